@@ -39,7 +39,7 @@ test: lint
 
 # After an edit to a solver: see docs/contributing.md.
 revisions: setup
-	$(BIN)/python -m dkp.study.revise $(CHANGED)
+	$(BIN)/python -m dkp.study.identity.revise $(CHANGED)
 
 # Needs root and Debian's slurmctld, slurmd, slurm-client and munge.
 test-cluster: setup

@@ -10,26 +10,23 @@ report: "workflow/report/workflow.rst"
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/solve.smk"
-include: "workflow/rules/comparison.smk"
-include: "workflow/rules/paper.smk"
-include: "workflow/rules/report.smk"
-
-
-TARGETS = products.targets()
+include: "workflow/rules/analyse.smk"
+include: "workflow/rules/publish.smk"
 
 
 rule all:
     default_target: True
     input:
-        JOBS.files(TARGETS.pop("all")),
+        files_of("all"),
     localrule: True
 
 
-for target, outputs in TARGETS.items():
+for target in TARGETS:
+    if target != "all":
 
-    rule:
-        name:
-            target
-        input:
-            JOBS.files(outputs),
-        localrule: True
+        rule:
+            name:
+                target
+            input:
+                files_of(target),
+            localrule: True

@@ -29,7 +29,7 @@ from dkp.instances.shop import SHOP_FAMILIES
 from dkp.paper.studies import VARIANTS
 from dkp.solvers.salps import bssa
 from dkp.study.machine import processor
-from dkp.study.records import read_record
+from dkp.study.storage.records import read_record
 
 
 def _nanoseconds(seconds: float, groups: int, iterations: int | None = None) -> str:

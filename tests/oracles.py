@@ -42,7 +42,7 @@ def ranked_items(instance):
     values, costs = instance.values.ravel().tolist(), instance.costs.ravel().tolist()
 
     def ratio(i):
-        return Fraction(values[i], costs[i]) if costs[i] else 2**70 * bool(values[i])
+        return Fraction(values[i], costs[i]) if costs[i] else (2**70 if values[i] else 0)
 
     order = sorted(range(len(values)), key=lambda i: -ratio(i))
     return [(i // 3, i % 3 + 1, costs[i]) for i in order]

@@ -4,11 +4,12 @@ import csv
 import json
 from pathlib import Path
 
-from dkp.report import build
-from dkp.report.jobs import Jobs
-from dkp.report.products import Output
+from dkp.pipeline.jobs import Jobs
+from dkp.pipeline.product_job import make
+from dkp.pipeline.solve_job import solve_block
+from dkp.pipeline.stamps import Stamps
+from dkp.publish.products import Output
 from dkp.study.config import load_config
-from dkp.study.job import solve_block
 from dkp.study.plan import Plan
 
 DICE = """
@@ -34,13 +35,13 @@ class Study:
 
     def solved(self, output):
         jobs = Jobs(self.config)
-        for path in jobs.inputs(output):
-            block = jobs.block(*Path(path).parts[-3:-1], *Path(path).stem.split("-"))
-            solve_block(json.loads(jobs.describe(block)), block.path, 1)
+        for block in jobs.blocks(output):
+            if not block.stored:
+                solve_block(json.loads(jobs.describe(block)), block.path, 1)
         return Plan(self.config)
 
     def make(self, kind, name):
-        return build.contents(self.solved(Output(kind, name)), Output(kind, name))
+        return make(Stamps(self.solved(Output(kind, name))), Output(kind, name))
 
     def rows(self, name, kind="table"):
         return list(csv.DictReader(self.make(kind, name)[0].splitlines()))

@@ -8,7 +8,7 @@ import pytest
 
 import dkp
 from dkp.resources import ROOT
-from dkp.study.user_code import load_function
+from dkp.solvers.harness.loading import load_function
 from tests.workflow.folder import Folder
 
 EXAMPLES = ROOT / "docs/examples"

@@ -56,21 +56,14 @@ def test_under_conda_jobs_get_its_packages_and_only_dkp_from_outside(tmp_path):
     (log,) = folder.results.glob("logs/solve/mine-*/*/*.log")
     assert re.fullmatch(rf"from {re.escape(str(base))}/\S+ \['dkp'\]\n", log.read_text())
     (lent,) = tmp_path.glob(".snakemake/dkp/package-*")
-    code = "from dkp.report import provenance as p; print(p.versions()['dkp'], p.commit())"
+    code = "from dkp.publish import provenance as p; print(p.versions()['dkp'], p.commit())"
     found = subprocess.check_output([base / "bin/python", "-c", code], env={"PYTHONPATH": lent})
     assert found.startswith(dkp.__version__.encode())
 
 
 LAYERS = [
-    "kernel",
-    "instances",
-    "solvers",
-    "study",
-    "analysis",
-    "render",
-    "comparison",
-    "paper",
-    "report",
+    *("kernel", "sheets", "instances", "solvers", "study", "analysis"),
+    *("render", "comparison", "paper", "publish", "pipeline"),
 ]
 
 
@@ -79,7 +72,7 @@ def test_each_folder_imports_only_from_those_before_it():
         for path in (PACKAGE / layer).rglob("*.py"):
             named = set(re.findall(r"(?:dkp\.|\")(\w+)\.\w+[ .:]", path.read_text()))
             assert not named & set(LAYERS[place + 1 :]), path
-            if layer not in ("solvers", "paper", "report"):
+            if layer not in ("solvers", "paper", "publish"):
                 assert "bssa1" not in path.read_text().lower(), path
 
 
@@ -101,7 +94,7 @@ def test_the_wheel_runs_the_workflow_elsewhere_and_writes_nothing_into_itself(tm
     assert str(packages / "dkp/_bundled/profiles/default") in done.stderr
     assert len(folder.rows("runs.csv")) == 1
     assert os.access(packages / "dkp/_bundled/profiles/generic/slurm-or-pbs-status", os.X_OK)
-    assert (packages / "dkp/report/templates/report.html").exists()
+    assert (packages / "dkp/publish/templates/report.html").exists()
     assert before == {path: path.stat().st_mtime_ns for path in home.rglob("*")}
 
 
@@ -112,7 +105,8 @@ def test_pip_and_conda_get_the_same_pins():
 
 def test_a_solver_job_imports_nothing_heavy(tmp_path):
     code = (
-        "import sys; from dkp.study.job import main; main('compile', 'bssa1', sys.argv[1]);"
+        "import sys; from dkp.pipeline.solve_job import main;"
+        "main('compile', 'bssa1', sys.argv[1]);"
         "print(*{'pandas', 'scipy.stats', 'matplotlib', 'snakemake'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code, tmp_path / "marker"]) == b"\n"

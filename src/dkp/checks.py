@@ -6,6 +6,8 @@ from numbers import Integral, Real
 
 from dkp.errors import InputError, unknown_name
 
+MAX_TOTAL = 2**62 - 1  # two totals can be added in 64 bits
+
 
 def whole_number(name: str, number: object, least: int = 0, most: int | None = None) -> int:
     """Return `number` as an int; 12.0 counts as 12."""

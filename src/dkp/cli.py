@@ -19,15 +19,15 @@ import dkp
 from dkp.atomic import write_atomically
 from dkp.errors import InputError, unknown_name
 from dkp.instances.benchmark import by_digest, by_name
-from dkp.instances.collection import paths_of
 from dkp.instances.files import FORMATS, render, scaled_capacity
 from dkp.instances.generator import FAMILIES
 from dkp.resources import ROOT
-from dkp.solvers.harness import check_options
+from dkp.sheets.files import paths_of
+from dkp.sheets.formulas import as_text
+from dkp.solvers.harness.function import check_options
+from dkp.solvers.harness.loading import load_function
 from dkp.solvers.solve import RESERVED
-from dkp.spreadsheet import as_text
 from dkp.study.config import parse_yaml, read_config
-from dkp.study.user_code import load_function
 
 
 def _whole(text: str) -> int:
@@ -249,6 +249,8 @@ def reproduce() -> None:
             read_config(Path(file))  # Snakemake would name neither the file nor the line
     # With -P, a user's random.py cannot stand in for the standard library's.
     command = [sys.executable, "-Pm", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
+    if not any(argument.startswith("--logger") for argument in given):
+        command.append("--logger=dkp")  # a profile that was copied here may not name it
     os.execv(sys.executable, [*command, *given])
 
 
@@ -260,10 +262,11 @@ def prune(
     yes: Annotated[bool, typer.Option("--yes", help="Remove them without asking.")] = False,
 ) -> None:
     """List the run records that no config uses, and offer to remove them."""
-    from dkp.report import prune as pruning
+    from dkp.publish.products import selections
+    from dkp.study.storage import prune as pruning
 
     files = [*pruning.configs_here(), *(configs or ())]
-    unused = pruning.unused_records(pruning.plans(files))
+    unused = pruning.unused_records(pruning.plans(files), selections)
     print("Configs:", ", ".join(map(str, files)) or "the defaults")
     for folder, records in unused.items():
         size = sum(record.stat().st_size for record in records) / 1e6

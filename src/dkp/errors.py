@@ -1,7 +1,7 @@
 """The package's errors."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class InputError(ValueError):
@@ -21,3 +21,9 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     else:
         hint = f"choose from {', '.join(by_folded.values())}" if by_folded else "there are none"
     return InputError(f"unknown {kind} {name!r}; {hint}")
+
+
+def some_of(items: Sequence[str], most: int, separator: str = ", ") -> str:
+    """Return the first few items for a message, and how many more there are."""
+    listed = separator.join(items[:most])
+    return listed if len(items) <= most else f"{listed} and {len(items) - most} more"

@@ -6,4 +6,4 @@ PACKAGE = Path(__file__).resolve().parent
 # A wheel carries them in `_bundled`; a checkout has them at its top.
 ROOT = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parents[1]
 DATA = ROOT / "data"
-REPORT_TEMPLATE = PACKAGE / "report" / "templates" / "report.html"
+REPORT_TEMPLATE = PACKAGE / "publish" / "templates" / "report.html"

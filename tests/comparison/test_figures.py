@@ -12,8 +12,8 @@ from matplotlib.text import Text
 from dkp.analysis.runs import load_runs
 from dkp.comparison.critical_difference import cliques
 from dkp.comparison.grid import grid_gaps
+from dkp.publish.products import PRODUCTS, Output
 from dkp.render import axes, facets, fonts, style
-from dkp.report.products import PRODUCTS, Output
 from tests.studies import TWO, Study, dice
 
 pytestmark = pytest.mark.usefixtures("here")

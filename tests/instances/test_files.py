@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dkp
-from dkp.instances.formats import text
+from dkp.sheets import text
 from tests.oracles import instances
 
 EXPECTED = dkp.Instance([[12, 20, 32], [5, 7, 12]], [[10, 15, 21], [4, 6, 9]], 25)

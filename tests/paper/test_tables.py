@@ -8,7 +8,7 @@ from dkp.paper.sensitivity import by_reading
 from dkp.paper.tables import rivals, side_studies
 from dkp.render.table import Cell, Table
 from dkp.study.algorithms import options_on
-from dkp.study.published import read_published
+from dkp.study.imported.published import read_published
 from tests.analysis.synthetic import made_up, plan
 
 VALUES = {

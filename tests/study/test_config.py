@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 import dkp
-from dkp.report.jobs import Jobs
+from dkp.pipeline.jobs import Jobs
 from dkp.study.config import load_config
 from dkp.study.instances import instance_entries
 from tests.studies import Study

@@ -12,17 +12,17 @@ from pathlib import Path
 import pytest
 
 import dkp
-from dkp.report import prune
-from dkp.report.jobs import Jobs
-from dkp.report.products import Output
+from dkp.pipeline.jobs import Jobs
+from dkp.publish.products import Output, selections
 from dkp.resources import ROOT
-from dkp.study import revise
+from dkp.solvers.harness.loading import load_function
 from dkp.study.algorithms import algorithm_entry
-from dkp.study.code import essence
 from dkp.study.config import load_config
-from dkp.study.records import Record, read_record, write_record
-from dkp.study.revisions import stated
-from dkp.study.user_code import load_function
+from dkp.study.identity import revise
+from dkp.study.identity.code import essence
+from dkp.study.identity.revisions import stated
+from dkp.study.storage import prune
+from dkp.study.storage.records import Record, read_record, write_record
 from tests.studies import Study, dice
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -44,7 +44,7 @@ def test_changed_runs_need_a_new_revision(monkeypatch):
     assert (new.algorithm, new.revision[:2]) == ("ms1", "3.")
 
 
-EDITED = "from dkp.study.revisions import *; print(*filter(is_edited, stated()))"
+EDITED = "from dkp.study.identity.revisions import *; print(*filter(is_edited, stated()))"
 MOVED = "@inline\ndef follow(own: Vec, ahead: Vec) -> Vec:"
 
 
@@ -153,8 +153,9 @@ def test_a_function_that_may_be_reached_by_name_counts(call, options):
 
 def missing():
     jobs = Jobs(load_config())
-    jobs.start()
-    return {Path(path).parts[-3][:-13] for path in jobs.inputs(Output("list", "runs"))}
+    for algorithm in jobs.plan.main.algorithms:
+        jobs.plan.store.note_aliases(algorithm)
+    return {algorithm.id[:-13] for algorithm in jobs.unsolved(Output("list", "runs"))}
 
 
 def test_renaming_files_and_instances_loses_nothing():
@@ -180,7 +181,7 @@ def test_a_study_of_the_first_release_is_taken_up(here):
     assert {line.partition(",")[0] for line in changed} == {"ms1", "mmbo", "ihho"}
     assert study.rows("overview")[-1]["Note"] == "self-reported"
     assert study.rows("attainment")[0]["Expected evaluations"] == "50"  # after its first iteration
-    assert {folder.name[:-13] for folder in prune.unused_records(prune.plans([]))} == {
+    assert {folder.name[:-13] for folder in prune.unused_records(prune.plans([]), selections)} == {
         "ms1",
         "mmbo",
         "ihho",

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import dkp
-from dkp.study.records import Record, read_checked, read_record, write_record
+from dkp.study.storage.records import Record, read_checked, read_record, write_record
 
 INSTANCE = dkp.generate("weak", 30)
 RESULT = dkp.solve(INSTANCE, "greedy")

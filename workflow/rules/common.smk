@@ -1,58 +1,59 @@
-from dkp.comparison import products as comparison
-from dkp.paper import products as paper
-from dkp.report import products
-from dkp.report.driver import Driver
-from dkp.report.products import Output
-from dkp.study import estimates
+from dkp.pipeline import estimates
+from dkp.pipeline.invocation import Invocation
+from dkp.publish.products import PAGES, PRODUCTS, Output, targets
+from dkp.resources import ROOT
 
-# It reads config.yaml and the rest itself, so that an error names the user's file and line.
-DRIVER = Driver(workflow)
-JOBS = DRIVER.jobs
-RESULTS = JOBS.plan.results
-ENVIRONMENT = str(Path(workflow.basedir) / "envs" / "environment.yaml")
-config.update(DRIVER.config)
-shell.prefix(DRIVER.shell_prefix)
+
+# The quick profile sets this, because --config would replace a config of the profile's.
+scattergather:
+    quick=0,
+
+
+DKP = Invocation(workflow, config, logger, quick=bool(scatter.quick("{scatteritem}")))
+RESULTS = DKP.results
+TARGETS = targets()
+ENVIRONMENT = str(ROOT / "envs/environment.yaml")
 
 
 onstart:
-    DRIVER.start()
+    DKP.start()
 
 
 onsuccess:
-    JOBS.finish()
+    DKP.finish()
 
 
 onerror:
-    JOBS.finish()
+    DKP.finish()
 
 
-wildcard_constraints:
-    algorithm="[A-Za-z0-9-]+",
-    instance="[A-Za-z0-9-]+",
-    first="[0-9]+",
-    last="[0-9]+",
+# A parameter that takes `output` is no reason for Snakemake to run a job again.
+def launcher(wildcards, output):
+    return DKP.launcher()
 
 
-def block(wildcards):
-    return JOBS.block(
-        wildcards.algorithm, wildcards.instance, wildcards.first, wildcards.last
-    )
+def config_file(wildcards, output):
+    return DKP.config_file
 
 
-def inputs_of(kind):
-    return lambda wildcards: DRIVER.inputs(Output(kind, wildcards.name))
+def files_of(target):
+    return lambda wildcards: DKP.target(TARGETS[target])
 
 
-def outputs_of(kind):
-    first, *others = JOBS.files([Output(kind, "{name}")])
-    category = {"list": "Data", "table": "Tables", "figure": "Figures"}[kind]
-    caption = str(Path(workflow.basedir) / "workflow" / "report" / "caption.rst")
+def records_of(kind):
+    return lambda wildcards: DKP.records(Output(kind, wildcards.name))
+
+
+def trigger_of(kind):
+    """A file that is newer than the output if its config, code or data have changed."""
+    return DKP.trigger(Output(kind, "{name}"))
+
+
+def outputs_of(kind, category):
+    first, *others = DKP.jobs.files([Output(kind, "{name}")])
+    caption = str(ROOT / "workflow/report/caption.rst")
     labels = {"name": "{name}"}
     return [report(first, caption=caption, category=category, labels=labels), *others]
-
-
-def log_of(kind):
-    return str(RESULTS / "logs" / kind / "{name}.log")
 
 
 def heading_of(kind):
@@ -60,12 +61,12 @@ def heading_of(kind):
 
 
 def minutes_for(kind):
-    return lambda wildcards, attempt: (
-        4 + int(JOBS.size(Output(kind, wildcards.name))) // 20
-    ) * 2 ** (attempt - 1)
+    return lambda wildcards, attempt: estimates.product_minutes(
+        Output(kind, wildcards.name).product.select(DKP.jobs.plan), attempt
+    )
 
 
 def megabytes_for(kind):
-    return lambda wildcards, attempt: (
-        1400 + 50 * int(JOBS.size(Output(kind, wildcards.name)))
-    ) * 2 ** (attempt - 1)
+    return lambda wildcards, attempt: estimates.product_megabytes(
+        Output(kind, wildcards.name).product.select(DKP.jobs.plan), attempt
+    )

@@ -1,5 +1,8 @@
 rule compile:
-    """Fill the kernel cache once, so that the solver jobs do not all compile."""
+    """Fill the kernel cache first, so that the solver jobs do not all compile.
+
+    Targets ask for this. As an input of solve, it could make Snakemake solve stored runs again.
+    """
     output:
         str(RESULTS / ".workflow/compiled/{algorithm}.{code,[0-9a-f]+}"),
     log:
@@ -10,42 +13,42 @@ rule compile:
     resources:
         runtime=lambda wildcards, attempt: 3 * attempt,
         mem_mb=lambda wildcards, attempt: 1000 * attempt,
+    params:
+        launch=launcher,
     shell:
-        "run_job {log:q} dkp.study.job compile {wildcards.algorithm:q} {output:q}"
+        "{params.launch} {log:q} dkp.pipeline.solve_job compile {wildcards.algorithm:q}"
+        " {output:q} 2>&1 | tee -i {log:q}"
 
 
 rule solve:
     """Run one algorithm on one instance for a block of seeds.
 
-    The path holds digests of the revision, the options and the instance, so nothing else
-    has to trigger a rerun.
+    The path holds digests of the code, the options and the instance. So the rule needs no input,
+    and its parameters follow from the output, which keeps them from triggering a rerun.
     """
-    input:
-        ancient(lambda wildcards: JOBS.kernel_marker(block(wildcards).algorithm)),
     output:
         str(RESULTS / "runs/{algorithm}/{instance}/{first}-{last}.npz"),
     log:
         str(RESULTS / "logs/solve/{algorithm}/{instance}/{first}-{last}.log"),
-    priority: lambda wildcards: 1 + int(10 * estimates.seconds(block(wildcards)))
+    wildcard_constraints:
+        algorithm="[A-Za-z0-9-]+",
+        instance="[A-Za-z0-9-]+",
+        first="[0-9]+",
+        last="[0-9]+",
+    priority: lambda wildcards: 1 + int(10 * estimates.seconds(DKP.block(wildcards)))
     conda:
         ENVIRONMENT
-    threads: lambda wildcards: JOBS.threads(block(wildcards))
+    threads: lambda wildcards: DKP.jobs.threads(DKP.block(wildcards))
     resources:
-        runtime=lambda wildcards, attempt: estimates.minutes(block(wildcards), attempt),
-        mem_mb=lambda wildcards, attempt: estimates.megabytes(block(wildcards), attempt),
+        runtime=lambda wildcards, attempt: estimates.minutes(
+            DKP.block(wildcards), attempt
+        ),
+        mem_mb=lambda wildcards, attempt: estimates.megabytes(
+            DKP.block(wildcards), attempt
+        ),
     params:
-        job=lambda wildcards: JOBS.describe(block(wildcards)),
-        # A user's code gets a process that shares nothing with the other jobs.
-        alone=lambda wildcards: "DKP_SERVER="
-        * ("file" in block(wildcards).algorithm.source),
+        launch=lambda wildcards, output: DKP.launcher(DKP.block(wildcards)),
+        job=lambda wildcards, output: DKP.describe(wildcards, output[0]),
     shell:
-        "{params.alone} run_job {log:q} dkp.study.job solve {params.job:q} {output:q} {threads}"
-
-
-rule gather:
-    """Wait for records that several figures and tables need."""
-    input:
-        lambda wildcards: DRIVER.gathered[wildcards.records],
-    output:
-        temp(touch(str(RESULTS / ".workflow/gathered/{records}"))),
-    localrule: True
+        "{params.launch} {log:q} dkp.pipeline.solve_job solve {params.job:q} {output:q}"
+        " {threads} 2>&1 | tee -i {log:q}"

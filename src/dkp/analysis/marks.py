@@ -1,11 +1,12 @@
 """How tables and figures say whose an algorithm is, and what a reader should know of its runs."""
 
 from collections import Counter
+from functools import lru_cache
 
 import pandas as pd
 
 from dkp.analysis.runs import Runs
-from dkp.solvers.harness import BUDGET_SPENT
+from dkp.solvers.harness.function import BUDGET_SPENT
 from dkp.solvers.protocol import LIMITS
 from dkp.solvers.registry import ALGORITHMS
 from dkp.study.algorithms import AlgorithmEntry, options_on
@@ -17,7 +18,9 @@ def marked(algorithm: AlgorithmEntry) -> str:
         return f"{algorithm.label} (reconstruction)"
     if algorithm.source.get("unchecked"):
         return f"{algorithm.label} (unchecked)"
-    return algorithm.label + " (ours)" * (algorithm.origin == "ours")
+    if algorithm.origin == "ours":
+        return f"{algorithm.label} (ours)"
+    return algorithm.label
 
 
 def marked_labels(runs: Runs) -> dict[str, str]:
@@ -47,6 +50,7 @@ def _overruns(runs: Runs, algorithm: AlgorithmEntry, own: pd.DataFrame) -> list[
     return [f"{algorithm.label} {what}." for what, runs_that in escapes.items() if runs_that.any()]
 
 
+@lru_cache(maxsize=1)
 def suspicions(runs: Runs) -> list[str]:
     """Return warnings of users' algorithms whose runs are not what a comparison assumes."""
     found = []
@@ -79,7 +83,7 @@ def caveats(runs: Runs) -> list[str]:
         if limit != BUDGET_SPENT
     ]
     for algorithm in runs.selection.where(lambda a: a.outside).algorithms:
-        unchecked = "; without choices they are unchecked" * algorithm.source["unchecked"]
+        unchecked = "; without choices they are unchecked" if algorithm.source["unchecked"] else ""
         used = f"The runs of {algorithm.label}, {runs.selection.seeds} an instance,"
         notes.append(f"{used} were made elsewhere, under no budget of ours{unchecked}.")
     return notes + suspicions(runs)

@@ -17,10 +17,10 @@ from dkp.instances.benchmark import by_digest
 from dkp.instances.instance import Instance
 from dkp.solvers.solve import Result
 from dkp.study.algorithms import AlgorithmEntry
+from dkp.study.imported.runs import UNKNOWN_COST
 from dkp.study.instances import InstanceEntry, load_instance
-from dkp.study.outside import UNKNOWN_COST
 from dkp.study.plan import Plan, Selection, outside_runs
-from dkp.study.records import read_checked
+from dkp.study.storage.records import read_checked
 
 COLUMNS = (
     *("algorithm", "instance", "seed", "value", "cost", "gap"),
@@ -29,7 +29,7 @@ COLUMNS = (
 _BySeed = dict[int, tuple[Result, Mapping[str, Any], Path]]  # with the record's header and path
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Runs:
     """The runs of a selection.
 

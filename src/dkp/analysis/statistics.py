@@ -48,7 +48,7 @@ def seeds_needed(tests: int) -> int:
 
 
 def too_few_seeds(seeds: int, tests: int) -> str:
-    corrected = f" after Holm's correction over {tests} instances" * (tests > 1)
+    corrected = f" after Holm's correction over {tests} instances" if tests > 1 else ""
     return (
         f"Too few seeds: with {seeds}, even runs that never overlap need not be significant"
         f"{corrected}. It takes {seeds_needed(tests)} seeds."

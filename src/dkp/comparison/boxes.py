@@ -1,9 +1,8 @@
 """Box plots of all algorithms."""
 
 from collections.abc import Mapping, Sequence
+from typing import Literal
 
-import numpy as np
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
@@ -18,23 +17,32 @@ from dkp.study.plan import Plan
 
 
 def draw_boxes(
-    panel: Axes, samples: Sequence[Sequence[float]], colours: Sequence[str], orient: str
+    panel: Axes,
+    samples: Sequence[Sequence[float]],
+    colours: Sequence[str],
+    orientation: Literal["horizontal", "vertical"],
 ) -> None:
     """Draw a box at 0, 1, 2 and so on. A sample of one number shows as a line of its colour."""
-    labels = panel.get_xlabel(), panel.get_ylabel()
-    places = np.repeat(np.arange(len(samples)), [len(each) for each in samples])
-    axis_of = dict(
-        zip("yx" if orient == "h" else "xy", (places, np.concatenate(samples)), strict=True)
-    )
-    sns.boxplot(**axis_of, orient=orient, whis=(0, 100), width=0.6, showfliers=False, ax=panel)
-    drawn = panel.containers[-1]
-    for place, colour in enumerate(colours):
-        box = drawn[place]
-        box.box.set(facecolor=to_rgba(colour, 0.35), edgecolor=colour)
-        for line in (*box.whiskers, *box.caps):
-            line.set_color(colour)
-        box.median.set(color=colour, linewidth=1.6)
-    panel.set(xlabel=labels[0], ylabel=labels[1])
+    # Not seaborn's boxplot, which passes an argument that Matplotlib 3.13 drops.
+    for place, (sample, colour) in enumerate(zip(samples, colours, strict=True)):
+        panel.boxplot(
+            sample,
+            positions=[place],
+            orientation=orientation,
+            whis=(0, 100),
+            widths=0.6,
+            showfliers=False,
+            patch_artist=True,
+            manage_ticks=False,
+            boxprops={"facecolor": to_rgba(colour, 0.35), "edgecolor": colour},
+            whiskerprops={"color": colour},
+            capprops={"color": colour},
+            medianprops={"color": colour, "linewidth": 1.6, "solid_capstyle": "butt"},
+        )
+    if orientation == "vertical":
+        panel.set_xlim(-0.5, len(samples) - 0.5)
+    else:
+        panel.set_ylim(len(samples) - 0.5, -0.5)
 
 
 def side_by_side(runs: Runs, looks: Mapping[str, style.Look], column: str) -> Figure:
@@ -51,7 +59,7 @@ def side_by_side(runs: Runs, looks: Mapping[str, style.Look], column: str) -> Fi
         )
         shown = own["gap" if as_gaps else "value"].astype(float)
         samples = [shown[own["algorithm"] == key].tolist() for key in runs.keys]
-        draw_boxes(panel, samples, [looks[key].color for key in runs.keys], "h")
+        draw_boxes(panel, samples, [looks[key].color for key in runs.keys], "horizontal")
         panel.set_yticks(range(len(labels)), labels if place % grid.columns == 0 else [])
         panel.grid(axis="y", color="0.93")
         panel.set_axisbelow(True)

@@ -27,12 +27,13 @@ def grid_gaps(runs: Runs) -> dict[str, pd.DataFrame]:
         *down, across = point
         row = ", ".join(show_option(point[name]) for name in down)
         cells[label, ", ".join(down), across][row][show_option(point[across])] = gaps[algorithm.key]
-    return {
-        f"{label}: mean gap (%) by {f'{down} (rows) and ' * bool(down)}{across} (columns)": (
-            pd.DataFrame.from_dict(rows, orient="index")
-        )
-        for (label, down, across), rows in cells.items()
-    }
+    tables = {}
+    for (label, rows_by, columns_by), rows in cells.items():
+        axes = f"{columns_by} (columns)"
+        if rows_by:
+            axes = f"{rows_by} (rows) and {axes}"
+        tables[f"{label}: mean gap (%) by {axes}"] = pd.DataFrame.from_dict(rows, orient="index")
+    return tables
 
 
 def heat_maps(plan: Plan, runs: Runs) -> Figure:
@@ -53,6 +54,8 @@ def heat_maps(plan: Plan, runs: Runs) -> Figure:
         part.suptitle(title, size="medium", weight="bold")
         panel: Axes = part.add_subplot()
         heat_map(panel, gaps, gap_colours(gaps), cell)
-        panel.set_xticks(np.arange(gaps.shape[1]) + 0.5, gaps.columns, rotation=90 * upright)
+        panel.set_xticks(
+            np.arange(gaps.shape[1]) + 0.5, gaps.columns, rotation=90 if upright else 0
+        )
         panel.set_yticks(np.arange(len(rows)) + 0.5, rows, rotation=0)
     return figure

@@ -31,7 +31,10 @@ def entries(
     """Return legend entries: a line for those that are `lined`, and a mere marker for the rest."""
     found, own_word = dict[str, Entry](), self_reported(runs)
     for key, label in marked_labels(runs).items():
-        line: dict[str, Any] = looks[key]._asdict() | ({} if lined[key] else {"linestyle": "none"})
-        remarks = ["self-reported"] * (key in own_word) + [FINAL] * (not lined[key])
-        found[key] = label + f" ({', '.join(remarks)})" * bool(remarks), line
+        line: dict[str, Any] = looks[key]._asdict()
+        remarks = ["self-reported"] if key in own_word else []
+        if not lined[key]:
+            line["linestyle"] = "none"
+            remarks.append(FINAL)
+        found[key] = f"{label} ({', '.join(remarks)})" if remarks else label, line
     return found

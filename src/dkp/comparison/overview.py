@@ -11,8 +11,8 @@ from dkp.render.table import Cell, Table
 from dkp.solvers.protocol import LIMITS
 from dkp.solvers.registry import built_in
 from dkp.study.algorithms import AlgorithmEntry, show_option
+from dkp.study.identity.user_code import stated_defaults
 from dkp.study.plan import Plan
-from dkp.study.user_code import stated_defaults
 
 
 def by_family(runs: Runs, column: str) -> pd.DataFrame:

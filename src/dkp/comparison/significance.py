@@ -14,7 +14,7 @@ from dkp.study.plan import Plan
 def _all_pairs(runs: Runs) -> tuple[pd.DataFrame, list[str]]:
     tests, labels = compare(runs, combinations(stochastic_keys(runs), 2)), marked_labels(runs)
     seeds, instances = runs.selection.seeds, len(runs.names)
-    notes = [too_few_seeds(seeds, instances)] * (seeds < seeds_needed(instances))
+    notes = [too_few_seeds(seeds, instances)] if seeds < seeds_needed(instances) else []
     return tests.assign(first=tests["first"].map(labels), second=tests["second"].map(labels)), notes
 
 
@@ -22,7 +22,7 @@ def _left_out(runs: Runs) -> list[str]:
     labels = [
         algorithm.label for algorithm in runs.selection.algorithms if not algorithm.stochastic
     ]
-    return [f"Left out for having one run: {', '.join(labels)}; see summary."] * bool(labels)
+    return [f"Left out for having one run: {', '.join(labels)}; see summary."] if labels else []
 
 
 def pairwise(plan: Plan, runs: Runs) -> Table:

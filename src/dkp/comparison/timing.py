@@ -22,7 +22,7 @@ def gap_against_time(plan: Plan, runs: Runs) -> Figure:
     )
     markers: dict[str, Entry] = {
         key: (
-            label + " (no times)" * bool(seconds.loc[key].isna().all()),
+            f"{label} (no times)" if seconds.loc[key].isna().all() else label,
             looks[key]._asdict() | {"linestyle": "none"},
         )
         for key, label in marked_labels(runs).items()

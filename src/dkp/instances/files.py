@@ -12,10 +12,11 @@ import numpy as np
 from dkp.atomic import write_atomically
 from dkp.checks import one_of, whole_number
 from dkp.errors import InputError, unknown_name
-from dkp.instances.collection import files_in
 from dkp.instances.formats import lines, listing, objects, sheet
-from dkp.instances.formats.text import Draft, Source, decode
+from dkp.instances.formats.draft import Draft
 from dkp.instances.instance import Instance
+from dkp.sheets.files import files_in
+from dkp.sheets.text import Source, decode
 
 # In the order in which they are tried: each is easier to mistake than the one before.
 FORMATS: dict[str, ModuleType] = {"json": objects, "csv": sheet, "he": listing, "lines": lines}

@@ -6,10 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dkp.checks import whole_number
+from dkp.checks import MAX_TOTAL, whole_number
 from dkp.errors import InputError
 
-MAX_TOTAL = 2**62 - 1  # two totals can be added in 64 bits
 MAX_GROUPS = 5_000_000
 BAD_CHOICE = "each choice must be 0 (none), 1, 2 or 3 (the bundle)"
 

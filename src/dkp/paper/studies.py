@@ -35,13 +35,15 @@ def timed(plan: Plan) -> Selection:
 def scope(plan: Plan, selection: Selection) -> list[str]:
     """Return notes on whom a table of the paper leaves out, and on a budget that is not its own."""
     absent = [a.label for a in plan.main.algorithms if a not in selection.algorithms]
-    notes = [
-        f"Like the paper's, this table leaves out {', '.join(absent)}; the tables summary and "
-        "ranking cover all."
-    ] * bool(absent)
-    return notes + ["These runs have the config's budget, not the paper's 2n iterations."] * bool(
-        plan.config["budget"]
-    )
+    notes = []
+    if absent:
+        notes.append(
+            f"Like the paper's, this table leaves out {', '.join(absent)}; the tables summary and "
+            "ranking cover all."
+        )
+    if plan.config["budget"]:
+        notes.append("These runs have the config's budget, not the paper's 2n iterations.")
+    return notes
 
 
 class Reading(NamedTuple):
@@ -55,7 +57,8 @@ class Reading(NamedTuple):
         bounds = "[{:g}, {:g}]".format(*self.bounds)
         if self.positions == "fixed":
             return f"{bounds}, no swarm"
-        return f"{bounds}, {self.leaders} leader{'s' * (self.leaders > 1)}, {self.positions}"
+        leaders = "1 leader" if self.leaders == 1 else f"{self.leaders} leaders"
+        return f"{bounds}, {leaders}, {self.positions}"
 
     def label(self, variant: str) -> str:
         return f"{variant.upper()} {self}"

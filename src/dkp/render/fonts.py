@@ -14,7 +14,8 @@ _DEFAULT = "DejaVu Sans"
 @cache
 def _look_again() -> None:
     """Matplotlib remembers the fonts that it first found, and misses those installed since."""
-    for path in set(font_manager.findSystemFonts()) - {font.fname for font in fontManager.ttflist}:
+    known = {font.fname for font in fontManager.ttflist}
+    for path in sorted(set(font_manager.findSystemFonts()) - known):
         with contextlib.suppress(Exception):  # such as a font of bitmaps
             fontManager.addfont(path)
 

@@ -116,7 +116,8 @@ def floats(
     for number, (group, part) in enumerate(parts):
         narrow = len(parts) == 1 and sum(widths) + _GUTTER * len(widths) <= _ONE_COLUMN
         kind, first = "table" if narrow else "table*", not number
-        lines += [r"\clearpage"] * (number % 8 == 7)  # LaTeX holds only so many floats at once
+        if number % 8 == 7:  # LaTeX holds only so many floats at once
+            lines.append(r"\clearpage")
         lines += [
             rf"\begin{{{kind}}}[tp]\centering",
             rf"\caption{{{escape(caption)}}}\label{{{label}}}"
@@ -127,7 +128,8 @@ def floats(
             *part,
             r"\bottomrule",
             r"\end{tabular}",
-            *[rf"\par\smallskip\raggedright {escape(notes)}\par"] * (first and bool(notes)),
-            rf"\end{{{kind}}}",
         ]
+        if first and notes:
+            lines.append(rf"\par\smallskip\raggedright {escape(notes)}\par")
+        lines.append(rf"\end{{{kind}}}")
     return "\n".join(lines) + "\n"

@@ -123,7 +123,6 @@ def render(
     for talkative in ("matplotlib.font_manager", "fontTools"):
         logging.getLogger(talkative).setLevel(logging.ERROR)
     warnings.filterwarnings("ignore", "Glyph .* missing")  # `fonts` has said so, once
-    warnings.filterwarnings("ignore", category=mpl.MatplotlibDeprecationWarning)  # seaborn's calls
     files = {}
     with mpl.rc_context(settings(style, texts)):
         drawn = draw()

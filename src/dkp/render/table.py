@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from dkp.render import latex
-from dkp.spreadsheet import as_text
+from dkp.sheets.formulas import as_text
 
 SMALLEST_P = 1e-12  # the studentized range is not computed more finely than this
 
@@ -44,7 +44,9 @@ def _plain(entry: Any) -> str:
     cell = _cell(entry)
     if isinstance(cell.content, str):  # a sign by itself is no formula
         return cell.content if cell.content in ("+", "-", "=") else as_text(cell.content)
-    return "" if cell.blank else format(cell.content, ".12g" * isinstance(cell.content, float))
+    if cell.blank:
+        return ""
+    return f"{cell.content:.12g}" if isinstance(cell.content, float) else str(cell.content)
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:

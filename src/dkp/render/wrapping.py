@@ -11,8 +11,10 @@ def wrap(text: str, room: float, width: Callable[[str], float]) -> str:
         if width(joined) <= room:
             lines[-1] = joined
             continue
-        lines += [""] * bool(lines[-1])
+        if lines[-1]:
+            lines.append("")
         for character in word:
-            lines += [""] * (bool(lines[-1]) and width(lines[-1] + character) > room)
+            if lines[-1] and width(lines[-1] + character) > room:
+                lines.append("")
             lines[-1] += character
     return "\n".join(lines)

@@ -16,7 +16,7 @@ from dkp.errors import InputError
 from dkp.instances.instance import Instance
 from dkp.kernel.clock import clock
 from dkp.progress import progress_bar
-from dkp.solvers import harness
+from dkp.solvers.harness import function as harness
 from dkp.solvers.protocol import Algorithm, Run, Solution
 from dkp.solvers.registry import built_in
 

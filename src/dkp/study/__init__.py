@@ -1,1 +1,1 @@
-"""A study: what the config asks for, the jobs that do it, and the records that they leave."""
+"""From a config to a plan: its instances, algorithms and records."""

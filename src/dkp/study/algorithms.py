@@ -15,11 +15,11 @@ from dkp.errors import InputError
 from dkp.solvers.protocol import LIMITS
 from dkp.solvers.registry import ALGORITHMS, built_in
 from dkp.solvers.solve import RESERVED, check_limits
-from dkp.study.code import fingerprint
+from dkp.study.identity.code import fingerprint
+from dkp.study.identity.revisions import FUNCTION, first_release, revision
+from dkp.study.identity.user_code import read_code
+from dkp.study.imported.runs import read_outside
 from dkp.study.instances import identifier
-from dkp.study.outside import read_outside
-from dkp.study.revisions import FUNCTION, first_release, revision
-from dkp.study.user_code import read_code
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ def algorithm_entry(
 def show_option(value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(show_option, value))}]"
-    return format(value, ".12g" * isinstance(value, float))
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def algorithm_entries(

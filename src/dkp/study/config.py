@@ -1,8 +1,10 @@
 """Reading, merging and checking a study's config."""
 
 import contextlib
+import difflib
 import json
 import re
+import warnings
 from collections.abc import Iterable, Mapping
 from functools import cache
 from os.path import expanduser
@@ -12,8 +14,8 @@ from typing import Any
 import yaml
 
 from dkp.errors import InputError, unknown_name
-from dkp.instances.formats.text import decode, read_bytes
 from dkp.resources import ROOT
+from dkp.sheets.text import decode, read_bytes
 
 Config = dict[str, Any]
 
@@ -117,14 +119,29 @@ def _check(config: Config) -> None:
         raise InputError(f"the config may hold only text, numbers and lists: {error}") from None
 
 
+def _completed(files: Iterable[Path], overrides: Config, quick: bool) -> Config:
+    config: Config = {}
+    for path in (ROOT / "config.yaml", *files):
+        config = _merged(config, _typed(read_config(path), schema(), untyped=False))
+    config |= _merged(config | (QUICK if quick else {}), overrides)
+    _check(config)
+    return config
+
+
 def load_config(
     files: Iterable[Path] = (), overrides: Mapping[str, Any] | None = None, quick: bool = False
 ) -> Config:
     """Merge, key by key: the defaults, ./config.yaml, the files, `QUICK` and the overrides."""
     local = [Path("config.yaml")] if Path("config.yaml").exists() else []
-    config: Config = {}
-    for path in (ROOT / "config.yaml", *local, *files):
-        config = _merged(config, _typed(read_config(path), schema(), untyped=False))
-    config |= _merged(config | (QUICK if quick else {}), _typed(overrides or {}, schema(), True))
-    _check(config)
-    return config
+    return _completed([*local, *files], _typed(overrides or {}, schema(), untyped=True), quick)
+
+
+def module_config(given: Mapping[str, Any], quick: bool = False) -> Config:
+    """Merge the defaults with what another workflow gives, less the keys that are its own."""
+    known = schema()["properties"]
+    for key in given:
+        if key not in known and (near := difflib.get_close_matches(str(key), known, 1, 0.8)):
+            warnings.warn(f"dkp ignores the key {key!r}; did you mean {near[0]}?", stacklevel=1)
+    ours = {key: value for key, value in given.items() if key in known}
+    # Snakemake has read it, and takes 1e-3 for text.
+    return _completed([], _typed(ours, schema(), untyped=True), quick)

@@ -14,9 +14,9 @@ from dkp.solvers.protocol import LIMITS
 from dkp.solvers.registry import built_in
 from dkp.solvers.solve import check_limits
 from dkp.study.algorithms import AlgorithmEntry, algorithm_entries, algorithm_entry, options_on
+from dkp.study.imported.runs import Outside, OutsideRun, read_outside
 from dkp.study.instances import InstanceEntry, instance_entries, load_instance
-from dkp.study.outside import Outside, OutsideRun, read_outside
-from dkp.study.store import Store
+from dkp.study.storage.store import Store, Stored
 
 
 class Block(NamedTuple):
@@ -28,6 +28,10 @@ class Block(NamedTuple):
     last: int
     path: Path
     stored: bool = False
+
+    @property
+    def file(self) -> str:
+        return str(self.path)
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,7 @@ def _check_early(algorithm: AlgorithmEntry, selection: Selection) -> None:
             for run in runs[entry.name]:
                 file.checked(run, instance, known.optimum if known else run.value)
         return
-    for groups in {instance.groups for instance in selection.instances}:
+    for groups in sorted({instance.groups for instance in selection.instances}):
         options = options_on(algorithm.source, groups)
         evaluations, _ = check_limits(*(options.pop(limit, None) for limit in LIMITS))
         if algorithm.stochastic and "algorithm" in algorithm.source:
@@ -102,7 +106,7 @@ class Plan:
         self.main = self.select(config)
         self.figure_instances = self._figure_instances()
         self.reference = self._reference()
-        self._apart: set[tuple[AlgorithmEntry, InstanceEntry]] = set()
+        self._apart: set[tuple[str, str]] = set()
         self._studies: dict[str, Selection] = {}
         self._covers = cache(self.blocks)
 
@@ -152,7 +156,7 @@ class Plan:
     def solve_apart(self, selection: Selection) -> None:
         """If a selection has one seed, give that a job of its own, so that it needs no other."""
         if selection.seeds == 1:
-            self._apart |= {(a, i) for a in selection.algorithms for i in selection.instances}
+            self._apart |= {(a.id, i.id) for a in selection.algorithms for i in selection.instances}
 
     def block(
         self, algorithm: AlgorithmEntry, instance: InstanceEntry, first: int, last: int
@@ -164,15 +168,18 @@ class Plan:
         """Cover seeds 1 to `seeds` with the records there are, and new ones for the rest."""
         waiting = sorted(self.store.stored(algorithm, instance), reverse=True)
         blocks, seed, seeds = [], 1, seeds if algorithm.stochastic else 1
+        begun: list[Stored] = []
         while seed <= seeds:
-            begun = []
             while waiting and waiting[-1].first <= seed:
                 begun.append(waiting.pop())
-            longest = max(begun, key=lambda record: (record.last, record.first), default=None)
-            if longest and longest.last >= seed:
+            begun = [record for record in begun if record.last >= seed]
+            # So that a longer record, made later for another study, does not replace one in use.
+            within = [record for record in begun if record.last <= seeds]
+            if begun:
+                longest = max(within or begun, key=lambda record: (record.last, record.first))
                 blocks.append(Block(algorithm, instance, *longest, stored=True))
             else:
-                apart = seed == 1 and (algorithm, instance) in self._apart
+                apart = seed == 1 and (algorithm.id, instance.id) in self._apart
                 end = 1 if apart else min(seed + -seed % self.config["seeds_per_job"], seeds)
                 end = min(end, waiting[-1].first - 1) if waiting else end
                 blocks.append(self.block(algorithm, instance, seed, end))

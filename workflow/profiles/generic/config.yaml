@@ -9,13 +9,5 @@ cores: 4
 local-cores: 1
 retries: 2
 latency-wait: 60
-groups:
-  - compile=compile
-  - solve=solve
-  - comparison_figure=analyse
-  - comparison_table=analyse
-  - comparison_list=analyse
-  - paper_figure=analyse
-  - paper_table=analyse
-  - paper_list=analyse
+groups: [compile=compile, solve=solve]
 group-components: [compile=10, solve=20, analyse=15]

@@ -3,3 +3,4 @@
 set-scatter: [quick=1]
 scheduler: greedy
 rerun-incomplete: true
+logger: [dkp]

@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 from itertools import dropwhile, islice
 
 from dkp.errors import InputError
-from dkp.instances.formats.text import Draft, Source, in_english
+from dkp.instances.formats.draft import Draft, check_size
 from dkp.instances.instance import Instance
+from dkp.sheets.text import Source, in_english
 
 
 def _rows(source: Source) -> Iterator[tuple[int, list[str]]]:
@@ -32,7 +33,7 @@ def parse(source: Source) -> list[Draft]:
     rows = _rows(source)
     start, head = next(rows)
     groups, line = source.number(start, head[0], scaled=False), start
-    source.check_size(start, groups)
+    check_size(source, start, groups)
     line, capacity = (line, head[1:]) if head[1:] else next(rows, (line, []))
     if len(capacity) != 1:
         raise source.error(line, "expected the capacity alone, after the number of groups")

@@ -11,8 +11,9 @@ import warnings
 from array import array
 from collections.abc import Iterator, Sequence
 
-from dkp.instances.formats.text import Draft, Source, in_english
+from dkp.instances.formats.draft import Draft, check_size
 from dkp.instances.instance import Instance
+from dkp.sheets.text import Source, in_english
 
 _SIZE = re.compile(
     r"(?<![a-z0-9_])(?:d|size|dimension)[\s=:]*[=:]\s*3\s*[*x\u00d7]\s*([^\s,;]+)", re.IGNORECASE
@@ -94,7 +95,7 @@ def _fill(source: Source, draft: Draft, sentence: Line, body: list[Line]) -> Non
     size = _SIZE.search(text)
     assert size
     groups, rest = source.number(line, size[1], scaled=False), text[size.end() :]
-    source.check_size(line, groups)
+    check_size(source, line, groups)
     apart = [entry for entry in body if _CAPACITY_LINE.match(entry[1])]
     if apart and not _CAPACITY.search(rest):
         line, rest = body.pop(body.index(apart[0]))

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from dkp.errors import InputError
-from dkp.instances.formats.text import Draft, Source
+from dkp.instances.formats.draft import Draft, check_size
 from dkp.instances.instance import MAX_GROUPS, Instance
+from dkp.sheets.text import Source
 
 _SYNONYMS = {"profits": "values", "weights": "costs"}
 _GAP = re.compile(r"[\s,]*")
@@ -96,7 +97,7 @@ def _fill(source: Source, draft: Draft, start: int, fields: dict[str, Any]) -> N
 
 
 def parse(source: Source) -> list[Draft]:
-    source.check_size(1, source.text.count("[") // 2 - MAX_GROUPS // 100)
+    check_size(source, 1, source.text.count("[") // 2 - MAX_GROUPS // 100)
     return [_draft(source, *found) for found in _objects(source)]
 
 

@@ -8,10 +8,11 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 
-from dkp.instances.formats.columns import Sheet, find_sheet
-from dkp.instances.formats.text import Draft, Source, in_english, natural_order
+from dkp.instances.formats.draft import Draft, check_size
 from dkp.instances.instance import MAX_GROUPS, Instance
-from dkp.spreadsheet import as_text, from_text
+from dkp.sheets.columns import Sheet, find_sheet
+from dkp.sheets.formulas import as_text, from_text
+from dkp.sheets.text import Source, in_english, natural_order
 
 _ITEMS = ("value1", "value2", "value3", "cost1", "cost2", "cost3")
 _ITEM = ("group", "value", "cost")
@@ -152,7 +153,7 @@ def parse(source: Source) -> list[Draft]:
     reader = _Reader(sheet)
     if source.text.count("\n") > MAX_GROUPS + sheet.line:
         filled = sum(1 for _ in re.finditer(r"\d.*", source.text)) - sheet.line
-        source.check_size(sheet.line + MAX_GROUPS + 1, filled // (3 if reader.by_item else 1))
+        check_size(source, sheet.line + MAX_GROUPS + 1, filled // (3 if reader.by_item else 1))
     for line, cells in sheet.rows():
         filled_cells = [cell for cell in cells if cell]
         fact = None

@@ -117,7 +117,9 @@ def _first_place_claim(number: int, row: dict[str, str], impossible_gaps: int) -
         return Finding(str(count), CONTRADICTS if contradictory else by_count(count, paper))
 
     who = (" and " if together else " or ").join(ALGORITHMS[key].label for key in keys)
-    text = f"{row['family']}: first places of {who}{' together' * together}, on {where}."
+    if together:
+        who += " together"
+    text = f"{row['family']}: first places of {who}, on {where}."
     rule = _IMPOSSIBLE if contradictory else COUNT_RULE
     return Claim(f"F{number}", text, stated, rule, judge, _entrants(family), (family,), keys)
 

@@ -57,7 +57,7 @@ def _inset(panel: Axes, samples: Mapping[str, list[float]], colours: Sequence[st
         panel.set_ylim(bottom=(lowest - 0.58 * top) / 0.42)
     share = 2 / len(samples)
     inset = panel.inset_axes((0.5 * share, 0.06, 0.47 * share, 0.44), facecolor="0.96")
-    draw_boxes(inset, [samples[key] for key in _CLOSE], colours[:2], "v")
+    draw_boxes(inset, [samples[key] for key in _CLOSE], colours[:2], "vertical")
     inset.set_xticks([])
     inset.tick_params(labelsize="x-small", length=2, pad=1)
     inset.locator_params(axis="y", nbins=3, integer=True)
@@ -84,7 +84,7 @@ def final_values(plan: Plan, runs: Runs) -> Figure:
     values = {key: runs.samples(key) for key in runs.keys}
     for row, panel in enumerate(grid.draw(above, "Algorithm", "Final value")):
         samples = {key: values[key][row].tolist() for key in runs.keys}
-        draw_boxes(panel, list(samples.values()), colours, "v")
+        draw_boxes(panel, list(samples.values()), colours, "vertical")
         _mark_optimum(panel, runs, runs.names[row])
         panel.set_xticks(range(len(labels)), labels)
         if runs.keys[:2] == _CLOSE and len(runs.keys) > 2:

@@ -9,8 +9,8 @@ from dkp.analysis.runs import Runs
 from dkp.analysis.summaries import CRITERIA, criteria, merits, ranks
 from dkp.comparison.rows import criteria_cells
 from dkp.render.table import Cell, Table
+from dkp.study.imported.published import Published, read_published
 from dkp.study.plan import Plan
-from dkp.study.published import Published, read_published
 
 _NONE = "The config has no algorithm of this comparison on such an instance."
 _OURS = "Rows marked published are their authors' figures; all others are our runs."
@@ -22,8 +22,9 @@ def _published(plan: Plan, figures: tuple[str, ...]) -> list[Published]:
 
 
 def _source(runs: Runs, what: str) -> str:
-    but = " but those made elsewhere" * any(a.outside for a in runs.selection.algorithms)
-    return f"All {what}{but} are from our runs, not from the algorithms' authors."
+    if any(algorithm.outside for algorithm in runs.selection.algorithms):
+        what += " but those made elsewhere"
+    return f"All {what} are from our runs, not from the algorithms' authors."
 
 
 def family(plan: Plan, runs: Runs) -> Table:

@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dkp.instances.instance import MAX_TOTAL, Instance
+from dkp.checks import MAX_TOTAL
+from dkp.instances.instance import Instance
 from dkp.kernel.jit import kernel
 from dkp.kernel.types import Integers, Reals
 from dkp.kernel.wide import cross

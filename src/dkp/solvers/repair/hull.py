@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dkp.instances.instance import MAX_TOTAL, Instance
+from dkp.checks import MAX_TOTAL
+from dkp.instances.instance import Instance
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.simd import largest, pack, unpack_lanes, where
 from dkp.kernel.types import Amounts, Choices, Indices, Integers, Vec, Words

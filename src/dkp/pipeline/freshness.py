@@ -1,0 +1,96 @@
+"""Telling Snakemake, by the times of files, what the stamps know by content.
+
+Each output has a small input file, its trigger. Before the graph is built, the trigger of an
+output that is out of date is made newer than it, and an output that is up to date is made as new
+as its inputs. Snakemake's own rules do the rest, with or without its metadata.
+"""
+
+import contextlib
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from functools import cache
+from pathlib import Path
+
+from dkp.atomic import write_atomically
+from dkp.pipeline.stamps import Stamps
+from dkp.publish.products import Output, every_output
+from dkp.resources import ROOT
+from dkp.study.identity.code import fingerprint
+from dkp.study.storage.store import Store
+
+SCRATCH = Path(".snakemake/dkp")
+_COARSEST = 2 * 10**9  # nanoseconds that some file systems cannot tell apart
+_PATHS_A_COMMAND = 2000
+
+
+def _scratch(results: Path) -> Path:
+    return SCRATCH / f"results-{fingerprint(results)[:8]}"
+
+
+def trigger(results: Path, output: Output) -> Path:
+    return _scratch(results) / f"{output.kind}-{output.name}"
+
+
+def _date(path: Path, nanoseconds: int) -> None:
+    with contextlib.suppress(OSError):  # another user's file; the last check will tell
+        os.utime(path, ns=(nanoseconds, nanoseconds))
+
+
+def settle(stamps: Stamps) -> None:
+    results = stamps.plan.results
+    _scratch(results).mkdir(parents=True, exist_ok=True)
+    clock = _scratch(results) / "clock"  # the file system's, which may be another machine's
+    clock.touch()
+    now = clock.stat().st_mtime_ns
+
+    @cache
+    def age(path: Path) -> int:
+        changed = path.stat().st_mtime_ns
+        if changed > now + _COARSEST:  # from another time zone, by way of a zip
+            _date(path, now)
+            return now
+        return changed
+
+    for output in every_output():
+        due = trigger(results, output)
+        files = [file for file in output.files(results) if file.exists()]
+        if files and not stamps.is_current(output):
+            # New content too, or Snakemake would find its checksum unchanged.
+            due.write_text(f"found out of date at {time.time_ns()}\n")
+            for file in files:
+                if file.stat().st_mtime_ns > now - _COARSEST:
+                    _date(file, now - _COARSEST)
+            continue
+        if not due.exists():
+            due.touch()
+        if files:
+            _date(due, 0)
+            newest = max(map(age, stamps.inputs(output)), default=0)
+            for file in files:
+                if file.stat().st_mtime_ns < newest:
+                    _date(file, newest)
+
+
+def forget_older_rules(store: Store, in_conda: bool) -> None:
+    """Clean up Snakemake's metadata of the records if the rule or its environment has changed.
+
+    A record's path says all that its runs depend on, so neither is a reason to solve them again.
+    """
+    texts = [
+        (ROOT / file).read_text(encoding="utf-8")
+        for file in ("workflow/rules/solve.smk", "envs/environment.yaml")
+    ]
+    seen, digest = _scratch(store.root.parent) / "solve-rule", fingerprint(texts, in_conda)
+    if seen.exists() and seen.read_text() == digest:
+        return
+    records = sorted(map(str, store.root.glob("*/*/*[0-9].npz")))
+    with tempfile.NamedTemporaryFile(suffix=".smk") as no_rules:
+        command = [sys.executable, "-Pm", "snakemake", "--snakefile", no_rules.name]
+        command += ["--profile=none", "--workflow-profile=none", "--cleanup-metadata"]
+        for first in range(0, len(records), _PATHS_A_COMMAND):
+            # It ends with an error if some had no metadata, having cleaned up the others.
+            subprocess.run(command + records[first : first + _PATHS_A_COMMAND], capture_output=True)
+    write_atomically(seen, digest)

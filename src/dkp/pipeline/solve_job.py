@@ -1,0 +1,152 @@
+"""A solver job. It imports no more than its algorithm needs, since most runs are short."""
+
+import json
+import os
+import shlex
+import shutil
+import sys
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import dkp
+from dkp.atomic import write_atomically
+from dkp.errors import InputError
+from dkp.pipeline.launch import IN_GROUP
+from dkp.solvers.harness.function import check_options
+from dkp.solvers.harness.loading import describe_failure, load_function
+from dkp.sources import source_digest
+from dkp.study.algorithms import algorithm_entry, options_on
+from dkp.study.instances import load_instance
+from dkp.study.machine import processor, solver_versions
+from dkp.study.storage.parts import part_path, read_parts, remove_parts
+from dkp.study.storage.records import Record, write_record
+
+_UNSAVED_SECONDS = 0.25  # saving takes a few milliseconds
+
+
+def exact_text(source: Mapping[str, Any]) -> str | None:
+    """Return a digest that is quicker to check than an entry's id, for a built-in algorithm."""
+    if "algorithm" not in source:
+        return None
+    return source_digest("dkp.solvers.solve", dkp.ALGORITHMS[source["algorithm"]].module)
+
+
+@cache
+def warm_up(algorithm: str) -> None:
+    """Load or compile the kernels that a usual run of an algorithm calls."""
+    dkp.solve(dkp.benchmark("UDKP1"), algorithm, evaluations=100)
+
+
+def repeat_command(job: Mapping[str, Any], options: Mapping[str, Any], seed: int) -> str:
+    """Return a shell command for one run."""
+    installed = Path(sys.executable).with_name("dkp")
+    program = ["dkp"] if shutil.which("dkp") == str(installed) else [sys.executable, "-Pm", "dkp"]
+
+    def flags(given: Mapping[str, Any]) -> list[str]:
+        return [f"--{key.replace('_', '-')}={value}" for key, value in given.items()]
+
+    instance, source, before = dict(job["instance"]), job["algorithm"], ""
+    if "generate" in instance:
+        before = (
+            shlex.join([*program, "generate", instance.pop("generate"), *flags(instance)]) + " | "
+        )
+        instance = {"file": "/dev/stdin"}
+    where = instance.pop("benchmark", None) or instance.pop("file")
+    chosen = {"algorithm": source.get("algorithm") or source["file"], "seed": seed}
+    chosen |= (
+        {"function": source["function"]} if source.get("function", "search") != "search" else {}
+    )
+    given = [f"--option={name}={json.dumps(value)}" for name, value in options.items()]
+    return before + shlex.join([*program, "solve", where, *flags(instance | chosen), *given])
+
+
+def _load(source: Mapping[str, Any]) -> str | dkp.Algorithm:
+    return source.get("algorithm") or load_function(source["file"], source["function"])
+
+
+def solve_block(job: Mapping[str, Any], path: Path, threads: int) -> None:
+    instance, source = load_instance(job["instance"]), job["algorithm"]
+    same_text = job["text"] and job["text"] == exact_text(source)
+    same_code = same_text or algorithm_entry(source).id == job["algorithm_id"]
+    if not same_code or instance.digest != job["instance_digest"]:
+        raise InputError("the code or the instance changed while the workflow ran; run it again")
+    header = {
+        "algorithm_id": path.parts[-3],
+        "instance_digest": instance.digest,
+        "algorithm": source,
+    }
+    header |= {"instance": instance.name, "processor": processor(), "threads": threads}
+    header |= {"versions": solver_versions()}
+    seeds, results = range(job["first"], job["last"] + 1), dict[int, dkp.Result]()
+    for part in read_parts(path.parent, instance):
+        results |= part.results
+        if part.header["processor"] not in header["processor"]:  # the times are partly from there
+            header["processor"] += f"; {part.header['processor']}"
+    options, unsaved = options_on(source, instance.groups), dict[int, dkp.Result]()
+
+    def save() -> None:
+        if unsaved:
+            write_record(
+                part_path(path.parent, min(unsaved), max(unsaved)), Record(header, unsaved)
+            )
+            unsaved.clear()
+
+    algorithm = None
+    try:
+        for seed in seeds:
+            if seed in results or sum(r.seconds for r in unsaved.values()) > _UNSAVED_SECONDS:
+                save()
+            if seed not in results:
+                algorithm = algorithm or _load(source)
+                result = dkp.solve(
+                    instance, algorithm, seed, threads=threads, progress=False, **options
+                )
+                results[seed] = unsaved[seed] = result
+    except KeyboardInterrupt:
+        save()
+        raise
+    except BaseException as error:
+        save()
+        raise InputError(
+            f"{job['label']} failed on {instance.name} with seed {seed}:\n"
+            f"{describe_failure(error)}\n"
+            f"Finished seeds are kept. To repeat this run:\n  {repeat_command(job, options, seed)}"
+        ) from None
+    if os.environ.get(IN_GROUP):
+        save()
+    write_record(path, Record(header, {seed: results[seed] for seed in seeds}))
+    if not os.environ.get(IN_GROUP):
+        remove_parts(path)
+
+
+def check_functions(sources: list[Mapping[str, Any]]) -> None:
+    """Refuse a misspelt function or option in one user's file, without a run."""
+    for source in sources:
+        try:
+            function = load_function(source["file"], source["function"])
+        except ImportError:
+            return  # the jobs may have another environment, and will say so if not
+        except BaseException as error:
+            raise InputError(f"{source['file']}:\n{describe_failure(error)}") from None
+        try:
+            check_options(function, source["function"], options_on(source, 1))
+        except InputError as error:
+            raise InputError(f"{source['file']}: {error}") from None
+
+
+def prepare(action: str, subject: str, *_: str) -> None:
+    if action == "solve":
+        warm_up(json.loads(subject)["algorithm"]["algorithm"])
+
+
+def main(action: str, subject: str, output: str = "", threads: str = "1") -> None:
+    """Do `solve JOB RECORD THREADS`, `compile ALGORITHM MARKER` or `check SOURCES`."""
+    if action == "compile":
+        warm_up(subject)
+        write_atomically(output, "")
+    elif action == "check":
+        check_functions(json.loads(subject))
+    else:
+        solve_block(json.loads(subject), Path(output), int(threads))

@@ -1,0 +1,1 @@
+"""The list of products, their contents, and the pages that gather them."""

@@ -1,0 +1,81 @@
+"""The self-contained pages: the report, and the comparison by itself."""
+
+import base64
+import csv
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import yaml
+
+from dkp.instances.benchmark import by_digest
+from dkp.paper.claims.verdicts import UNTESTED
+from dkp.paper.products import is_reproduction
+from dkp.paper.studies import variants
+from dkp.publish import provenance
+from dkp.publish.products import SIDE_STUDIES, Output, on_page
+from dkp.resources import REPORT_TEMPLATE
+from dkp.study.plan import Plan
+
+_LEADING = ("ranking", "totals", "critical_difference", "boxes", "grid", "summary")
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def _applies(plan: Plan, output: Output) -> bool:
+    """Leave out what is about the paper, where the study has none of the algorithms for it."""
+    if output.product.section != "paper":
+        return output.kind != "list"
+    selection = output.product.select(plan)
+    if not selection.instances:
+        selection = (
+            variants(plan) if output.name in ("fig1", "fig2", "table1", "table2") else selection
+        )
+    return bool(selection.instances and selection.where(lambda a: a.origin != "user").algorithms)
+
+
+def _exhibit(plan: Plan, output: Output) -> dict[str, Any]:
+    files, shown = (
+        output.files(plan.results),
+        {"id": f"{output.kind}-{output.name}", "product": output.product},
+    )
+    if output.kind == "figure":
+        return shown | {"png": base64.b64encode(files[0].read_bytes()).decode()}
+    return shown | {"html": files[-1].read_text(encoding="utf-8")}
+
+
+def _mean(rows: list[dict[str, str]], column: str) -> float | None:
+    numbers = [float(row[column]) for row in rows if row.get(column)]
+    return sum(numbers) / len(numbers) if numbers else None
+
+
+def render(plan: Plan, page: str) -> str:
+    outputs = [output for output in on_page(plan, page) if _applies(plan, output)]
+    outputs.sort(key=lambda output: (*_LEADING, output.name).index(output.name))
+    verdicts, times = [], []
+    if page == "report":
+        verdicts = [row for row in _rows(plan.results / "claims.csv") if row["verdict"] != UNTESTED]
+        times = _rows(plan.results / "tables/table10.csv")
+    claims = [row for row in verdicts if row["id"].isdigit()]
+    counts = [row for row in verdicts if not row["id"].isdigit()]
+    config = {k: x for k, x in plan.config.items() if k not in (*SIDE_STUDIES, "results")}
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    return environment.from_string(REPORT_TEMPLATE.read_text(encoding="utf-8")).render(
+        plan=plan,
+        reproduction=page == "report" and is_reproduction(plan),
+        claims=claims,
+        claim_tally=Counter(row["verdict"] for row in claims).most_common(),
+        counts=counts,
+        count_tally=Counter(row["verdict"] for row in counts).most_common(),
+        seconds=[_mean(times, label) for label in ("BSSA2", "BPSO8")],
+        gaps={r["Algorithm"]: r["All"] for r in _rows(plan.results / "tables/overview.csv")},
+        exhibits=[_exhibit(plan, output) for output in outputs],
+        known=by_digest(),
+        commit=provenance.commit(),
+        versions=provenance.versions(),
+        config=yaml.safe_dump(config, allow_unicode=True, sort_keys=False, default_flow_style=None),
+    )

@@ -1,0 +1,1 @@
+"""From text files and workbooks, as people save them, to rows and cells."""

@@ -1,0 +1,60 @@
+"""The files that a path stands for: itself, a folder, a pattern or a zip archive."""
+
+import glob
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path, PurePath
+
+from dkp.errors import InputError
+from dkp.sheets import text
+from dkp.sheets.text import natural_order, read_bytes
+
+_NO_INSTANCE = re.compile(r"\.|__MACOSX$|~\$|(readme|licen[cs]e|copying)\b|thumbs\.db$", re.I)
+
+
+def _may_hold_instances(inner: PurePath) -> bool:
+    return not any(_NO_INSTANCE.match(part) for part in inner.parts)
+
+
+def _unpack(path: Path, content: bytes) -> Iterator[tuple[Path, bytes]]:
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+            raise InputError(f"{path}: a workbook; save it as CSV")
+        entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+        if sum(entry.file_size for entry in entries) > text.MAX_BYTES:
+            raise InputError(f"{path}: unpacked, {text.too_large()}")
+        for entry in sorted(entries, key=lambda entry: natural_order(entry.filename)):
+            inner = PurePath(entry.filename.replace("\\", "/").lstrip("/"))
+            if _may_hold_instances(inner):
+                with archive.open(entry) as file:
+                    yield path / inner, file.read(entry.file_size + 1)  # whatever its data hold
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise InputError(f"{path}: a workbook or an archive that cannot be read: {error}") from None
+
+
+def paths_of(path: Path) -> list[Path]:
+    if path.is_dir():
+        return [
+            p for p in path.rglob("*") if p.is_file() and _may_hold_instances(p.relative_to(path))
+        ]
+    if not path.exists() and glob.has_magic(str(path)):
+        matches = map(Path, glob.glob(str(path), recursive=True))  # noqa: PTH207  (it may be absolute)
+        return [p for p in matches if p.is_file() and _may_hold_instances(PurePath(p.name))]
+    return [path]
+
+
+def files_in(path: Path) -> Iterator[tuple[Path, Path, bytes]]:
+    """Yield each file on disk, or in an archive there, and its content, in natural order."""
+    found = False
+    for file in sorted(paths_of(path), key=lambda file: natural_order(str(file))):
+        content = read_bytes(file)
+        is_archive = content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+        for member in _unpack(file, content) if is_archive else [(file, content)]:
+            found = True
+            yield file, *member
+    if not found:
+        raise InputError(f"{path}: it matches no file that could hold an instance")

@@ -1,0 +1,57 @@
+"""Which code gives the same runs.
+
+data/revisions.csv states each algorithm's revision, and the digest of the code that is known to
+give that revision's runs. Records are filed under the revision, so they outlive speed-ups and
+upgrades. Any other code is taken to give other runs, until `revise` has shown that it does not.
+"""
+
+import csv
+from functools import cache
+from typing import NamedTuple
+
+from dkp.resources import DATA
+from dkp.solvers.registry import ALGORITHMS
+from dkp.study.identity.code import code_digest
+
+FUNCTION = "function"  # the row of the harness and the repair, on which users' functions rest
+TABLE = DATA / "revisions.csv"
+
+
+class Row(NamedTuple):
+    """`runs` is a digest of the probes' runs.
+
+    `first_release` is the digest under which dkp 0.1 filed this algorithm, if its runs still hold.
+    """
+
+    algorithm: str
+    revision: str
+    code: str
+    runs: str
+    first_release: str
+
+
+@cache
+def stated() -> dict[str, Row]:
+    with TABLE.open(newline="", encoding="utf-8") as file:
+        return {row["algorithm"]: Row(**row) for row in csv.DictReader(file)}
+
+
+@cache
+def current_code(name: str) -> str:
+    solve = "dkp.solvers.solve"
+    if name == FUNCTION:
+        return code_digest((solve, "solve_by_function"), ("dkp.solvers.repair.in_numba", None))[:16]
+    module = ALGORITHMS[name].module
+    return code_digest((solve, "solve_built_in"), (module, "search"), (module, "Options"))[:16]
+
+
+def is_edited(name: str) -> bool:
+    return name not in stated() or stated()[name].code != current_code(name)
+
+
+def revision(name: str) -> str:
+    return f"edited {current_code(name)}" if is_edited(name) else stated()[name].revision
+
+
+def first_release(name: str) -> str:
+    return "" if is_edited(name) else stated()[name].first_release

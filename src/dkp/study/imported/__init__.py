@@ -1,0 +1,1 @@
+"""Runs and figures that were made elsewhere."""

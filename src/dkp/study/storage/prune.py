@@ -1,0 +1,67 @@
+"""Finding the run records that no config uses."""
+
+import contextlib
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+import yaml
+
+from dkp.errors import InputError
+from dkp.study.config import load_config, parse_yaml, schema
+from dkp.study.plan import Plan, Selection
+
+
+def configs_here() -> Iterator[Path]:
+    """Yield the files of this folder that are configs, or that may be damaged ones."""
+    for path in sorted(p for suffix in ("yaml", "yml", "json") for p in Path().glob(f"*.{suffix}")):
+        with contextlib.suppress(UnicodeDecodeError, yaml.YAMLError):
+            content = parse_yaml(path.read_text(encoding="utf-8"))
+            if not isinstance(content, dict) or not content.keys() & schema()["properties"].keys():
+                continue
+        yield path
+
+
+def plans(files: Iterable[Path]) -> list[Plan]:
+    """Return the plan of a plain run here, and one for each further config."""
+    found = [Plan(load_config())]
+    for file in files:
+        try:
+            found.append(Plan(load_config([file])))
+        except InputError as error:
+            raise InputError(
+                f"cannot tell what {file} uses, so nothing is removed: {error}"
+            ) from None
+    return found
+
+
+def unused_records(
+    studies: list[Plan], selections: Callable[[Plan], Iterable[Selection]]
+) -> dict[Path, list[Path]]:
+    """Return, by an algorithm's folder, the records that none of the studies would read."""
+    used = set()
+    for plan in studies:
+        for selection in selections(plan):
+            for block in plan.needed(selection):
+                used |= {
+                    block.path.resolve(),
+                    *map(Path.resolve, block.path.parent.glob("*.part.npz")),
+                }
+    unused = defaultdict(list)
+    for root in {plan.store.root.resolve(): plan.store.root for plan in studies}.values():
+        for path in sorted(root.glob("*/*/[0-9]*-[0-9]*.npz")):
+            if path.resolve() not in used:
+                unused[path.parents[1]].append(path)
+    return unused
+
+
+def remove(unused: dict[Path, list[Path]]) -> None:
+    for folder, records in unused.items():
+        for record in records:
+            record.unlink()
+        notes = [] if any(folder.glob("*/*.npz")) else folder.glob("same-as-*")
+        for note in notes:
+            note.unlink()
+        for emptied in (*{record.parent for record in records}, folder):
+            with contextlib.suppress(OSError):  # it still holds something
+                emptied.rmdir()

@@ -1,0 +1,119 @@
+"""Run records: one compressed NumPy archive for each job.
+
+docs/workflow.md gives the format. A record is checked whole each time it is read: its checksum,
+that it is the record its path says, and each solution against the instance.
+"""
+
+import hashlib
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dkp.atomic import write_atomically
+from dkp.errors import InputError
+from dkp.instances.instance import Instance
+from dkp.solvers.repair.hull import by_choice
+from dkp.solvers.solve import Result
+
+FORMAT_VERSION = 2
+_UNREADABLE = (OSError, EOFError, KeyError, ValueError, TypeError, RuntimeError)
+_SCALARS = ("value", "cost", "evaluations", "seconds", "bound", "stopped")
+
+
+class Record(NamedTuple):
+    """A job's results by seed, and its header: `algorithm_id`, `instance_digest` and provenance."""
+
+    header: Mapping[str, Any]
+    results: Mapping[int, Result]
+
+
+def _checksum(arrays: Mapping[str, NDArray[Any]]) -> str:
+    digest = hashlib.sha256()
+    for name, array in sorted(arrays.items()):
+        digest.update(f"{name} {array.dtype.str} {array.shape}".encode() + array.tobytes())
+    return digest.hexdigest()
+
+
+def write_record(path: Path, record: Record) -> None:
+    none = np.zeros((0, 2), np.int64)
+    traces = [none if r.improvements is None else r.improvements for r in record.results.values()]
+    runs = [
+        {"seed": seed, "algorithm": result.algorithm, "iterations": len(result.history)}
+        | {name: getattr(result, name) for name in (*_SCALARS, "self_reported")}
+        | {"improvements": len(trace)}
+        for (seed, result), trace in zip(record.results.items(), traces, strict=True)
+    ]
+    header = json.dumps({**record.header, "format_version": FORMAT_VERSION, "runs": runs})
+    arrays: dict[str, Any] = {
+        "header": np.frombuffer(header.encode(), np.uint8),
+        "choices": np.stack([result.choices for result in record.results.values()]),
+        "history": np.concatenate([result.history for result in record.results.values()]),
+        "improvements": np.concatenate(traces),
+    }
+    content = io.BytesIO()
+    np.savez_compressed(content, checksum=_checksum(arrays), **arrays)
+    write_atomically(path, content.getvalue())
+
+
+def damaged(path: Path, cause: str) -> InputError:
+    return InputError(f"run record {path}: {cause}; delete it and run the workflow again")
+
+
+def read_record(path: Path) -> Record:
+    """Return a record whose checksum is right."""
+    content = io.BytesIO(path.read_bytes())
+    try:
+        with np.load(content) as archive:
+            arrays = dict(archive)
+        header = json.loads(arrays["header"].tobytes())
+        version, checksum = header["format_version"], str(arrays.pop("checksum", ""))
+    except (zipfile.BadZipFile, zlib.error, *_UNREADABLE):
+        raise damaged(path, "it is cut off or damaged") from None
+    if version not in (1, FORMAT_VERSION):
+        raise InputError(f"run record {path} has format version {version}; upgrade dkp to read it")
+    if checksum != _checksum(arrays):
+        raise damaged(path, "it does not match its checksum")
+    runs = header.pop("runs")
+    results, iterations, improved = {}, 0, 0
+    for run, choices in zip(runs, arrays["choices"], strict=True):
+        history = arrays["history"][iterations : (iterations := iterations + run["iterations"])]
+        fields = {name: run[name] for name in _SCALARS}
+        if version == 1:  # users' functions counted for themselves
+            fields["self_reported"] = (
+                "file" in header["algorithm"] and run["evaluations"] is not None
+            )
+        else:
+            trace = arrays["improvements"][improved : (improved := improved + run["improvements"])]
+            fields |= {"self_reported": run["self_reported"]}
+            fields |= {"improvements": trace if len(trace) else None}
+        results[run["seed"]] = Result(run["algorithm"], choices=choices, history=history, **fields)
+    return Record(header, results)
+
+
+def read_checked(path: Path, algorithm_id: str, instance: Instance, seeds: range) -> Record:
+    """Return a record that holds feasible solutions of exactly this job."""
+    record = read_record(path)
+    found = record.header["algorithm_id"], record.header["instance_digest"], list(record.results)
+    if found != (algorithm_id, instance.digest, list(seeds)):
+        raise damaged(path, "it holds the runs of another job")
+    try:
+        choices = instance.check_choices([result.choices for result in record.results.values()])
+    except InputError as error:
+        raise damaged(path, str(error)) from None
+    items = choices + np.arange(0, 4 * instance.groups, 4)
+    values, costs = (
+        by_choice(t).take(items).sum(axis=1) for t in (instance.values, instance.costs)
+    )
+    for (seed, result), value, cost in zip(record.results.items(), values, costs, strict=True):
+        if cost > instance.capacity:
+            raise damaged(path, f"the solution of seed {seed} exceeds the capacity")
+        if (value, cost, value) != (result.value, result.cost, result.history[-1]):
+            raise damaged(path, f"the solution of seed {seed} does not have its value and cost")
+    return record
