@@ -31,6 +31,7 @@ def test_a_failed_write_a_wrong_answer_and_a_damaged_record(tmp_path):
     assert {algorithm for algorithm, *_ in folder.solves("runs")} == {"mine"}
     before = folder.rows("runs.csv")
 
+    assert not list(folder.results.rglob("*.part.npz"))
     record = next(path for path in folder.records() if "greedy" in str(path.parents[1].name))
     record.write_bytes(record.read_bytes()[:-50])
     output = folder.run("runs", succeeds=False)
@@ -61,7 +62,7 @@ def test_settings_on_the_command_line(tmp_path):
     folder = Folder(tmp_path, instances=["UDKP1"], algorithms=["bssa1"])
     settings = "results=.", "seeds=2.0", "published=null", "style={dpi: 50}"
     assert folder.run("--config", *settings, "--", "runs", "fig1").endswith(
-        "Ready: figures/fig1.png\n"
+        "Ready: figures/fig1.png\nReady: runs.csv\n"
     )
     assert len((tmp_path / "runs.csv").read_text().splitlines()) == 3
     assert Image.open(tmp_path / "figures/fig1.png").width == 360

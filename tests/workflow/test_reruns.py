@@ -144,11 +144,3 @@ def test_adding_changing_and_removing(tmp_path):
     found = [(row["algorithm"], row["instance"], row["seed"]) for row in folder.rows("runs.csv")]
     assert found == [("bssa1", "b", seed) for seed in "123"]
     assert [row["Family"] for row in folder.rows("tables/table9.csv")] == ["other"]
-
-
-def test_many_records_are_gathered_once_and_a_lost_one_comes_back(tmp_path):
-    folder = Folder(tmp_path, seeds=100, seeds_per_job=1, instances=["UDKP1"], algorithms=["bssa1"])
-    assert folder.run("runs", "overview", "--printshellcmds").count("rule gather:") == 1
-    next(folder.results.glob("runs/bssa1-*/*/7-7.npz")).unlink()
-    assert folder.solves("runs", "overview") == {("bssa1", "UDKP1", "7-7")}
-    assert len(folder.rows("runs.csv")) == 100

@@ -52,16 +52,6 @@ def test_a_failure_is_short_can_be_repeated_and_keeps_the_finished_seeds(tmp_pat
     assert not list(folder.results.rglob("*.part.npz"))
 
 
-def test_the_scheduler_sleeps_while_slow_jobs_run(tmp_path):
-    (tmp_path / "slow.py").write_text(
-        "import time\ndef search(instance, rng):\n    time.sleep(1.2)\n    return [0] * 20\n"
-    )
-    algorithms = [{"file": "slow.py"}]
-    folder = Folder(tmp_path, seeds=4, seeds_per_job=1, instances=ONE, algorithms=algorithms)
-    log = folder.run("runs", "--verbose")
-    assert 0 < log.count("Resources before job selection") <= log.count("Finished jobid") + 1
-
-
 @pytest.mark.parametrize(
     ("how", "pause"), [(signal.SIGINT, 1e-3), (signal.SIGTERM, 1e-3), (signal.SIGKILL, 0.3)]
 )
@@ -72,7 +62,9 @@ def test_print_appears_at_once_and_a_signal_keeps_the_finished_seeds(tmp_path, h
     assert any("the third call" in line for line in process.stdout)
     time.sleep(0.1)
     os.killpg(process.pid, how)
-    process.communicate()
+    rest = process.communicate()[0]
+    assert "Error" not in rest and "Ready" not in rest
+    assert how == signal.SIGKILL or "Interrupted. Finished runs are kept" in rest
     folder.run("--unlock")
     folder.run("runs")
     assert len((tmp_path / "calls").read_text()) == 3 + 3

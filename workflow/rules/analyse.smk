@@ -12,8 +12,6 @@ rule collect:
         str(RESULTS / "logs/list/{name}.log"),
     wildcard_constraints:
         name="|".join(PRODUCTS["list"]),
-    group:
-        "analyse"
     conda:
         ENVIRONMENT
     resources:
@@ -39,8 +37,6 @@ rule tabulate:
         str(RESULTS / "logs/table/{name}.log"),
     wildcard_constraints:
         name="|".join(PRODUCTS["table"]),
-    group:
-        "analyse"
     conda:
         ENVIRONMENT
     resources:
@@ -66,8 +62,6 @@ rule plot:
         str(RESULTS / "logs/figure/{name}.log"),
     wildcard_constraints:
         name="|".join(PRODUCTS["figure"]),
-    group:
-        "analyse"
     conda:
         ENVIRONMENT
     resources:

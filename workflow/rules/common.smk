@@ -23,10 +23,6 @@ onsuccess:
     DKP.finish()
 
 
-onerror:
-    DKP.finish()
-
-
 # A parameter that takes `output` is no reason for Snakemake to run a job again.
 def launcher(wildcards, output):
     return DKP.launcher()

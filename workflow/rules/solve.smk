@@ -48,7 +48,7 @@ rule solve:
         ),
     params:
         launch=lambda wildcards, output: DKP.launcher(DKP.block(wildcards)),
-        job=lambda wildcards, output: DKP.describe(wildcards, output[0]),
+        job=lambda wildcards, output: DKP.jobs.describe(DKP.block(wildcards)),
     shell:
         "{params.launch} {log:q} dkp.pipeline.solve_job solve {params.job:q} {output:q}"
         " {threads} 2>&1 | tee -i {log:q}"

@@ -11,7 +11,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from functools import cache
 from pathlib import Path
 
 from dkp.atomic import write_atomically
@@ -46,32 +45,32 @@ def settle(stamps: Stamps) -> None:
     clock.touch()
     now = clock.stat().st_mtime_ns
 
-    @cache
-    def age(path: Path) -> int:
-        changed = path.stat().st_mtime_ns
-        if changed > now + _COARSEST:  # from another time zone, by way of a zip
-            _date(path, now)
-            return now
-        return changed
+    for path in (
+        *results.glob("runs/*/*/*.npz"),
+        *(f for o in every_output() for f in o.files(results)),
+    ):
+        if path.exists() and path.stat().st_mtime_ns > now + _COARSEST:
+            _date(path, now)  # from another time zone, by way of a zip
 
     for output in every_output():
         due = trigger(results, output)
         files = [file for file in output.files(results) if file.exists()]
-        if files and not stamps.is_current(output):
+        if not files:
+            if not due.exists():
+                due.touch()
+        elif stamps.is_current(output):
+            due.touch()
+            _date(due, 0)
+            newest = max((path.stat().st_mtime_ns for path in stamps.inputs(output)), default=0)
+            for file in files:
+                if file.stat().st_mtime_ns < newest:
+                    _date(file, newest)
+        else:
             # New content too, or Snakemake would find its checksum unchanged.
             due.write_text(f"found out of date at {time.time_ns()}\n")
             for file in files:
                 if file.stat().st_mtime_ns > now - _COARSEST:
                     _date(file, now - _COARSEST)
-            continue
-        if not due.exists():
-            due.touch()
-        if files:
-            _date(due, 0)
-            newest = max(map(age, stamps.inputs(output)), default=0)
-            for file in files:
-                if file.stat().st_mtime_ns < newest:
-                    _date(file, newest)
 
 
 def forget_older_rules(store: Store, in_conda: bool) -> None:

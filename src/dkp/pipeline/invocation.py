@@ -44,7 +44,7 @@ class Invocation:
         self._facts = internals.facts(workflow)
         self._asked: set[Output] = set()
         self._warned: set[str] = set()
-        self._server = ""
+        self._server, self._started = "", False
         with self._plain_messages():
             self.config = self._load_config()
             self.jobs = Jobs(self.config)
@@ -107,13 +107,6 @@ class Invocation:
         with self._plain_messages():
             return self.jobs.find(Path(file))
 
-    def describe(self, wildcards: Any, record: str) -> str:
-        block = self.block(wildcards)
-        if record != block.file:
-            with self._plain_messages():
-                raise InputError("as a module, dkp takes no prefix; give results in its config")
-        return self.jobs.describe(block)
-
     @cached_property
     def config_file(self) -> str:
         """The config for the jobs, as a file, since a command line has a limit."""
@@ -127,7 +120,7 @@ class Invocation:
         alone = block and "file" in block.algorithm.source  # a user's code shares no process
         settings = {
             launch.SERVER: "" if alone else self._server,
-            launch.IN_GROUP: "1" if self._facts.in_job else "",
+            launch.KEEP_PARTS: "1" if self._started or self._facts.in_job else "",
         }
         python = sys.executable
         if self._facts.in_conda:
@@ -136,6 +129,7 @@ class Invocation:
         return " ".join([*assignments, shlex.join([python, "-Pu", launch.__file__])])
 
     def start(self) -> None:
+        self._started = True
         internals.lift_default_rate_limit(self._workflow)
         if internals.drop_foreign_status_command(self._workflow):
             self._log.warning(

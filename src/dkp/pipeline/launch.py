@@ -13,7 +13,7 @@ import sys
 
 SERVER = "DKP_SERVER"  # the socket of a server that this job may use
 BRIEF = "DKP_BRIEF"  # set when the workflow shows failures itself
-IN_GROUP = "DKP_IN_GROUP"  # set where another job's failure can take this one's record with it
+KEEP_PARTS = "DKP_KEEP_PARTS"  # set when the workflow removes them, once the records are safe
 
 
 def run(log: str, module: str, *arguments: str) -> int:

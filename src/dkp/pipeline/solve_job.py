@@ -13,7 +13,7 @@ from typing import Any
 import dkp
 from dkp.atomic import write_atomically
 from dkp.errors import InputError
-from dkp.pipeline.launch import IN_GROUP
+from dkp.pipeline.launch import KEEP_PARTS
 from dkp.solvers.harness.function import check_options
 from dkp.solvers.harness.loading import describe_failure, load_function
 from dkp.sources import source_digest
@@ -114,10 +114,10 @@ def solve_block(job: Mapping[str, Any], path: Path, threads: int) -> None:
             f"{describe_failure(error)}\n"
             f"Finished seeds are kept. To repeat this run:\n  {repeat_command(job, options, seed)}"
         ) from None
-    if os.environ.get(IN_GROUP):
+    if os.environ.get(KEEP_PARTS):
         save()
     write_record(path, Record(header, {seed: results[seed] for seed in seeds}))
-    if not os.environ.get(IN_GROUP):
+    if not os.environ.get(KEEP_PARTS):
         remove_parts(path)
 
 

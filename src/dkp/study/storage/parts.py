@@ -1,6 +1,7 @@
 """The finished seeds of an unfinished job, kept beside its record as FIRST-LAST.part.npz.
 
-Snakemake deletes a failed job's output, and on a cluster those of its whole group, but not these.
+Snakemake deletes the record of a job that it did not see end well, and on a cluster those of its
+whole group, but not these.
 """
 
 import contextlib
@@ -42,7 +43,7 @@ def remove_parts(record: Path) -> None:
 
 
 def remove_needless_parts(root: Path) -> None:
-    """Do so for all records: jobs in a cluster's group, and killed ones, leave their parts."""
+    """Do so for all records, once a run of the workflow has succeeded."""
     for folder in sorted({path.parent for path in root.glob("*/*/*.part.npz")}):
         for record in folder.glob("[0-9]*-*[0-9].npz"):
             remove_parts(record)
