@@ -58,7 +58,7 @@ def test_a_failure_is_short_can_be_repeated_and_keeps_the_finished_seeds(tmp_pat
 def test_print_appears_at_once_and_a_signal_keeps_the_finished_seeds(tmp_path, how, pause):
     folder = counting(tmp_path, pause=pause)
     default = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
-    process = folder.start("runs", start_new_session=True, preexec_fn=default)
+    process = folder.start("runs", cores=1, start_new_session=True, preexec_fn=default)
     assert any("the third call" in line for line in process.stdout)
     time.sleep(0.1)
     os.killpg(process.pid, how)
