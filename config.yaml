@@ -5,7 +5,7 @@ title: null # of the report, for a study of your own
 results: results # the output folder
 seeds: 30 # each algorithm runs on each instance with seeds 1 to this
 seeds_per_job: 30 # changes how the work is split, never the results
-budget: null # such as {evaluations: 5000} or {evaluations_per_group: 100}; null is 2n iterations
+budget: null # such as {evaluations: 5000} or {seconds: 0.5}; null is 2n iterations
 threads: 1 # for each BSSA job; more pays only on very large instances
 
 # Benchmark names, or entries such as
@@ -22,6 +22,7 @@ instances:
 # Built-in names, or entries such as
 #   - {algorithm: bssa2, label: "BSSA2 wide", options: {bounds: [0, 10]}}
 #   - {file: my_algorithm.py, label: Mine, grid: {rate: [0.1, 0.5]}}
+#   - {command: [./anneal, "{instance}", "{seed}", "{evaluations}"]}
 #   - {runs: made-elsewhere.csv}
 algorithms:
   [bssa1, bssa2, bssa3, bssa4, bpso8, firega, ms1, mmbo, ihho, pso-grdkp, greedy, exact, bssa-hull]

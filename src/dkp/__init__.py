@@ -5,12 +5,15 @@ from dkp.instances.benchmark import benchmark
 from dkp.instances.files import IrregularGroupWarning, read, write
 from dkp.instances.generator import generate
 from dkp.instances.instance import Instance
+from dkp.solvers.harness.calls import evaluate, submit
+from dkp.solvers.harness.supervisor import Supervised
 from dkp.solvers.protocol import Algorithm, Solution
 from dkp.solvers.registry import ALGORITHMS
 from dkp.solvers.repair.toolbox import repair, repair_bits
-from dkp.solvers.solve import Result, solve
+from dkp.solvers.result import Result
+from dkp.solvers.solve import solve
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "ALGORITHMS",
     "Algorithm",
@@ -19,11 +22,14 @@ __all__ = [
     "IrregularGroupWarning",
     "Result",
     "Solution",
+    "Supervised",
     "benchmark",
+    "evaluate",
     "generate",
     "read",
     "repair",
     "repair_bits",
     "solve",
+    "submit",
     "write",
 ]

@@ -5,8 +5,10 @@ import glob
 import io
 import json
 import os
+import shlex
 import sys
 import warnings
+from contextlib import AbstractContextManager, nullcontext
 from fractions import Fraction
 from itertools import pairwise
 from pathlib import Path
@@ -17,17 +19,19 @@ import yaml
 
 import dkp
 from dkp.atomic import write_atomically
-from dkp.errors import InputError, unknown_name
+from dkp.errors import AlgorithmError, InputError, unknown_name
 from dkp.instances.benchmark import by_digest, by_name
 from dkp.instances.files import FORMATS, render, scaled_capacity
 from dkp.instances.generator import FAMILIES
 from dkp.resources import ROOT
 from dkp.sheets.files import paths_of
 from dkp.sheets.formulas import as_text
-from dkp.solvers.harness.function import check_options
-from dkp.solvers.harness.loading import load_function
-from dkp.solvers.solve import RESERVED
+from dkp.solvers.harness.concerns import concerns
+from dkp.solvers.harness.program import Program, check_command
+from dkp.solvers.protocol import LIMITS
+from dkp.solvers.solve import RESERVED, check_limits
 from dkp.study.config import parse_yaml, read_config
+from dkp.study.identity.imports import load_followed
 
 
 def _whole(text: str) -> int:
@@ -99,12 +103,19 @@ def _protect(sources: list[str], output: Path) -> None:
         raise InputError(f"{output} is also the input; choose another output")
 
 
-def _algorithm(name: str, function: str, options: dict[str, Any]) -> str | dkp.Algorithm:
+def _algorithm(
+    name: str, function: str, command: str | None, options: dict[str, Any]
+) -> AbstractContextManager[str | dkp.Supervised]:
+    if command is not None:
+        try:
+            program, *arguments = shlex.split(command)
+        except ValueError:
+            raise InputError(f"cannot read --command {command!r}") from None
+        check_command([program, *arguments], options)
+        return dkp.Supervised(Program([program, *arguments]))
     if name.lower() in dkp.ALGORITHMS or not (name.endswith(".py") or Path(name).is_file()):
-        return name
-    found = load_function(name, function)
-    check_options(found, function, options)
-    return found
+        return nullcontext(name)
+    return dkp.Supervised.loading(lambda: load_followed({"file": name, "function": function}))
 
 
 def _parse_options(pairs: list[str]) -> dict[str, Any]:
@@ -133,10 +144,11 @@ def _describe(instance: dkp.Instance, result: dkp.Result) -> str:
     return text
 
 
-def _as_json(instance: dkp.Instance, result: dkp.Result) -> str:
+def _as_json(instance: dkp.Instance, result: dkp.Result, notes: list[str]) -> str:
     facts = ("algorithm", "value", "cost", "optimal", "bound", "stopped", "evaluations")
     fields = {"name": instance.name} | {fact: getattr(result, fact) for fact in facts}
-    return json.dumps(fields | {"capacity": instance.capacity, "choices": result.choices.tolist()})
+    fields |= {"capacity": instance.capacity, "choices": result.choices.tolist()}
+    return json.dumps(fields | {"notes": notes})
 
 
 def _chosen_items(solved: list[tuple[dkp.Instance, dkp.Result]]) -> str:
@@ -162,6 +174,9 @@ def solve(
         typer.Option("--algorithm", "-a", help=", ".join(dkp.ALGORITHMS) + ", or a Python file."),
     ] = "exact",
     function: Annotated[str, typer.Option(help="The function in that file.")] = "search",
+    command: Annotated[
+        str | None, typer.Option(help="A program instead, such as './anneal {instance} {seed}'.")
+    ] = None,
     seed: Annotated[int, _count("The same seed gives the same run.")] = 1,
     iterations: Annotated[int | None, _count("By default twice the groups.")] = None,
     evaluations: Annotated[int | None, _count("The most candidates to evaluate.")] = None,
@@ -171,6 +186,7 @@ def solve(
     ] = None,
     threads: Annotated[int, _count("For one large BSSA run.")] = 1,
     time_limit: Annotated[float | None, typer.Option(help="Seconds; 60 for exact.")] = None,
+    seconds: Annotated[float | None, typer.Option(help="A budget of CPU time.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="One JSON object a line.")] = False,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Save the chosen items as CSV.")
@@ -186,16 +202,22 @@ def solve(
         "evaluations": evaluations,
         "population": population,
         "time_limit": time_limit,
+        "cpu_seconds": seconds,
     }
     options = _parse_options(option or []) | {k: v for k, v in given.items() if v is not None}
     if output:
         _protect(sources, output)
     instances, solved = _instances(sources, names, capacity, encoding, scale), []
-    chosen = _algorithm(algorithm, function, options)
-    for instance in instances:
-        result = dkp.solve(instance, chosen, seed, threads=threads, **options)
-        print((_as_json if as_json else _describe)(instance, result), flush=True)
-        solved.append((instance, result))
+    with _algorithm(algorithm, function, command, options) as chosen:
+        for instance in instances:
+            result = dkp.solve(instance, chosen, seed, threads=threads, **options)
+            limits = check_limits(*map(options.get, LIMITS))
+            notes = [] if isinstance(chosen, str) else concerns([(result, limits)])
+            print(_as_json(instance, result, notes) if as_json else _describe(instance, result))
+            sys.stdout.flush()
+            if notes:
+                _show_warning(f"{result.algorithm} on {instance.name}: {'; '.join(notes)}")
+            solved.append((instance, result))
     if output:
         write_atomically(output, _chosen_items(solved))
 
@@ -293,6 +315,8 @@ def main() -> None:
         sys.exit(app(prog_name="dkp", standalone_mode=False))
     except typer.Abort:
         sys.exit(130)
+    except AlgorithmError as error:
+        sys.exit(f"dkp: error: the algorithm failed:\n{error}")
     except (InputError, OSError, MemoryError, typer.TyperException) as error:
         message = error.format_message() if isinstance(error, typer.TyperException) else str(error)
         print("dkp: error:", *(message or "out of memory").splitlines(), file=sys.stderr)

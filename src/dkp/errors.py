@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Something that the caller supplied is wrong; the message names the cause."""
 
 
+class AlgorithmError(InputError):
+    """A user's code has failed. The message has its part of the traceback."""
+
+
 class TooFewError(Exception):
     """The config does not have enough of something for a test. The message says what."""
 

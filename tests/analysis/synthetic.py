@@ -23,7 +23,7 @@ def made_up(selection, values, seconds=lambda key: 1.0):
         for instance in selection.instances:
             key, found = algorithm.key, np.asarray(values(algorithm.key, instance))
             histories[key, instance.name] = found[:, None]
-            rest = 1.0, seconds(key), None, "a processor", 1, "", False
+            rest = 1.0, seconds(key), None, "a processor", 1, "", False, 1.0
             rows += [
                 (key, instance.name, seed, value, 0, gap(value, OPTIMUM), *rest)
                 for seed, value in enumerate(found.tolist(), 1)

@@ -53,7 +53,11 @@ def outputs_of(kind, category):
 
 
 def heading_of(kind):
-    return lambda wildcards: Output(kind, wildcards.name).product.heading
+    def heading(wildcards, output):
+        product = Output(kind, wildcards.name).product
+        return f"**{product.title}.** {product.caption_in(DKP.jobs.plan)}"
+
+    return heading
 
 
 def minutes_for(kind):

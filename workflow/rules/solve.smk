@@ -47,7 +47,7 @@ rule solve:
             DKP.block(wildcards), attempt
         ),
     params:
-        launch=lambda wildcards, output: DKP.launcher(DKP.block(wildcards)),
+        launch=launcher,
         job=lambda wildcards, output: DKP.jobs.describe(DKP.block(wildcards)),
     shell:
         "{params.launch} {log:q} dkp.pipeline.solve_job solve {params.job:q} {output:q}"

@@ -59,6 +59,9 @@ $defs:
     properties:
       evaluations: { $ref: "#/$defs/count" }
       evaluations_per_group: { type: number, exclusiveMinimum: 0 }
+      seconds: { type: number, exclusiveMinimum: 0 }
+      seconds_per_group: { type: number, exclusiveMinimum: 0 }
+  depends: { type: array, items: { $ref: "#/$defs/path" } }
   grid:
     type: object
     minProperties: 1
@@ -113,6 +116,7 @@ $defs:
         properties:
           file: { $ref: "#/$defs/path" }
           function: { $ref: "#/$defs/text" }
+          depends: { $ref: "#/$defs/depends" }
           label: { $ref: "#/$defs/text" }
           options: { type: object }
           grid: { $ref: "#/$defs/grid" }
@@ -125,10 +129,20 @@ $defs:
             label: { $ref: "#/$defs/text" }
             encoding: { type: string }
         else:
-          additionalProperties: false
-          required: [algorithm]
-          properties:
-            algorithm: { type: string }
-            label: { $ref: "#/$defs/text" }
-            options: { type: object }
-            grid: { $ref: "#/$defs/grid" }
+          if: { required: [command] }
+          then:
+            additionalProperties: false
+            properties:
+              command: { type: array, minItems: 1, items: { type: string, format: path } }
+              depends: { $ref: "#/$defs/depends" }
+              label: { $ref: "#/$defs/text" }
+              options: { type: object }
+              grid: { $ref: "#/$defs/grid" }
+          else:
+            additionalProperties: false
+            required: [algorithm]
+            properties:
+              algorithm: { type: string }
+              label: { $ref: "#/$defs/text" }
+              options: { type: object }
+              grid: { $ref: "#/$defs/grid" }

@@ -1,15 +1,15 @@
 """How tables and figures say whose an algorithm is, and what a reader should know of its runs."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import lru_cache
 
-import pandas as pd
-
 from dkp.analysis.runs import Runs
-from dkp.solvers.harness.function import BUDGET_SPENT
-from dkp.solvers.protocol import LIMITS
+from dkp.solvers.protocol import BUDGET_SPENT
 from dkp.solvers.registry import ALGORITHMS
-from dkp.study.algorithms import AlgorithmEntry, options_on
+from dkp.study.algorithms import AlgorithmEntry
+
+SIGN = "\N{DAGGER}"
+_WHAT_THEY_ARE = {"greedy": "is one evaluation", "exact": "proves the optimum"}
 
 
 def marked(algorithm: AlgorithmEntry) -> str:
@@ -23,38 +23,41 @@ def marked(algorithm: AlgorithmEntry) -> str:
     return algorithm.label
 
 
+def signed(runs: Runs, key: str, label: str) -> str:
+    return f"{label}{SIGN}" if key in runs.notes else label
+
+
 def marked_labels(runs: Runs) -> dict[str, str]:
-    return {algorithm.key: marked(algorithm) for algorithm in runs.selection.algorithms}
+    return {a.key: signed(runs, a.key, marked(a)) for a in runs.selection.algorithms}
+
+
+def footnotes(runs: Runs) -> list[str]:
+    """Return what the signs stand for, each text once."""
+    labels = defaultdict(list)
+    for key in runs.keys:
+        if key in runs.notes:
+            labels[runs.notes[key]].append(runs.labels[key])
+    return [f"{SIGN} {', '.join(names)}: {note}." for note, names in labels.items()]
+
+
+def of_machines(runs: Runs) -> list[str]:
+    """Return a warning for a comparison of times that were not taken alike."""
+    timed = runs.frame.dropna(subset="seconds")["processor"]
+    machines = sorted({machine for each in timed.unique() for machine in each.split("; ")})
+    if len(machines) < 2:
+        return []
+    return [f"These times are from different machines or clocks: {'; '.join(machines)}."]
 
 
 def self_reported(runs: Runs) -> list[str]:
     return list(runs.frame["algorithm"][runs.frame["self_reported"]].unique())
 
 
-def _overruns(runs: Runs, algorithm: AlgorithmEntry, own: pd.DataFrame) -> list[str]:
-    """Return how a function has escaped its limits, which hold only through the repair."""
-    options = {i.name: options_on(algorithm.source, i.groups) for i in runs.selection.instances}
-    budget, seconds = (
-        own["instance"]
-        .map({name: given.get(limit) for name, given in options.items()})
-        .astype(float)
-        for limit in LIMITS
-    )
-    escapes = {
-        "reports more evaluations than its budget": own["evaluations"] > budget,
-        "was not held to its budget: it neither calls dkp.repair nor reports a count": (
-            own["evaluations"].isna() & budget.notna()
-        ),
-        "ran far beyond its time_limit": own["seconds"] > 2 * seconds + 2,
-    }
-    return [f"{algorithm.label} {what}." for what, runs_that in escapes.items() if runs_that.any()]
-
-
 @lru_cache(maxsize=1)
 def suspicions(runs: Runs) -> list[str]:
     """Return warnings of users' algorithms whose runs are not what a comparison assumes."""
     found = []
-    for algorithm in runs.selection.where(lambda a: "file" in a.source).algorithms:
+    for algorithm in runs.selection.where(lambda a: a.supervised).algorithms:
         own = runs.frame[runs.frame["algorithm"] == algorithm.key]
         courses = (
             {
@@ -67,23 +70,33 @@ def suspicions(runs: Runs) -> list[str]:
         if runs.selection.seeds > 1 and one_answer and all(len(each) == 1 for each in courses):
             found.append(
                 f"All {runs.selection.seeds} seeds of {algorithm.label} gave the same run. If it "
-                "should be random, draw from rng, and remove any seed such as np.random.seed(42)."
+                "should be random, draw from rng or the given seed, and remove any fixed seed."
             )
-        found += _overruns(runs, algorithm, own)
     return found
 
 
-def caveats(runs: Runs) -> list[str]:
-    """Return notes on missing optima, runs that a limit cut short, and runs made elsewhere."""
+def caveats(runs: Runs, shows_times: bool = False) -> list[str]:
+    """Return all that a table or a figure's caption must say of its runs."""
     stopped = Counter(runs.frame[["algorithm", "stopped"]].dropna().itertuples(index=False))
-    notes = [runs.unproven[name] for name in runs.names if name in runs.unproven]
+    notes = footnotes(runs) + [runs.unproven[name] for name in runs.names if name in runs.unproven]
+    uses_up_time = {a.key for a in runs.selection.algorithms if runs.timed and a.budgeted}
     notes += [
         f"{runs.labels[key]} stopped at the {limit} in {count} of its runs."
         for (key, limit), count in stopped.items()
-        if limit != BUDGET_SPENT
+        if limit != BUDGET_SPENT and key not in uses_up_time
     ]
     for algorithm in runs.selection.where(lambda a: a.outside).algorithms:
         unchecked = "; without choices they are unchecked" if algorithm.source["unchecked"] else ""
         used = f"The runs of {algorithm.label}, {runs.selection.seeds} an instance,"
         notes.append(f"{used} were made elsewhere, under no budget of ours{unchecked}.")
+    if any(algorithm.budgeted for algorithm in runs.selection.algorithms):
+        notes += [
+            f"{a.label} {_WHAT_THEY_ARE[a.revised_as]}, and has no budget."
+            for a in runs.selection.algorithms
+            if not a.stochastic
+        ]
+    if runs.timed:
+        notes.append("Runs under a budget of time depend on the machine and on the language.")
+    if runs.timed or shows_times:
+        notes += of_machines(runs)
     return notes + suspicions(runs)

@@ -12,10 +12,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from dkp.analysis.effort import fairness_notes, is_timed
 from dkp.errors import InputError
 from dkp.instances.benchmark import by_digest
 from dkp.instances.instance import Instance
-from dkp.solvers.solve import Result
+from dkp.solvers.result import Result
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.imported.runs import UNKNOWN_COST
 from dkp.study.instances import InstanceEntry, load_instance
@@ -25,7 +26,10 @@ from dkp.study.storage.records import read_checked
 COLUMNS = (
     *("algorithm", "instance", "seed", "value", "cost", "gap"),
     *("evaluations", "seconds", "stopped", "processor", "threads", "digest", "self_reported"),
+    "effort",
 )
+ELSEWHERE = "elsewhere"  # in place of a processor
+_NONE: Any = np.zeros(0)  # in place of large arrays that are not needed again
 _BySeed = dict[int, tuple[Result, Mapping[str, Any], Path]]  # with the record's header and path
 
 
@@ -38,7 +42,11 @@ class Runs:
         optima: By instance, the optima that are proven.
         unproven: For the other instances, a sentence on what it did find.
         histories: By algorithm key and instance, one array a seed. Loaded only on request.
-        traces: Likewise, each run's `improvements`, or None.
+        traces: Likewise, each run's `improvements`, or None if they are not known.
+        courses: The traces or, if the study is `timed`, the same by microseconds. The column
+            `effort` has where each ends. It and `evaluations` are NaN where they are not known.
+        notes: By key, what a reader must know before comparing an algorithm with the others.
+        timed: Whether the study's budget is CPU time.
     """
 
     selection: Selection
@@ -47,6 +55,9 @@ class Runs:
     unproven: dict[str, str] = field(default_factory=dict)
     histories: dict[tuple[str, str], list[NDArray[np.int64]]] = field(default_factory=dict)
     traces: dict[tuple[str, str], list[NDArray[np.int64] | None]] = field(default_factory=dict)
+    courses: dict[tuple[str, str], list[NDArray[np.int64] | None]] = field(default_factory=dict)
+    notes: dict[str, str] = field(default_factory=dict)
+    timed: bool = False
 
     @property
     def keys(self) -> list[str]:
@@ -90,6 +101,8 @@ def _digest(result: Result) -> str:
 def _trace(result: Result) -> NDArray[np.int64] | None:
     """Return the improvements or, lacking those, a history spread evenly over the evaluations."""
     history, evaluations = result.history, result.evaluations
+    if result.unseen:
+        return None
     if result.improvements is not None or not evaluations:
         return result.improvements
     if len(history) > evaluations or (len(history) == 1 and result.self_reported):
@@ -98,10 +111,22 @@ def _trace(result: Result) -> NDArray[np.int64] | None:
     return np.column_stack([(rises + 1) * evaluations // len(history), history[rises]])
 
 
+def _timeline(algorithm: AlgorithmEntry, result: Result) -> NDArray[np.int64] | None:
+    if algorithm.stochastic:
+        return result.timeline
+    return np.array([[max(1, round(1e6 * result.seconds)), result.value]])
+
+
+def _machine(header: Mapping[str, Any]) -> str:
+    return str(header["processor"]) + (" (wall-clock time)" if header["format_version"] < 3 else "")
+
+
 def _read(plan: Plan, selection: Selection, instance: Instance) -> dict[AlgorithmEntry, _BySeed]:
     """Return the checked runs on the selection's one instance, the exact solver's among them."""
     found: dict[AlgorithmEntry, _BySeed] = defaultdict(dict)
-    for algorithm, _, first, last, path, _ in plan.needed(selection):
+    for algorithm, _, first, last, path, stored in plan.needed(selection):
+        if not stored:
+            raise InputError(f"runs of {algorithm.label} are missing: did its code just change?")
         header, results = read_checked(path, path.parts[-3], instance, range(first, last + 1))
         for seed in range(first, min(last, selection.seeds) + 1):
             found[algorithm][seed] = results[seed], header, path
@@ -126,19 +151,28 @@ def _note_optimum(runs: Runs, entry: InstanceEntry, exact: Result) -> int:
 
 def load_runs(plan: Plan, selection: Selection, histories: bool = False) -> Runs:
     """Read and check every record, and every run made elsewhere, behind a selection."""
-    rows: list[tuple[Any, ...]] = []
-    runs = Runs(selection, pd.DataFrame(), {})
+    study = plan.main if {*selection.algorithms} <= {*plan.main.algorithms} else selection
+    runs = Runs(selection, pd.DataFrame(), {}, timed=is_timed(study))
     outside = {a: outside_runs(a, plan.main) for a in selection.algorithms if a.outside}
+    rows: list[tuple[Any, ...]] = []
+    results: dict[str, list[tuple[Result, int]]] = defaultdict(list)
 
-    def add(key: str, name: str, seed: int, result: Result, *origin: Any) -> None:
-        outcome = result.value, result.cost, gap(result.value, runs.optima.get(name))
-        effort = result.evaluations, result.seconds, result.stopped
-        rows.append(
-            (key, name, seed, *outcome, *effort, *origin, _digest(result), result.self_reported)
+    def add(
+        algorithm: AlgorithmEntry, entry: InstanceEntry, seed: int, result: Result, *origin: Any
+    ) -> None:
+        pair, trace = (algorithm.key, entry.name), _trace(result)
+        evaluations = None if result.unseen else result.evaluations
+        outcome = result.value, result.cost, gap(result.value, runs.optima.get(entry.name))
+        work = evaluations, result.seconds, result.stopped, *origin
+        effort = 1e6 * result.seconds if runs.timed else evaluations
+        rows.append((*pair, seed, *outcome, *work, _digest(result), result.self_reported, effort))
+        runs.traces.setdefault(pair, []).append(trace)
+        runs.courses.setdefault(pair, []).append(
+            _timeline(algorithm, result) if runs.timed else trace
         )
-        runs.traces.setdefault((key, name), []).append(_trace(result))
         if histories:
-            runs.histories.setdefault((key, name), []).append(result.history)
+            runs.histories.setdefault(pair, []).append(result.history)
+        results[algorithm.key].append((replace(result, history=_NONE, choices=_NONE), entry.groups))
 
     for entry in selection.instances if selection.algorithms else ():
         instance = load_instance(entry.source)
@@ -148,18 +182,12 @@ def load_runs(plan: Plan, selection: Selection, histories: bool = False) -> Runs
             if algorithm.outside:
                 file, made = outside[algorithm]
                 for seed, run in enumerate(made[entry.name][: selection.seeds], 1):
-                    add(
-                        algorithm.key,
-                        entry.name,
-                        seed,
-                        file.checked(run, instance, bound),
-                        "elsewhere",
-                        1,
-                    )
+                    add(algorithm, entry, seed, file.checked(run, instance, bound), ELSEWHERE, 1)
             for seed, (result, header, path) in found[algorithm].items():
                 if result.value > bound:
                     raise InputError(f"{path} beats the exact solver's bound")
-                add(algorithm.key, entry.name, seed, result, header["processor"], header["threads"])
+                add(algorithm, entry, seed, result, _machine(header), header["threads"])
     frame = pd.DataFrame(rows, columns=COLUMNS)
     frame["cost"] = frame["cost"].astype("Int64").mask(frame["cost"] == UNKNOWN_COST)
-    return replace(runs, frame=frame.astype({"evaluations": float, "self_reported": bool}))
+    frame = frame.astype({"evaluations": float, "effort": float, "self_reported": bool})
+    return replace(runs, frame=frame, notes=fairness_notes(study, selection, results))

@@ -1,4 +1,4 @@
-"""The best value so far against the evaluations."""
+"""The best value so far against the effort: evaluations, or microseconds in a timed study."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -27,7 +27,7 @@ class Attained(NamedTuple):
 
 def traced(runs: Runs, key: str, names: Iterable[str]) -> bool:
     """Whether all of an algorithm's runs on these instances have a trace."""
-    return all(trace is not None for name in names for trace in runs.traces[key, name])
+    return all(trace is not None for name in names for trace in runs.courses[key, name])
 
 
 def values_at(trace: NDArray[np.int64], evaluations: NDArray[np.int64]) -> NDArray[np.float64]:
@@ -47,8 +47,8 @@ def attainment(runs: Runs, key: str, ladder: Sequence[float] = LADDER) -> dict[f
     reached, spent = [], []
     for name, rows in own_runs(runs, key):
         if name in runs.optima:
-            spent += rows["evaluations"].tolist()
-            for trace in runs.traces[key, name]:
+            spent += rows["effort"].tolist()
+            for trace in runs.courses[key, name]:
                 assert trace is not None
                 # A gap of exactly 1% may come out a little above 1.
                 gaps = gap(trace[:, 1], runs.optima[name]) * (1 - 1e-12)

@@ -1,13 +1,15 @@
 """Tables with one row an algorithm, or one an option."""
 
+import shlex
 from typing import Any
 
 import pandas as pd
 
-from dkp.analysis.marks import marked, marked_labels
+from dkp.analysis.marks import marked, self_reported
 from dkp.analysis.runs import Runs
-from dkp.comparison.rows import unobserved, with_remarks
+from dkp.comparison.rows import name_cells, remarked
 from dkp.render.table import Cell, Table
+from dkp.solvers.harness.concerns import SELF_REPORTED
 from dkp.solvers.protocol import LIMITS
 from dkp.solvers.registry import built_in
 from dkp.study.algorithms import AlgorithmEntry, show_option
@@ -24,18 +26,19 @@ def by_family(runs: Runs, column: str) -> pd.DataFrame:
 
 def mean_gaps(plan: Plan, runs: Runs) -> Table:
     gaps, rows = by_family(runs, "gap"), []
-    for key, label in marked_labels(runs).items():
+    for key, label in name_cells(runs, marked_in_csv=True).items():
         own = runs.frame[runs.frame["algorithm"] == key]
         optimal = Cell(100 * (own["gap"].dropna() == 0).mean(), ".1f")
         evaluations = Cell(own["evaluations"].mean(skipna=False), ".0f")
+        if key in self_reported(runs):  # under a budget of time, it has no sign for that
+            label = remarked(label, SELF_REPORTED)
         rows.append([label, *(Cell(gap, ".4f") for gap in gaps.loc[key]), optimal, evaluations])
-    table = Table(["Algorithm", *gaps.columns, "Optimal %", "Evaluations"], rows)
-    return with_remarks(table, runs.keys, unobserved(runs))
+    return Table(["Algorithm", *gaps.columns, "Optimal %", "Evaluations"], rows)
 
 
 def seconds(plan: Plan, runs: Runs) -> Table:
     times, rows = by_family(runs, "seconds"), []
-    for key, label in marked_labels(runs).items():
+    for key, label in name_cells(runs, marked_in_csv=True).items():
         processors = sorted(set(runs.frame["processor"][runs.frame["algorithm"] == key]))
         rows.append([label, *(Cell(time, ".3g") for time in times.loc[key]), "; ".join(processors)])
     notes = [f"Threads a run: at most {runs.frame['threads'].max():g}."]
@@ -49,13 +52,19 @@ def _options(algorithm: AlgorithmEntry) -> dict[str, Any]:
     given: dict[str, Any] = source["options"] | (
         {"evaluations": f"{source['per_group']:g}n"} if "per_group" in source else {}
     )
+    if "seconds_per_group" in source:
+        given["cpu_seconds"] = f"{source['seconds_per_group']:g}n"
+    if "command" in source:
+        return {"command": shlex.join(source["command"])} | given
     if "file" in source:
         defaults = stated_defaults(source["file"], source["function"])
         return {"file": source["file"], "function": source["function"]} | defaults | given
     own = {name: value for name, value in given.items() if name not in LIMITS}
     options: dict[str, Any] = vars(built_in(source["algorithm"]).options(own))
     if options.get("iterations", 0) is None:
-        options["iterations"] = "to the budget" if "evaluations" in given else "2n"
+        options["iterations"] = (
+            "to the budget" if given.keys() & {"evaluations", "cpu_seconds"} else "2n"
+        )
     if options.get("bits") == 2:
         del options["keep"]
     return options | {name: given[name] for name in LIMITS if name in given}

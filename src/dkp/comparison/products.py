@@ -36,19 +36,21 @@ FIGURES = {
     "convergence": _product(
         "convergence:over_evaluations",
         "Convergence over all seeds",
-        "The median gap by evaluations, with a band from the 10th to the 90th percentile, and a "
-        "marker where the runs end. The reference is in black.",
+        "The median gap by {effort}, with a band from the 10th to the 90th percentile, and a "
+        "marker where the runs end, or beside the axis if that is not known. The "
+        "reference is in black.",
     )._replace(select=_shown),
     "attainment": _product(
         "attainment:shares",
         "Attainment",
-        "The share of runs, over all instances, that have come within each gap of the optimum.",
+        "The share of runs, over all instances, that have come within each gap of the optimum. A "
+        "marker beside the axis is a final share at an unknown effort.",
     ),
     "gap_time": _product(
         "timing:gap_against_time",
         "Gap against time",
-        "Mean gap and mean solver time a run. Lower and further left is better.",
-    ),
+        "Mean gap and mean CPU time a run. Lower and further left is better.",
+    )._replace(shows_times=True),
 }
 
 TABLES = {
@@ -79,9 +81,9 @@ TABLES = {
         "With the share of runs that found the optimum, and the mean evaluations a run.",
     ),
     "attainment": _product(
-        "attainment:expected_evaluations",
-        "Expected evaluations to reach a gap",
-        "Over all instances: the share of runs that came within the gap, and the evaluations of "
+        "attainment:expected_effort",
+        "Expected effort to reach a gap",
+        "Over all instances: the share of runs that came within the gap, and the {effort} of "
         "all runs, each up to that point or its end, divided by the number that did.",
     ),
     "wins": _product(
@@ -102,8 +104,8 @@ TABLES = {
     "times": _product(
         "overview:seconds",
         "Mean seconds a run",
-        "Solver time, without start-up or Numba's compilation. Other jobs may have run meanwhile.",
-    ),
+        "CPU time, without start-up or Numba's compilation.",
+    )._replace(shows_times=True),
 }
 
 # Plain CSV files at the top of the results folder.

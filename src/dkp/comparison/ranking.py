@@ -6,7 +6,7 @@ from dkp.analysis import statistics
 from dkp.analysis.runs import Runs
 from dkp.analysis.statistics import ALPHA
 from dkp.analysis.summaries import ranks
-from dkp.comparison.rows import name_cells, unchecked, with_remarks
+from dkp.comparison.rows import name_cells
 from dkp.comparison.summary import UNKNOWN
 from dkp.errors import TooFewError
 from dkp.render.table import Cell, Table
@@ -42,5 +42,4 @@ def ranking(plan: Plan, runs: Runs) -> Table:
         rank = Cell(mean_ranks[key], ".2f", mean_ranks[key] == mean_ranks.min())
         rows.append([names[key], rank, *gaps, Cell(post_hoc.get(key), ".3g"), sign])
     columns = ["Algorithm", "Mean rank", "Mean gap", "Gap low", "Gap high", "Holm p", "Versus"]
-    table = Table(columns, rows, notes, {"Friedman statistic": statistic, "Friedman p": p})
-    return with_remarks(table, order, unchecked(runs))
+    return Table(columns, rows, notes, {"Friedman statistic": statistic, "Friedman p": p})

@@ -1,19 +1,40 @@
 """What the comparison's tables share."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
-
-from dkp.analysis.marks import marked, self_reported
+from dkp.analysis.marks import marked, marked_labels
 from dkp.analysis.runs import Runs
 from dkp.analysis.summaries import CRITERIA, criteria, first_places, merits
-from dkp.render.table import Cell, Table
+from dkp.render.table import Cell
 
 _SPECS = {"Best": "", "Average": ".1f", "Worst": "", "Stdev": ".2f", "Gap": ".4f"}
 
 
-def name_cells(runs: Runs) -> dict[str, Cell]:
-    """Return each algorithm's label, marked for people and plain in CSV."""
-    return {a.key: Cell(a.label, shown=marked(a)) for a in runs.selection.algorithms}
+def name_cells(runs: Runs, marked_in_csv: bool = False) -> dict[str, Cell]:
+    """Return each algorithm's label: with its sign for people, and with its note in CSV."""
+    shown = marked_labels(runs)
+    return {
+        a.key: Cell(
+            marked(a) if marked_in_csv else a.label,
+            shown=shown[a.key],
+            note=runs.notes.get(a.key, ""),
+        )
+        for a in runs.selection.algorithms
+    }
+
+
+def phrase(template: str, *names: Cell) -> Cell:
+    """Return a text about algorithms that keeps their signs and notes."""
+    notes = dict.fromkeys(name.note for name in names if name.note)
+    content = template.format(*(name.content for name in names))
+    return Cell(content, shown=template.format(*names), note="; ".join(notes))
+
+
+def remarked(name: Cell, remark: str) -> Cell:
+    """Add a remark that holds for one table only."""
+    if remark in (name.note or ""):
+        return name
+    return name._replace(
+        shown=f"{name} ({remark})", note="; ".join(filter(None, [name.note, remark]))
+    )
 
 
 def criteria_cells(runs: Runs) -> dict[tuple[str, str], list[Cell]]:
@@ -28,21 +49,3 @@ def criteria_cells(runs: Runs) -> dict[tuple[str, str], list[Cell]]:
         for name in runs.names
         for key in runs.keys
     }
-
-
-def unchecked(runs: Runs) -> dict[str, str]:
-    return {a.key: "unchecked" for a in runs.selection.algorithms if a.source.get("unchecked")}
-
-
-def unobserved(runs: Runs) -> dict[str, str]:
-    return dict.fromkeys(self_reported(runs), "self-reported")
-
-
-def with_remarks(table: Table, keys: Sequence[str], remarks: Mapping[str, str]) -> Table:
-    """Add a column for remarks on the rows' algorithms, if there are any. CSV has no notes."""
-    if not remarks:
-        return table
-    rows: list[list[Any]] = [
-        [*row, remarks.get(k, "")] for row, k in zip(table.rows, keys, strict=True)
-    ]
-    return Table([*table.columns, "Note"], rows, table.notes, table.facts)

@@ -4,18 +4,18 @@ from itertools import combinations
 
 import pandas as pd
 
-from dkp.analysis.marks import marked_labels
 from dkp.analysis.runs import Runs
 from dkp.analysis.statistics import ALPHA, compare, seeds_needed, stochastic_keys, too_few_seeds
+from dkp.comparison.rows import name_cells
 from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
 
 
 def _all_pairs(runs: Runs) -> tuple[pd.DataFrame, list[str]]:
-    tests, labels = compare(runs, combinations(stochastic_keys(runs), 2)), marked_labels(runs)
+    tests = compare(runs, combinations(stochastic_keys(runs), 2))
     seeds, instances = runs.selection.seeds, len(runs.names)
     notes = [too_few_seeds(seeds, instances)] if seeds < seeds_needed(instances) else []
-    return tests.assign(first=tests["first"].map(labels), second=tests["second"].map(labels)), notes
+    return tests, notes
 
 
 def _left_out(runs: Runs) -> list[str]:
@@ -26,9 +26,9 @@ def _left_out(runs: Runs) -> list[str]:
 
 
 def pairwise(plan: Plan, runs: Runs) -> Table:
-    tests, notes = _all_pairs(runs)
+    (tests, notes), names = _all_pairs(runs), name_cells(runs, marked_in_csv=True)
     rows = [
-        [first, second, name, Cell(p, ".3g"), Cell(holm, ".3g"), Cell(a12, ".3f")]
+        [names[first], names[second], name, Cell(p, ".3g"), Cell(holm, ".3g"), Cell(a12, ".3f")]
         for first, second, name, p, holm, a12 in tests.itertuples(index=False)
     ]
     return Table(
@@ -38,12 +38,15 @@ def pairwise(plan: Plan, runs: Runs) -> Table:
 
 def wins(plan: Plan, runs: Runs) -> Table:
     (all_tests, notes), rows = _all_pairs(runs), []
+    names = name_cells(runs, marked_in_csv=True)
     for pair, tests in all_tests.groupby(["first", "second"], sort=False):
         effects = tests["a12"][tests["holm"] < ALPHA]
         neither: int | str = len(tests) - len(effects)
         if neither and notes:
             neither = f"too few seeds: {seeds_needed(len(tests))} needed"
         counts = (effects > 0.5).sum(), neither, (effects < 0.5).sum()
-        rows.append([*pair, *counts, Cell(tests["a12"].median(), ".3f")])
+        rows.append(
+            [*(names[str(key)] for key in pair), *counts, Cell(tests["a12"].median(), ".3f")]
+        )
     columns = ["First", "Second", "Better", "No difference", "Worse", "Median A12"]
     return Table(columns, rows, notes + _left_out(runs))

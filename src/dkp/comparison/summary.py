@@ -7,7 +7,7 @@ from dkp.analysis import statistics
 from dkp.analysis.runs import Runs
 from dkp.analysis.statistics import ALPHA, compare, seeds_needed
 from dkp.analysis.summaries import CRITERIA, criteria, first_places
-from dkp.comparison.rows import criteria_cells, name_cells, unchecked, with_remarks
+from dkp.comparison.rows import criteria_cells, name_cells
 from dkp.render.table import Table
 from dkp.study.plan import Plan
 
@@ -40,12 +40,8 @@ def summary(plan: Plan, runs: Runs) -> Table:
     rows = [[name, names[key], *own, signs[key][name]] for (name, key), own in cells.items()]
     others = [key for key in runs.keys if key != plan.reference.key]
     tallies = "; ".join(f"{runs.labels[key]} {_tally(signs[key])}" for key in others)
-    remarks = unchecked(runs)
-    for key in others if notes else ():
-        remarks[key] = "; ".join(filter(None, [remarks.get(key), "too few seeds"]))
     notes = [f"The reference is {plan.reference.label}. Totals +/=/-: {tallies or 'none'}.", *notes]
-    table = Table(["Instance", "Algorithm", *CRITERIA, "Versus"], rows, notes)
-    return with_remarks(table, [key for _, key in cells], remarks)
+    return Table(["Instance", "Algorithm", *CRITERIA, "Versus"], rows, notes)
 
 
 def totals(plan: Plan, runs: Runs) -> Table:
@@ -57,4 +53,4 @@ def totals(plan: Plan, runs: Runs) -> Table:
         shown = ["reference", ""] if key == plan.reference.key else tallies
         rows.append([name, *shown, *(count[key] for count in firsts)])
     columns = ["Algorithm", "Total +/=/-", "Holm +/=/-", "Top Best", "Top Average"]
-    return with_remarks(Table(columns, rows, alone or together), runs.keys, unchecked(runs))
+    return Table(columns, rows, alone or together)

@@ -1,7 +1,9 @@
 """The problem instance."""
 
 import hashlib
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +13,11 @@ from dkp.errors import InputError
 
 MAX_GROUPS = 5_000_000
 BAD_CHOICE = "each choice must be 0 (none), 1, 2 or 3 (the bundle)"
+BAD_BIT = "each bit must be 0 or 1"
+SEVERAL_ITEMS = "the bits set several items of one group"
+
+# Each is told of every call of `Instance.evaluate`: the instance, choices, value and cost.
+WATCHERS: list[Callable[["Instance", NDArray[np.uint8], int, int], None]] = []
 
 
 class Instance:
@@ -79,19 +86,28 @@ class Instance:
         return digest.hexdigest()
 
     def evaluate(self, choices: ArrayLike) -> tuple[int, int]:
-        """Return the total value and cost of `choices`, whether or not they fit."""
+        """Return the total value and cost of `choices`, whether or not they fit.
+
+        No budget limits these calls, so an algorithm that searches with them is marked. It should
+        call `dkp.evaluate`.
+        """
         chosen = self.check_choices(choices)
-        if chosen.ndim != 1:
-            raise InputError(f"choices must have shape ({self.groups},), not {chosen.shape}")
-        items = (np.arange(-1, 3 * self.groups - 1, 3) + chosen)[chosen > 0]
-        return int(self.values.take(items).sum()), int(self.costs.take(items).sum())
+        value, cost = _totals(self, chosen)
+        for watcher in WATCHERS:
+            watcher(self, chosen, value, cost)
+        return value, cost
 
     def check_choices(self, choices: ArrayLike) -> NDArray[np.uint8]:
-        """Return a copy of one row of choices, or several, after checking shape and range."""
+        """Return a copy of one row of choices, or several, after checking shape and range.
+
+        A row of 3n bits, one an item, becomes a row of choices.
+        """
         array = np.asarray(choices)
+        if array.ndim in (1, 2) and array.shape[-1] == 3 * self.groups:
+            return _from_bits(array)
         if array.ndim not in (1, 2) or array.shape[-1] != self.groups:
             raise InputError(
-                f"choices must have one number for each of {self.groups} groups, "
+                f"choices must have one number, or three bits, for each of {self.groups} groups, "
                 f"not shape {array.shape}"
             )
         if array.dtype.kind in "iu":
@@ -117,6 +133,27 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"Instance({self.name!r}, groups={self.groups}, capacity={self.capacity})"
+
+
+def _totals(instance: Instance, chosen: NDArray[np.uint8]) -> tuple[int, int]:
+    if chosen.ndim != 1:
+        raise InputError(f"choices must have shape ({instance.groups},), not {chosen.shape}")
+    items = (np.arange(-1, 3 * instance.groups - 1, 3) + chosen)[chosen > 0]
+    return int(instance.values.take(items).sum()), int(instance.costs.take(items).sum())
+
+
+def totals(instance: Instance, choices: ArrayLike) -> tuple[int, int]:
+    """Do as `Instance.evaluate`, for dkp's own use, which is no work of a user's algorithm."""
+    return _totals(instance, instance.check_choices(choices))
+
+
+def _from_bits(bits: NDArray[Any]) -> NDArray[np.uint8]:
+    if bits.dtype.kind not in "biuf" or not ((bits == 0) | (bits == 1)).all():
+        raise InputError(BAD_BIT)
+    triples = bits.astype(np.uint8).reshape(*bits.shape[:-1], -1, 3)
+    if len(crowded := np.argwhere(triples.sum(axis=-1) > 1)):
+        raise InputError(f"{SEVERAL_ITEMS}: group {crowded[0, -1]}, counting from 0")
+    return triples @ np.array([1, 2, 3], np.uint8)
 
 
 def _item_table(name: str, numbers: ArrayLike) -> NDArray[np.int64]:

@@ -1,29 +1,76 @@
-"""A clock that stands still while Numba compiles or loads code, a user's or ours."""
+"""Clocks that stand still while Numba compiles or loads code, a user's or ours."""
 
+import threading
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
+import numpy as np
+from numba import types
 from numba.core import event
 
+from dkp.kernel.jit import inline
+from dkp.kernel.types import Integers
 
-class _Pauses(event.Listener):  # type: ignore[misc]
-    def __init__(self) -> None:
-        self.depth, self.since, self.total = 0, 0.0, 0.0
-
-    def on_start(self, _: object) -> None:
-        if not self.depth:
-            self.since = time.perf_counter()
-        self.depth += 1
-
-    def on_end(self, _: object) -> None:
-        if self.depth == 1:
-            self.total += time.perf_counter() - self.since
-        self.depth = max(self.depth - 1, 0)
+WALL, CPU = time.CLOCK_MONOTONIC, time.CLOCK_PROCESS_CPUTIME_ID
+OWN_CPU = time.CLOCK_THREAD_CPUTIME_ID
+ORIGIN, PAUSED_AT, WATCH_CELLS = 0, 1, 4  # two more are for reading the clock
+_COMPILING = "numba:compiler_lock"
+_clock_gettime: Callable[[int, Any], int] = types.ExternalFunction(
+    "clock_gettime", types.intc(types.intc, types.voidptr)
+)
 
 
-_pauses = _Pauses()
-event.register("numba:compiler_lock", _pauses)
+class Stopwatch(event.Listener):  # type: ignore[misc]
+    """It starts when it is made. Kernels and other processes can read it from its `cells`."""
+
+    def __init__(self, kind: int, cells: Integers | None = None) -> None:
+        self.kind, self.depth, self.thread = kind, 0, threading.get_ident()
+        self.cells = np.zeros(WATCH_CELLS, np.int64) if cells is None else cells
+        self.cells[ORIGIN], self.cells[PAUSED_AT] = time.clock_gettime_ns(kind), 0
+
+    def seconds(self) -> float:
+        return seconds_on(self.cells, time.clock_gettime_ns(self.kind))
+
+    def on_start(self, _: object = None) -> None:
+        if self.kind != OWN_CPU or threading.get_ident() == self.thread:
+            if not self.depth:
+                self.cells[PAUSED_AT] = time.clock_gettime_ns(self.kind)
+            self.depth += 1
+
+    def on_end(self, _: object = None) -> None:
+        if self.depth and (self.kind != OWN_CPU or threading.get_ident() == self.thread):
+            self.depth -= 1
+            if not self.depth:
+                self.cells[ORIGIN] += time.clock_gettime_ns(self.kind) - self.cells[PAUSED_AT]
+                self.cells[PAUSED_AT] = 0
+
+
+def seconds_on(cells: Integers, now: int) -> float:
+    """Return what a stopwatch shows when its kind of clock is at `now` nanoseconds."""
+    return (int(cells[PAUSED_AT] or now) - int(cells[ORIGIN])) / 1e9
+
+
+@inline
+def nanoseconds_on(cells: Integers, kind: int) -> int:
+    """Read a stopwatch in a kernel, in one thread at a time."""
+    if cells[PAUSED_AT]:
+        return cells[PAUSED_AT] - cells[ORIGIN]
+    _clock_gettime(kind, cells[2:].ctypes.data)
+    return cells[2] * 10**9 + cells[3] - cells[ORIGIN]
+
+
+@contextmanager
+def stopwatch(kind: int, cells: Integers | None = None) -> Iterator[Stopwatch]:
+    with event.install_listener(_COMPILING, Stopwatch(kind, cells)) as watch:
+        yield watch
+
+
+_wall = Stopwatch(WALL)
+event.register(_COMPILING, _wall)
 
 
 def clock() -> float:
-    """Return seconds from an arbitrary start."""
-    return (_pauses.since if _pauses.depth else time.perf_counter()) - _pauses.total
+    """Return wall-clock seconds from an arbitrary start."""
+    return _wall.seconds()

@@ -26,13 +26,26 @@ from dkp.atomic import write_atomically
 from dkp.sources import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_USERS = "users"
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def cache_folder() -> Path:
     """Return `dkp` under $NUMBA_CACHE_DIR, or else under the user's cache folder."""
     base = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or "~/.cache"
-    return Path(os.path.expanduser(base)) / "dkp"  # noqa: PTH111  (no error without a home)
+    folder = Path(os.path.expanduser(base))  # noqa: PTH111  (no error without a home)
+    if folder.parts[-3:-1] == ("dkp", _USERS):  # as `cache_users_code_under` has left it
+        return folder.parents[1]
+    return folder / "dkp"
+
+
+def cache_users_code_under(key: str) -> None:
+    """Give the `cache=True` functions that are defined from now on a folder of this name.
+
+    Numba notices an edit to a function's own file, but not to a callee's or to a constant's.
+    """
+    folder = str(cache_folder() / _USERS / key)
+    numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = folder
 
 
 @cache

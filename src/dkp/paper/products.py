@@ -98,8 +98,8 @@ FIGURES = {
         "scaling",
         "paper.figures.side_studies:scaling",
         "Time and gap by size",
-        "Mean solver time a run and mean gap, under a fixed budget of evaluations.",
-    ),
+        "Mean CPU time a run and mean gap, under a fixed budget of evaluations.",
+    )._replace(shows_times=True),
 }
 
 TABLES = {
@@ -153,8 +153,8 @@ TABLES = {
         "paper.tables.rivals:seconds",
         studies.timed,
         "Table 10. Mean seconds a run",
-        "Solver time, without start-up or Numba's compilation. Other jobs may have run meanwhile.",
-    ),
+        "CPU time, without start-up or Numba's compilation.",
+    )._replace(shows_times=True),
     "agreement": Product(
         "provenance",
         "paper.digests:agreement",
@@ -194,7 +194,7 @@ TABLES = {
         "paper.tables.side_studies:scaling",
         "Time and gap by size",
         "Means over the seeds, under a fixed budget of evaluations.",
-    ),
+    )._replace(shows_times=True),
 }
 
 LISTS = {

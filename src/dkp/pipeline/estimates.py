@@ -28,10 +28,11 @@ def seconds(block: Block) -> float:
     if not block.algorithm.stochastic:
         return block.instance.groups * 1e-5
     coordinates, iterations, runs = _shape(block)
-    slowness = 10 if "file" in block.algorithm.source else 1
-    expected = coordinates * iterations * _SECONDS_A_COORDINATE * slowness
-    limit = _option(block, "time_limit", math.inf)
-    return runs * (limit if slowness > 1 and limit < math.inf else min(limit, expected))
+    expected = coordinates * iterations * _SECONDS_A_COORDINATE
+    limit = min(_option(block, name, math.inf) for name in ("time_limit", "cpu_seconds"))
+    if _option(block, "cpu_seconds", 0) or (block.algorithm.supervised and limit < math.inf):
+        return runs * 1.5 * limit
+    return runs * min(limit, 10 * expected if block.algorithm.supervised else expected)
 
 
 def minutes(block: Block, attempt: int) -> int:
@@ -45,6 +46,8 @@ def minutes(block: Block, attempt: int) -> int:
 def megabytes(block: Block, attempt: int) -> int:
     coordinates, iterations, runs = _shape(block)
     working = 30 * coordinates + runs * (4 * block.instance.groups + 32 * iterations)
+    timed_iterations = _option(block, "cpu_seconds", 0) / (coordinates * _SECONDS_A_COORDINATE / 25)
+    working += runs * 32 * timed_iterations
     if not block.algorithm.stochastic:
         tables = _option(block, "memory_mb", exact.Options.memory_mb)
         working = 800 * block.instance.groups + 1.4e6 * tables

@@ -115,11 +115,10 @@ class Invocation:
         write_atomically(path, text)
         return str(path)
 
-    def launcher(self, block: Block | None = None) -> str:
+    def launcher(self) -> str:
         """Return the start of a job's command. Its log, module and arguments follow."""
-        alone = block and "file" in block.algorithm.source  # a user's code shares no process
         settings = {
-            launch.SERVER: "" if alone else self._server,
+            launch.SERVER: self._server,
             launch.KEEP_PARTS: "1" if self._started or self._facts.in_job else "",
         }
         python = sys.executable

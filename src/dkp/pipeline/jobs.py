@@ -18,8 +18,8 @@ from dkp.pipeline.solve_job import exact_text
 from dkp.publish.products import SIDE_STUDIES, Output, every_product, on_page
 from dkp.solvers.registry import ALGORITHMS, built_in
 from dkp.sources import source_digest
-from dkp.study.algorithms import AlgorithmEntry
-from dkp.study.identity.revisions import is_edited
+from dkp.study.algorithms import AlgorithmEntry, algorithm_entry
+from dkp.study.identity.revisions import FUNCTION, is_edited
 from dkp.study.imported.published import read_published
 from dkp.study.instances import ID_DIGITS
 from dkp.study.plan import Block, Plan, Selection
@@ -52,6 +52,7 @@ class Jobs:
                 self.plan.solve_apart(output.product.select(self.plan))
         self.known: dict[str, Block] = {}  # by their files
         self._blocks, self._unsolved = cache(self._list_blocks), cache(self._list_unsolved)
+        self._stated_id = cache(lambda algorithm: algorithm_entry(algorithm.source).id)
         self._checked: set[AlgorithmEntry] = set()
 
     def files(self, outputs: Iterable[Output]) -> list[str]:
@@ -121,7 +122,7 @@ class Jobs:
         job = {
             "label": block.algorithm.label,
             "algorithm": block.algorithm.source,
-            "algorithm_id": block.algorithm.id,
+            "stated_id": self._stated_id(block.algorithm),
             "text": exact_text(block.algorithm.source),
             "instance": block.instance.source,
             "instance_digest": block.instance.digest,
@@ -138,12 +139,14 @@ class Jobs:
     def _markers(self) -> dict[str, str]:
         firsts = {entry.module: name for name, entry in reversed(ALGORITHMS.items())}
         folder = self.plan.results / ".workflow/compiled"
+        modules = {name: entry.module for name, entry in ALGORITHMS.items()}
+        modules[FUNCTION] = "dkp.solvers.harness.function"
         return {
-            name: str(folder / f"{firsts[entry.module]}.{source_digest(entry.module)[:12]}")
-            for name, entry in ALGORITHMS.items()
+            name: str(folder / f"{firsts.get(module, name)}.{source_digest(module)[:12]}")
+            for name, module in modules.items()
         }
 
     def kernel_marks(self, outputs: Iterable[Output]) -> list[str]:
         """Return the files that say that the kernels for the missing runs have been compiled."""
         algorithms = (algorithm for output in outputs for algorithm in self.unsolved(output))
-        return sorted({self._markers[a.source.get("algorithm", "greedy")] for a in algorithms})
+        return sorted({self._markers[a.revised_as] for a in algorithms})

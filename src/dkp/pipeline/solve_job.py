@@ -5,19 +5,25 @@ import os
 import shlex
 import shutil
 import sys
+import time
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 import dkp
 from dkp.atomic import write_atomically
 from dkp.errors import InputError
 from dkp.pipeline.launch import KEEP_PARTS
 from dkp.solvers.harness.function import check_options
-from dkp.solvers.harness.loading import describe_failure, load_function
+from dkp.solvers.harness.loading import failure_of
+from dkp.solvers.harness.program import Program
 from dkp.sources import source_digest
 from dkp.study.algorithms import algorithm_entry, options_on
+from dkp.study.identity.imports import load_followed
+from dkp.study.identity.revisions import FUNCTION
 from dkp.study.instances import load_instance
 from dkp.study.machine import processor, solver_versions
 from dkp.study.storage.parts import part_path, read_parts, remove_parts
@@ -33,10 +39,18 @@ def exact_text(source: Mapping[str, Any]) -> str | None:
     return source_digest("dkp.solvers.solve", dkp.ALGORITHMS[source["algorithm"]].module)
 
 
+def _call_all(instance: dkp.Instance, rng: np.random.Generator) -> None:
+    bits = rng.random((2, 2 * instance.groups)) < 0.5
+    dkp.repair_bits(instance, bits)
+    dkp.submit(instance, dkp.evaluate(instance, dkp.repair_bits(instance, bits[0]).choices).choices)
+
+
 @cache
 def warm_up(algorithm: str) -> None:
     """Load or compile the kernels that a usual run of an algorithm calls."""
-    dkp.solve(dkp.benchmark("UDKP1"), algorithm, evaluations=100)
+    dkp.solve(
+        dkp.benchmark("UDKP1"), _call_all if algorithm == FUNCTION else algorithm, evaluations=100
+    )
 
 
 def repeat_command(job: Mapping[str, Any], options: Mapping[str, Any], seed: int) -> str:
@@ -54,7 +68,11 @@ def repeat_command(job: Mapping[str, Any], options: Mapping[str, Any], seed: int
         )
         instance = {"file": "/dev/stdin"}
     where = instance.pop("benchmark", None) or instance.pop("file")
-    chosen = {"algorithm": source.get("algorithm") or source["file"], "seed": seed}
+    chosen: dict[str, Any] = {"seed": seed}
+    if "command" in source:
+        chosen["command"] = shlex.join(source["command"])
+    else:
+        chosen["algorithm"] = source.get("algorithm") or source["file"]
     chosen |= (
         {"function": source["function"]} if source.get("function", "search") != "search" else {}
     )
@@ -62,14 +80,18 @@ def repeat_command(job: Mapping[str, Any], options: Mapping[str, Any], seed: int
     return before + shlex.join([*program, "solve", where, *flags(instance | chosen), *given])
 
 
-def _load(source: Mapping[str, Any]) -> str | dkp.Algorithm:
-    return source.get("algorithm") or load_function(source["file"], source["function"])
+def _algorithm(source: Mapping[str, Any], folder: Path) -> str | dkp.Supervised:
+    if "command" in source:
+        return dkp.Supervised(Program(source["command"]))
+    if "file" in source:
+        return dkp.Supervised.loading(lambda: load_followed(source, folder))
+    return str(source["algorithm"])
 
 
 def solve_block(job: Mapping[str, Any], path: Path, threads: int) -> None:
     instance, source = load_instance(job["instance"]), job["algorithm"]
     same_text = job["text"] and job["text"] == exact_text(source)
-    same_code = same_text or algorithm_entry(source).id == job["algorithm_id"]
+    same_code = same_text or algorithm_entry(source).id == job["stated_id"]
     if not same_code or instance.digest != job["instance_digest"]:
         raise InputError("the code or the instance changed while the workflow ran; run it again")
     header = {
@@ -93,13 +115,13 @@ def solve_block(job: Mapping[str, Any], path: Path, threads: int) -> None:
             )
             unsaved.clear()
 
-    algorithm = None
+    algorithm, saved_at = _algorithm(source, path.parents[1]), time.monotonic()
     try:
         for seed in seeds:
-            if seed in results or sum(r.seconds for r in unsaved.values()) > _UNSAVED_SECONDS:
+            if seed in results or time.monotonic() > saved_at + _UNSAVED_SECONDS:
                 save()
+                saved_at = time.monotonic()
             if seed not in results:
-                algorithm = algorithm or _load(source)
                 result = dkp.solve(
                     instance, algorithm, seed, threads=threads, progress=False, **options
                 )
@@ -111,9 +133,12 @@ def solve_block(job: Mapping[str, Any], path: Path, threads: int) -> None:
         save()
         raise InputError(
             f"{job['label']} failed on {instance.name} with seed {seed}:\n"
-            f"{describe_failure(error)}\n"
+            f"{failure_of(error)}\n"
             f"Finished seeds are kept. To repeat this run:\n  {repeat_command(job, options, seed)}"
         ) from None
+    finally:
+        if isinstance(algorithm, dkp.Supervised):
+            algorithm.close()
     if os.environ.get(KEEP_PARTS):
         save()
     write_record(path, Record(header, {seed: results[seed] for seed in seeds}))
@@ -125,11 +150,11 @@ def check_functions(sources: list[Mapping[str, Any]]) -> None:
     """Refuse a misspelt function or option in one user's file, without a run."""
     for source in sources:
         try:
-            function = load_function(source["file"], source["function"])
+            function = load_followed(source)
         except ImportError:
             return  # the jobs may have another environment, and will say so if not
         except BaseException as error:
-            raise InputError(f"{source['file']}:\n{describe_failure(error)}") from None
+            raise InputError(f"{source['file']}:\n{failure_of(error)}") from None
         try:
             check_options(function, source["function"], options_on(source, 1))
         except InputError as error:
@@ -138,7 +163,7 @@ def check_functions(sources: list[Mapping[str, Any]]) -> None:
 
 def prepare(action: str, subject: str, *_: str) -> None:
     if action == "solve":
-        warm_up(json.loads(subject)["algorithm"]["algorithm"])
+        warm_up(json.loads(subject)["algorithm"].get("algorithm", FUNCTION))
 
 
 def main(action: str, subject: str, output: str = "", threads: str = "1") -> None:

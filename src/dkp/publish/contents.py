@@ -1,14 +1,16 @@
 """The content of a product's files."""
 
 import importlib
+import re
 import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from dkp.analysis.marks import caveats, suspicions
+from dkp.analysis.marks import caveats, footnotes, of_machines, suspicions
 from dkp.analysis.runs import Runs
 from dkp.errors import TooFewError
 from dkp.publish.products import Output
+from dkp.render import latex
 from dkp.render.table import Table, frame_text
 from dkp.study.plan import Plan
 
@@ -20,31 +22,53 @@ def _or_else(make: Callable[[], Any], explain: Callable[[str], Any]) -> Any:
         return explain(str(error))
 
 
-def contents(plan: Plan, output: Output, runs: Runs) -> Sequence[str | bytes]:
-    """Return the content of each of an output's files."""
+def _maker(output: Output) -> Callable[[Plan, Runs], Any]:
     product = output.product
-    maker = getattr(importlib.import_module(product.module), product.maker.partition(":")[2])
-    if runs.selection == plan.main:
-        for suspicion in suspicions(runs):
-            warnings.warn(suspicion, stacklevel=1)
-    if output.kind == "list":
-        return [frame_text(maker(plan, runs))]
-    if output.kind == "table":
-        table = _or_else(lambda: maker(plan, runs), lambda reason: Table(notes=[reason]))
-        table.notes += product.notes(plan, runs.selection)
-        if not runs.frame.empty:
-            table.notes += caveats(runs)
-        heading = product.title, product.caption
-        return [
-            table.csv(),
-            table.markdown(*heading),
-            table.latex(output.name, *heading),
-            table.html(),
-        ]
+    maker: Callable[[Plan, Runs], Any] = getattr(
+        importlib.import_module(product.module), product.maker.partition(":")[2]
+    )
+    return maker
+
+
+def _caveats(output: Output, runs: Runs) -> list[str]:
+    return [] if runs.frame.empty else caveats(runs, output.product.shows_times)
+
+
+def table_of(plan: Plan, output: Output, runs: Runs) -> Table:
+    table: Table = _or_else(lambda: _maker(output)(plan, runs), lambda why: Table(notes=[why]))
+    table.notes += output.product.notes(plan, runs.selection) + _caveats(output, runs)
+    return table
+
+
+def figure_of(plan: Plan, output: Output, runs: Runs) -> Any:
     from dkp.render import style  # only here, to spare the other jobs Matplotlib
 
+    return _or_else(lambda: _maker(output)(plan, runs), style.message)
+
+
+def _warn(plan: Plan, output: Output, runs: Runs) -> None:
+    """Warn of the whole study only, so that each text is the same and is shown once."""
+    if runs.selection == plan.main:
+        mixed = of_machines(runs) if runs.timed or output.product.shows_times else []
+        for text in (*footnotes(runs), *mixed, *suspicions(runs)):
+            warnings.warn(text, stacklevel=1)
+
+
+def contents(plan: Plan, output: Output, runs: Runs) -> Sequence[str | bytes]:
+    """Return the content of each of an output's files."""
+    title, caption = output.product.title, output.product.caption_in(plan)
+    _warn(plan, output, runs)
+    if output.kind == "list":
+        return [frame_text(_maker(output)(plan, runs))]
+    if output.kind == "table":
+        table = table_of(plan, output, runs)
+        typeset = table.markdown(title, caption), table.latex(output.name, title, caption)
+        return [table.csv(), *typeset, table.html()]
+    from dkp.render import style
+
     texts = [*runs.labels.values(), *runs.names]
-    drawn = style.render(
-        lambda: _or_else(lambda: maker(plan, runs), style.message), plan.config["style"], texts
-    )
-    return [drawn["png"], drawn["pdf"]]
+    drawn = style.render(lambda: figure_of(plan, output, runs), plan.config["style"], texts)
+    caption = " ".join([caption, *_caveats(output, runs)])
+    unnumbered = re.sub(r"^Fig [0-9]+[.] ", "", title)
+    in_latex = latex.escape(f"{unnumbered}. {caption}")
+    return [drawn["png"], drawn["pdf"], f"{in_latex}%\n", f"{title}. {caption}\n"]

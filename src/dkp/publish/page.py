@@ -44,8 +44,10 @@ def _exhibit(plan: Plan, output: Output) -> dict[str, Any]:
         {"id": f"{output.kind}-{output.name}", "product": output.product},
     )
     if output.kind == "figure":
-        return shown | {"png": base64.b64encode(files[0].read_bytes()).decode()}
-    return shown | {"html": files[-1].read_text(encoding="utf-8")}
+        caption = files[-1].read_text(encoding="utf-8").removeprefix(f"{output.product.title}. ")
+        return shown | {"caption": caption, "png": base64.b64encode(files[0].read_bytes()).decode()}
+    caption = output.product.caption_in(plan)
+    return shown | {"caption": caption, "html": files[-1].read_text(encoding="utf-8")}
 
 
 def _mean(rows: list[dict[str, str]], column: str) -> float | None:

@@ -12,7 +12,7 @@ PRODUCTS = {kind: paper.BY_KIND[kind] | comparison.BY_KIND[kind] for kind in com
 SIDE_STUDIES = ("sensitivity", "encodings", "dai2022", "ablation", "scaling")
 PAGES = {"report": ("paper", "comparison", "provenance"), "compare": ("comparison",)}  # sections
 _LAYOUT = {
-    "figure": ("figures", ("png", "pdf")),
+    "figure": ("figures", ("png", "pdf", "tex", "txt")),
     "table": ("tables", ("csv", "md", "tex", "html")),
     "list": ("", ("csv",)),
     "page": ("", ("html",)),

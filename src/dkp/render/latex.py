@@ -23,6 +23,7 @@ _ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
     "[": "{[}",  # after \\, these two would be read as arguments
     "*": "{*}",
     "`": "{`}",
+    "\N{DAGGER}": r"\dag{}",
 }
 
 

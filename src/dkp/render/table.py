@@ -23,6 +23,7 @@ class Cell(NamedTuple):
     spec: str = ""
     bold: bool = False
     shown: str | None = None  # for people, in place of the content
+    note: str | None = None  # for an algorithm's name: what CSV says where people see a sign
 
     @property
     def blank(self) -> bool:
@@ -49,6 +50,13 @@ def _plain(entry: Any) -> str:
     return f"{cell.content:.12g}" if isinstance(cell.content, float) else str(cell.content)
 
 
+def _note(row: Sequence[Any], columns: Sequence[Any]) -> str:
+    names = {c.content: c.note for c in map(_cell, (*row, *columns)) if c.note is not None}
+    if len(names) == 1:
+        return "".join(names.values())
+    return ". ".join(f"{name}: {note}" for name, note in names.items() if note)
+
+
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     """Return rows as CSV, with no text that a spreadsheet would run."""
     text = io.StringIO()
@@ -73,13 +81,18 @@ def _markdown(text: str) -> str:
 class Table:
     """Rows of cells or plain entries. With no rows, the notes say why.
 
-    CSV has no notes, so the `facts` that they state follow each of its rows as further columns.
+    CSV has no notes, so the `facts` that they state follow each of its rows as further columns,
+    and then a column Note with the notes of the algorithms that the row compares.
     """
 
-    columns: Sequence[str] = ()
+    columns: Sequence[str | Cell] = ()
     rows: Sequence[Sequence[Any]] = ()
     notes: list[str] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def headings(self) -> list[str]:
+        return [str(column) for column in self.columns]
 
     def _shown(self, escape: Callable[[str], str], bold: str) -> list[list[str]]:
         return [
@@ -92,16 +105,24 @@ class Table:
         columns = zip(*self.rows, strict=True)
         return [any(isinstance(_cell(entry).content, str) for entry in c) for c in columns]
 
-    def csv(self) -> str:
+    def plain_rows(self) -> list[list[Any]]:
+        """Return the header and the rows for programs."""
         if not self.rows:
-            return csv_text([["note"], *([note] for note in self.notes)])
-        return csv_text(
-            [[*self.columns, *self.facts], *([*r, *self.facts.values()] for r in self.rows)]
-        )
+            return [["note"], *([note] for note in self.notes)]
+        lines = [[*self.columns, *self.facts], *([*r, *self.facts.values()] for r in self.rows)]
+        if any(_cell(entry).note is not None for line in lines for entry in line):
+            lines = [
+                [*lines[0], "Note"],
+                *([*line, _note(line, self.columns)] for line in lines[1:]),
+            ]
+        return [[_cell(entry).content for entry in line] for line in lines]
+
+    def csv(self) -> str:
+        return csv_text(self.plain_rows())
 
     def markdown(self, title: str, caption: str) -> str:
         rule = [":--" if textual else "--:" for textual in self._textual()]
-        rows = [list(map(_markdown, self.columns)), rule, *self._shown(_markdown, "**%s**")]
+        rows = [list(map(_markdown, self.headings)), rule, *self._shown(_markdown, "**%s**")]
         body = ["\n".join(f"| {' | '.join(row)} |" for row in rows)] if self.rows else []
         heading = f"**{_markdown(title)}.** {_markdown(caption)}"
         return "\n\n".join([heading, *body, *map(_markdown, self.notes)]) + "\n"
@@ -113,7 +134,7 @@ class Table:
             " ".join(self.notes),
         )
         shown = ([latex.Text(str(c), c.bold) for c in map(_cell, row)] for row in self.rows)
-        rows = [[latex.Text(column) for column in self.columns], *shown]
+        rows = [[latex.Text(column) for column in self.headings], *shown]
         if not self.rows:
             return latex.floats(
                 f"tab:{name}", heading, "", [[latex.Text("Note")], [latex.Text(notes)]], [True]
@@ -131,7 +152,7 @@ class Table:
             pairs = zip(classes, cells, strict=True)
             return "<tr>" + "".join(f"<{tag}{c}>{text}</{tag}>" for c, text in pairs) + "</tr>\n"
 
-        head = line("th", map(html.escape, self.columns))
+        head = line("th", map(html.escape, self.headings))
         body = "".join(line("td", row) for row in self._shown(html.escape, "<b>%s</b>"))
         table = f"<table><thead>{head}</thead><tbody>\n{body}</tbody></table>"
         return f'<div class="scroll" tabindex="0">{table}</div>\n{notes}'

@@ -2,14 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dkp.instances.instance import Instance
 
-LIMITS = ("evaluations", "time_limit")  # the options that any algorithm takes
+BUDGET_SPENT, TIME_UP = "evaluation limit", "time limit"
+
+
+class Limits(NamedTuple):
+    """The options that any algorithm takes. `time_limit` is a cap in wall-clock seconds."""
+
+    evaluations: int | None = None
+    time_limit: float | None = None
+    cpu_seconds: float | None = None
+
+
+LIMITS = Limits._fields
 
 
 @dataclass(frozen=True)
@@ -23,6 +34,7 @@ class Solution:
         bound: A proven upper bound on the optimum, if it has one.
         stopped: The limit that ended the run early, such as "time limit".
         improvements: Rows of an evaluation's number, from 1, and the new best value that it gave.
+        timeline: The same by microseconds of CPU time.
     """
 
     choices: ArrayLike
@@ -31,17 +43,19 @@ class Solution:
     bound: int | None = None
     stopped: str | None = None
     improvements: ArrayLike | None = None
+    timeline: ArrayLike | None = None
 
 
 class Algorithm(Protocol):
     """A user's algorithm: a function that draws all its randomness from `rng`.
 
-    Its parameters arrive as keyword arguments. It returns a `Solution`, or just the choices.
+    Its parameters arrive as keyword arguments. It returns a `Solution`, or just the choices, or
+    None for the best that it has shown to dkp.
     """
 
     def __call__(
         self, instance: Instance, rng: np.random.Generator, /, *args: Any, **options: Any
-    ) -> Solution | ArrayLike: ...
+    ) -> Solution | ArrayLike | None: ...
 
 
 @dataclass(frozen=True)
@@ -54,6 +68,8 @@ class Run:
         time_limit: Seconds after which it stops with the best solution so far.
         report: Called now and then with the iterations done and their total.
         evaluations: The most candidates that it may evaluate.
+        cpu_seconds: The CPU time that it is to use up.
+        spent: Returns the CPU time that it has used.
     """
 
     key: int = 0
@@ -61,3 +77,5 @@ class Run:
     time_limit: float | None = None
     report: Callable[[int, int], None] | None = None
     evaluations: int | None = None
+    cpu_seconds: float | None = None
+    spent: Callable[[], float] = lambda: 0.0

@@ -5,6 +5,7 @@ be missing but never stale.
 """
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -12,14 +13,18 @@ from pathlib import Path
 from typing import Any
 
 from dkp.errors import InputError
-from dkp.solvers.protocol import LIMITS
+from dkp.solvers.harness.program import check_command
+from dkp.solvers.protocol import LIMITS, Limits
 from dkp.solvers.registry import ALGORITHMS, built_in
 from dkp.solvers.solve import RESERVED, check_limits
 from dkp.study.identity.code import fingerprint
+from dkp.study.identity.former import former_digests
 from dkp.study.identity.revisions import FUNCTION, first_release, revision
-from dkp.study.identity.user_code import read_code
+from dkp.study.identity.user_code import command_files, dependencies, file_digest, read_code
 from dkp.study.imported.runs import read_outside
 from dkp.study.instances import identifier
+
+_SOURCE = ("algorithm", "file", "command", "depends", "per_group", "seconds_per_group")
 
 
 @dataclass(frozen=True)
@@ -30,9 +35,11 @@ class AlgorithmEntry:
         key: Its name in runs.csv: the configured label, or else the built-in name.
         label: Its name in tables and figures.
         origin: That of `BuiltIn`, or "user" for a file or an entry with a label of its own.
-        former_id: The folder in which dkp 0.1 would have filed the same runs, if any.
-        source: Its `algorithm`, `file` and `function`, or `runs`; the `options` that differ from
-            the defaults; and perhaps `per_group`, its evaluations for each group.
+        former_ids: The folders in which earlier releases would have filed the same runs.
+        source: Its `algorithm`, `file` and `function`, `command`, or `runs`; the `options` that
+            differ from the defaults; and perhaps `depends`, `per_group` (its evaluations for each
+            group) and `seconds_per_group`.
+        budgeted: Whether it has the study's budget.
         grid: For a variant from a `grid`: the entry's label, and this variant's options.
     """
 
@@ -41,14 +48,20 @@ class AlgorithmEntry:
     origin: str
     stochastic: bool
     id: str
-    former_id: str
+    former_ids: tuple[str, ...]
     source: Mapping[str, Any] = field(compare=False)
     grid: tuple[str, Mapping[str, Any]] | None = field(default=None, compare=False)
+    budgeted: bool = field(default=False, compare=False)
 
     @property
     def outside(self) -> bool:
         """Whether its runs were made elsewhere."""
         return "runs" in self.source
+
+    @property
+    def supervised(self) -> bool:
+        """Whether it is a user's function or program."""
+        return "file" in self.source or "command" in self.source
 
     @property
     def revised_as(self) -> str:
@@ -57,23 +70,47 @@ class AlgorithmEntry:
 
 def options_on(source: Mapping[str, Any], groups: int) -> dict[str, Any]:
     """Return the keyword arguments of `solve` on an instance of this size."""
-    if "per_group" not in source:
-        return dict(source["options"])
-    return {**source["options"], "evaluations": round(source["per_group"] * groups)}
+    options = dict(source["options"])
+    if "per_group" in source:
+        options["evaluations"] = round(source["per_group"] * groups)
+    if "seconds_per_group" in source:
+        options["cpu_seconds"] = source["seconds_per_group"] * groups
+    return options
 
 
-def _function_entry(source: dict[str, Any], label: str | None) -> AlgorithmEntry:
-    path, function, options = Path(source["file"]), source["function"], source["options"]
-    code = read_code(path, json.dumps([function, options], ensure_ascii=False))
-    # It may hand part of its work to a built-in swarm, whose runs can be corrected.
-    called = sorted(name for name in code.words & ALGORITHMS.keys() if name != "exact")
-    revisions = [revision(name) for name in (FUNCTION, *called)]
-    digest = fingerprint(code.digest, function, options, source.get("per_group"), revisions)
-    former = ""
-    if all(map(first_release, (FUNCTION, *called))) and "per_group" not in source:
-        former = fingerprint(code.texts, function, options, first_release(FUNCTION))
-    ids = identifier(path.stem, digest), former and identifier(path.stem, former)
-    return AlgorithmEntry(label or path.stem, label or path.stem, "user", True, *ids, source)
+def limits_on(source: Mapping[str, Any], groups: int) -> Limits:
+    return check_limits(*map(options_on(source, groups).get, LIMITS))
+
+
+def plain_label(item: Mapping[str, Any]) -> str:
+    if "command" in item:  # an interpreter's script says more than the interpreter
+        files = command_files(item["command"])
+        return (files[0] if files else Path(item["command"][0])).stem
+    return Path(item["file"]).stem if "file" in item else built_in(item["algorithm"]).label
+
+
+def _budget_by_size(source: Mapping[str, Any]) -> object:
+    if "seconds_per_group" in source:
+        return ["seconds", source["seconds_per_group"]]
+    return source.get("per_group")
+
+
+def _users_entry(source: dict[str, Any], label: str | None) -> AlgorithmEntry:
+    name, options = plain_label(source), source["options"]
+    files, formers, used = dependencies(source.get("depends", ())), [], [FUNCTION]
+    if "command" in source:
+        check_command(source["command"], options_on(source, 1))
+        files, code = files + command_files(source["command"]), source["command"]
+    else:
+        found = read_code(Path(source["file"]))
+        code, formers = [found.digest, source["function"]], former_digests(found, source)
+        # It may hand part of its work to a built-in swarm, whose runs can be corrected.
+        words = found.words | set(re.findall(r"[\w-]+", json.dumps(options)))
+        used += sorted(words & ALGORITHMS.keys() - {"exact"})
+    digests, revisions = list(map(file_digest, files)), list(map(revision, used))
+    digest = fingerprint(code, digests, options, _budget_by_size(source), revisions)
+    ids = identifier(name, digest), tuple(identifier(name, former) for former in formers)
+    return AlgorithmEntry(label or name, label or name, "user", True, *ids, source)
 
 
 def _built_in_entry(source: dict[str, Any], label: str | None) -> AlgorithmEntry:
@@ -82,24 +119,31 @@ def _built_in_entry(source: dict[str, Any], label: str | None) -> AlgorithmEntry
         source["algorithm"].lower(),
         source["options"],
     )
-    limits = dict(zip(LIMITS, check_limits(*map(given.get, LIMITS)), strict=True))
+    limits = check_limits(*map(given.get, LIMITS))._asdict()
     options = known.changed_options({key: x for key, x in given.items() if key not in LIMITS})
     options |= {key: limit for key, limit in limits.items() if limit is not None}
-    digest = fingerprint(name, dict(known.preset), options, source.get("per_group"), revision(name))
-    former = ""
-    if first_release(name) and "per_group" not in source:
-        former = identifier(
-            name, fingerprint(name, dict(known.preset), options, first_release(name))
-        )
+    preset, by_size, formers = dict(known.preset), _budget_by_size(source), []
+    if first_release(name) and by_size is None:
+        formers.append(identifier(name, fingerprint(name, preset, options, first_release(name))))
     return AlgorithmEntry(
         label or name,
         label or known.label,
         "user" if label else known.origin,
         known.stochastic,
-        identifier(name, digest),
-        former,
+        identifier(name, fingerprint(name, preset, options, by_size, revision(name))),
+        tuple(formers),
         source | {"algorithm": name, "options": options},
     )
+
+
+def _give_budget(source: dict[str, Any], budget: Mapping[str, Any]) -> None:
+    ((kind, amount),) = budget.items()
+    if kind == "evaluations":
+        source["options"]["evaluations"] = amount
+    elif kind == "seconds":
+        source["options"]["cpu_seconds"] = float(amount)
+    else:
+        source["per_group" if kind == "evaluations_per_group" else kind] = float(amount)
 
 
 def algorithm_entry(
@@ -107,20 +151,18 @@ def algorithm_entry(
 ) -> AlgorithmEntry:
     """Return the entry for an item of the config, or for an entry's `source`."""
     spec: Mapping[str, Any] = {"algorithm": item} if isinstance(item, str) else item
-    source = {key: spec[key] for key in ("algorithm", "file", "per_group") if key in spec}
+    source = {key: spec[key] for key in _SOURCE if key in spec}
     options = source["options"] = dict(spec.get("options", {}))
     if taken := options.keys() & RESERVED:
         raise InputError(f"{min(taken)} is set by the workflow, and is no option of an algorithm")
-    searches = "file" in spec or built_in(spec["algorithm"]).stochastic
-    if budget and searches and "evaluations" not in options:
-        if "evaluations" in budget:
-            options["evaluations"] = budget["evaluations"]
-        else:
-            source["per_group"] = float(budget["evaluations_per_group"])
+    searches = "algorithm" not in spec or built_in(spec["algorithm"]).stochastic
+    budgeted = bool(budget) and searches and not options.keys() & {"evaluations", "cpu_seconds"}
+    if budget and budgeted:
+        _give_budget(source, budget)
     if "file" in spec:
         source["function"] = spec.get("function", "search")
-        return _function_entry(source, spec.get("label"))
-    return _built_in_entry(source, spec.get("label"))
+    make = _built_in_entry if "algorithm" in spec else _users_entry
+    return replace(make(source, spec.get("label")), budgeted=budgeted)
 
 
 def show_option(value: Any) -> str:
@@ -144,11 +186,10 @@ def algorithm_entries(
             runs = (run for by_seed in by_instance.values() for run in by_seed.values())
             source["unchecked"] = not all(run.choices for run in runs)
             yield AlgorithmEntry(
-                label, label, "user", True, identifier(name, found.digest), "", source
+                label, label, "user", True, identifier(name, found.digest), (), source
             )
     else:
-        plain = Path(item["file"]).stem if "file" in item else built_in(item["algorithm"]).label
-        base, options = item.get("label", plain), item.get("options", {})
+        base, options = item.get("label") or plain_label(item), item.get("options", {})
         if both := options.keys() & item["grid"].keys():
             raise InputError(f"{min(both)} is in both the options and the grid of {base}")
         for values in product(*item["grid"].values()):

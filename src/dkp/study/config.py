@@ -67,7 +67,8 @@ def read_config(path: Path) -> Config:
 def _merged(base: Any, changes: Any) -> Any:
     if not (isinstance(base, Mapping) and isinstance(changes, Mapping)):
         return changes
-    return {**base, **{key: _merged(base.get(key), value) for key, value in changes.items()}}
+    kept = {key: value for key, value in base.items() if key != "budget" or key not in changes}
+    return {**base, **{key: _merged(kept.get(key), value) for key, value in changes.items()}}
 
 
 @cache
@@ -94,7 +95,7 @@ def _typed(value: Any, rule: Mapping[str, Any], untyped: bool) -> Any:
                 value = plain
     if isinstance(value, float) and "integer" in kinds and value.is_integer():
         return int(value)
-    if type(value) is int and "string" in kinds:
+    if type(value) in (int, float) and "string" in kinds:
         return str(value)
     is_path = isinstance(value, str) and rule.get("format") == "path"
     return expanduser(value) if is_path else value  # noqa: PTH111  (no error for an unknown user)

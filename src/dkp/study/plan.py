@@ -12,8 +12,7 @@ from dkp.instances.benchmark import by_digest
 from dkp.instances.generator import FAMILIES
 from dkp.solvers.protocol import LIMITS
 from dkp.solvers.registry import built_in
-from dkp.solvers.solve import check_limits
-from dkp.study.algorithms import AlgorithmEntry, algorithm_entries, algorithm_entry, options_on
+from dkp.study.algorithms import AlgorithmEntry, algorithm_entries, algorithm_entry, limits_on
 from dkp.study.imported.runs import Outside, OutsideRun, read_outside
 from dkp.study.instances import InstanceEntry, instance_entries, load_instance
 from dkp.study.storage.store import Store, Stored
@@ -87,8 +86,8 @@ def _check_early(algorithm: AlgorithmEntry, selection: Selection) -> None:
                 file.checked(run, instance, known.optimum if known else run.value)
         return
     for groups in sorted({instance.groups for instance in selection.instances}):
-        options = options_on(algorithm.source, groups)
-        evaluations, _ = check_limits(*(options.pop(limit, None) for limit in LIMITS))
+        options = {k: x for k, x in algorithm.source["options"].items() if k not in LIMITS}
+        evaluations = limits_on(algorithm.source, groups).evaluations
         if algorithm.stochastic and "algorithm" in algorithm.source:
             built_in(algorithm.source["algorithm"]).options(options).iterations_for(
                 groups, evaluations
@@ -114,7 +113,9 @@ class Plan:
         """Return what a part of the config lists: `algorithms`, `instances`, `seeds`, `budget`."""
         budget, plain_exact = section.get("budget"), algorithm_entry("exact")
         entries = (e for item in section["algorithms"] for e in algorithm_entries(item, budget))
-        algorithms = tuple(self.optimum if entry == plain_exact else entry for entry in entries)
+        algorithms = tuple(
+            self.optimum if e == plain_exact else self.store.current(e) for e in entries
+        )
         instances = tuple(e for item in section["instances"] for e in instance_entries(item))
         for names in ([a.key for a in algorithms], [a.label for a in algorithms]):
             _refuse_duplicates("algorithms", names, "give each a label of its own")

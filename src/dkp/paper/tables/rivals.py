@@ -4,10 +4,9 @@ import math
 
 import pandas as pd
 
-from dkp.analysis.marks import marked_labels
 from dkp.analysis.runs import Runs
 from dkp.analysis.summaries import CRITERIA, criteria, merits, ranks
-from dkp.comparison.rows import criteria_cells
+from dkp.comparison.rows import criteria_cells, name_cells
 from dkp.render.table import Cell, Table
 from dkp.study.imported.published import Published, read_published
 from dkp.study.plan import Plan
@@ -34,7 +33,7 @@ def family(plan: Plan, runs: Runs) -> Table:
     rows = []
     for name in runs.names:
         start = [name, runs.optima.get(name)]
-        for key, label in marked_labels(runs).items():
+        for key, label in name_cells(runs, marked_in_csv=True).items():
             rows.append([*start, label, *ours[name, key]])
         for row in published:
             if row.instance == name:
@@ -51,7 +50,7 @@ def average_ranks(plan: Plan, runs: Runs) -> Table:
     for name, selection in runs.selection.by_family().items():
         members = runs.restrict(selection)
         means = pd.DataFrame({c: ranks(m).mean() for c, m in merits(criteria(members)).items()})
-        for key, label in marked_labels(runs).items():
+        for key, label in name_cells(runs, marked_in_csv=True).items():
             cells = (Cell(means[c][key], ".2f", means[c][key] == means[c].min()) for c in CRITERIA)
             rows.append([name, label, *cells])
     return Table(["Family", "Algorithm", *CRITERIA], rows, [_source(runs, "ranks")])
@@ -69,6 +68,9 @@ def seconds(plan: Plan, runs: Runs) -> Table:
         ours = (Cell(time, ".3g", time == times.min()) for time in times)
         others = (Cell(stated.get((str(name), algorithm)), ".6g") for algorithm in theirs)
         rows.append([name, *ours, *others, "; ".join(sorted(set(own["processor"])))])
-    columns = [*marked_labels(runs).values(), *(f"{name} (published)" for name in theirs)]
+    columns = [
+        *name_cells(runs, marked_in_csv=True).values(),
+        *(f"{name} (published)" for name in theirs),
+    ]
     notes = [f"Threads a run: at most {runs.frame['threads'].max()}."]
     return Table(["Instance", *columns, "Our processor"], rows, notes)

@@ -3,10 +3,11 @@
 import csv
 import math
 
-from dkp.analysis.marks import marked_labels
+from dkp.analysis.marks import signed
 from dkp.analysis.runs import Runs, gap
 from dkp.analysis.statistics import ALPHA, compare
 from dkp.comparison.overview import by_family
+from dkp.comparison.rows import name_cells
 from dkp.instances.benchmark import by_digest
 from dkp.paper import studies
 from dkp.paper.sensitivity import CONCLUSIONS, SURVIVAL, by_reading
@@ -40,7 +41,7 @@ def scaling(plan: Plan, runs: Runs) -> Table:
     seconds, gaps = runs.table("seconds"), runs.table("gap")
     rows = [
         [label, i.name, i.groups, Cell(seconds[key][i.name], ".3g"), Cell(gaps[key][i.name], ".4f")]
-        for key, label in marked_labels(runs).items()
+        for key, label in name_cells(runs, marked_in_csv=True).items()
         for i in runs.selection.instances
     ]
     notes = [f"Processor: {'; '.join(sorted(set(runs.frame['processor'])))}."]
@@ -56,7 +57,8 @@ def encodings(plan: Plan, runs: Runs) -> Table:
             key = studies.encoded(search, encoding)
             effects = significant["a12"][significant["first"] == key]
             cells = (Cell(x, ".3f", x == gaps[family].min()) for family, x in gaps.loc[key].items())
-            rows.append([search, encoding, *cells, (effects > 0.5).sum(), (effects < 0.5).sum()])
+            shown = Cell(search, shown=signed(runs, key, search), note=runs.notes.get(key, ""))
+            rows.append([shown, encoding, *cells, (effects > 0.5).sum(), (effects < 0.5).sum()])
     notes = [_subset(runs), "MS1, MMBO and IHHO are reconstructions."]
     return Table(["Algorithm", "Encoding", *gaps.columns, "Better", "Worse"], rows, notes)
 

@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from dkp.checks import whole_number
-from dkp.instances.instance import Instance
+from dkp.instances.instance import Instance, totals
 from dkp.kernel.clock import clock
 from dkp.kernel.types import Choices
 from dkp.solvers.exact import programme as dp
@@ -47,7 +47,7 @@ class Search:
         self.programme = dp.with_room(started, self.sizes.pop())
 
     def offer(self, choices: Choices | None) -> None:
-        if choices is not None and (value := self.instance.evaluate(choices)[0]) > self.value:
+        if choices is not None and (value := totals(self.instance, choices)[0]) > self.value:
             self.choices, self.value = choices, value
             self.programme.raise_gain(value - self.relaxation.value)
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from types import ModuleType
 
 from dkp.atomic import write_atomically
-from dkp.errors import InputError, unknown_name
+from dkp.errors import AlgorithmError, InputError, unknown_name
 from dkp.resources import PACKAGE
 from dkp.solvers.protocol import Algorithm
 
@@ -69,15 +69,16 @@ def load_function(file: str, name: str) -> Algorithm:
     return function
 
 
-def describe_failure(error: BaseException, most_lines: int = 22) -> str:
+def failure_of(error: BaseException, most_lines: int = 22) -> InputError:
     """Return an error with the end of its traceback, less our frames and the import machinery's."""
     summary = traceback.TracebackException.from_exception(error)
     ours = str(PACKAGE), "<frozen", str(Path(importlib.__file__).parent)
     theirs = [f for f in summary.stack if not str(Path(f.filename).resolve()).startswith(ours)]
     theirs = [frame for frame in theirs if not frame.filename.startswith(ours)]
     if isinstance(error, InputError) and not theirs:
-        return str(error)
+        return error
     own = [frame for frame in theirs if "site-packages" not in frame.filename]
     lines = "".join(traceback.format_list((own or theirs or summary.stack)[-4:])).splitlines()
     message = "".join(summary.format_exception_only()).splitlines()
-    return "\n".join([*lines[-12:], *(line[:500] for line in message)][:most_lines])
+    shown = [*lines[-12:], *(line[:500] for line in message)][:most_lines]
+    return AlgorithmError("\n".join(shown))

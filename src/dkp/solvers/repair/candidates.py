@@ -36,6 +36,7 @@ class Best(NamedTuple):
     value: Integers
     evaluations: Integers
     history: Integers
+    horizon: Integers  # the iterations that schedules reckon with
     improvements: Integers  # rows of evaluation and value, since `drive` last collected them
     improved: Integers  # how many
     limit: int  # of the evaluations

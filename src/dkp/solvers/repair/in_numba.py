@@ -1,9 +1,8 @@
-"""Lets a user's `numba.njit` function take an `Instance`, and call `repair` and `repair_bits`.
+"""Lets a user's `numba.njit` function take an `Instance`, and make the counted calls.
 
 On the way in, the instance becomes a named tuple with its tables and the run's meter.
 """
 
-import time
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -23,23 +22,24 @@ from numba.extending import (
 )
 
 from dkp.errors import InputError
-from dkp.instances.instance import BAD_CHOICE, Instance
-from dkp.kernel.clock import clock
+from dkp.instances.instance import BAD_BIT, BAD_CHOICE, Instance
 from dkp.kernel.types import Choices, Indices, Integers, Words
-from dkp.solvers.repair.meter import BEST, RunOver, current_meter
-from dkp.solvers.repair.one_row import INVALID, OVER, decode_bits, repair_row
+from dkp.solvers.harness.calls import Evaluated, evaluate, evaluate_rows, submit
+from dkp.solvers.harness.current import RunOver, RunOverInThread, in_helper_thread, meter_arrays
+from dkp.solvers.harness.meter import FAULTY, SPENT, SUBMITTED, count_row
+from dkp.solvers.repair.one_row import INVALID, OVER, decode_bits, repair_row, weigh_row
 from dkp.solvers.repair.toolbox import (
-    BAD_BIT,
     Repaired,
-    meter_arrays,
     repair,
     repair_bits,
     tables_of,
 )
 from dkp.sources import source_digest
 
-_clock_gettime = types.ExternalFunction("clock_gettime", types.intc(types.intc, types.voidptr))
-_MONOTONIC = getattr(time, "CLOCK_MONOTONIC", 1)
+_BAD_LENGTH = "a row must have one number, or three bits, for each group"
+_BAD_ROW = "each choice must be from 0 to 3, and each bit 0 or 1"
+_NO_FIT = "the packing is over the capacity, or sets several items of one group"
+_BAD_COUNT = "evaluations must be at least 0"
 
 
 class CompiledInstance(NamedTuple):
@@ -52,17 +52,15 @@ class CompiledInstance(NamedTuple):
     by_value: Words
     state: Integers
     best: Choices
-    deadline: float  # on the monotonic clock, or 0
+    in_helper_thread: bool
 
 
 def _compiled(instance: Instance) -> CompiledInstance:
-    tables, meter, deadline = tables_of(instance), current_meter(), 0.0
-    if meter and meter.deadline is not None:
-        deadline = time.clock_gettime(_MONOTONIC) + meter.deadline - clock()
+    tables = tables_of(instance)
     numbers = instance.values, instance.costs, instance.capacity, instance.groups
     by_ratio, by_value = tables.preferred.values()
     return CompiledInstance(
-        *numbers, tables.ranked, by_ratio, by_value, *meter_arrays(instance), deadline
+        *numbers, tables.ranked, by_ratio, by_value, *meter_arrays(instance), in_helper_thread()
     )
 
 
@@ -71,7 +69,7 @@ class _InstanceType(types.NamedTuple):  # type: ignore[misc]
         super().__init__(members, cls)
         # With our code in its name, a user's cache=True cannot keep an older repair.
         self.code = source_digest(__name__)[:12]
-        self.name = f"Instance({self.code})"
+        self.name = f"{cls.__name__}({self.code})"  # a prange looks for the class by this name
 
     @property
     def key(self) -> object:
@@ -102,38 +100,74 @@ def _unbox(kind: _InstanceType, instance: Any, c: Any) -> Any:
     return native
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _end_run(_: Any) -> Any:
-    """Raise `RunOver`, which Numba's `raise` refuses for being no `Exception`."""
+def _raising(error: type[BaseException]) -> Any:
+    """Return a compiled `raise`. Numba's own refuses what is no `Exception`."""
 
     def generate(context: Any, builder: Any, *_: Any) -> Any:
         with builder.if_then(cgutils.true_bit):
-            context.call_conv.return_user_exc(builder, RunOver)
+            context.call_conv.return_user_exc(builder, error)
         return context.get_dummy_value()
 
-    return types.none(), generate
+    return intrinsic(lambda _: (types.none(), generate))
+
+
+_end_here, _end_in_thread = _raising(RunOver), _raising(RunOverInThread)
+
+
+def _end_run(instance: CompiledInstance) -> None:
+    """End the run. In a `prange`, which cannot pass on an error, a later call does."""
+
+
+def _refuse(instance: CompiledInstance, cause: str) -> None:
+    """Raise an `InputError`. In a `prange` that may get lost, so the meter notes it."""
+
+
+def _in_prange(instance: Any) -> bool:
+    return not isinstance(instance, _InstanceType)  # its body gets a plain copy of the tuple
+
+
+# Numba compares the signatures of these and of what they return, so they have no annotations.
+
+
+@overload(_end_run)
+def _compiled_end_run(instance):  # type: ignore[no-untyped-def]
+    def end(instance):  # type: ignore[no-untyped-def]
+        if instance.in_helper_thread:
+            _end_in_thread()
+        _end_here()
+
+    return (lambda instance: None) if _in_prange(instance) else end
+
+
+@overload(_refuse)
+def _compiled_refuse(instance, cause):  # type: ignore[no-untyped-def]
+    in_prange = _in_prange(instance)
+
+    def refuse(instance, cause):  # type: ignore[no-untyped-def]
+        if in_prange and len(instance.state):
+            instance.state[FAULTY] = 1
+        raise InputError(cause)
+
+    return refuse
 
 
 @register_jitable  # type: ignore[untyped-decorator]
 def _repair_into(instance: CompiledInstance, given: Indices, row: Choices) -> tuple[int, int]:
-    if len(given) != instance.groups:
-        raise InputError("choices must have one number for each group")
-    if instance.deadline and instance.state[BEST] >= 0:
-        now = np.empty(2, np.int64)
-        _clock_gettime(_MONOTONIC, now.ctypes.data)
-        if now[0] + now[1] * 1e-9 >= instance.deadline:
-            _end_run()
-    value, cost = repair_row(
-        instance.ranked, instance.capacity, given, row, instance.state, instance.best
-    )
+    tables, meter = (instance.ranked, instance.capacity), (instance.state, instance.best)
+    if len(given) == instance.groups:
+        value, cost = repair_row(*tables, given, row, *meter)
+    else:
+        if len(given) != 3 * instance.groups:
+            _refuse(instance, _BAD_LENGTH)
+        if not decode_bits(instance.by_ratio, np.atleast_2d(given), row.reshape(1, -1)):
+            _refuse(instance, BAD_BIT)
+        value, cost = repair_row(*tables, row, row, *meter)
     if value == INVALID:
-        raise InputError(BAD_CHOICE)
+        _refuse(instance, BAD_CHOICE)
     if value == OVER:
-        _end_run()
+        _end_run(instance)
+        row[:], value, cost = 0, 0, 0  # nothing is learnt beyond the budget
     return value, cost
-
-
-# Numba compares the signatures of these and of what they return, so they have no annotations.
 
 
 @overload(repair)
@@ -157,13 +191,60 @@ def _repair(instance, choices):  # type: ignore[no-untyped-def]
 def _repair_bits(instance, bits, keep="ratio"):  # type: ignore[no-untyped-def]
     def implementation(instance, bits, keep="ratio"):  # type: ignore[no-untyped-def]
         if bits.shape[-1] not in (2 * instance.groups, 3 * instance.groups):
-            raise InputError("bits must be rows of two or three for each group")
+            _refuse(instance, "bits must be rows of two or three for each group")
         if keep != "ratio" and keep != "value":
-            raise InputError("keep must be ratio or value")
+            _refuse(instance, "keep must be ratio or value")
         choices = np.empty(bits.shape[:-1] + (instance.groups,), np.uint8)  # noqa: RUF005
         preferred = instance.by_ratio if keep == "ratio" else instance.by_value
         if not decode_bits(preferred, np.atleast_2d(bits), choices.reshape(-1, instance.groups)):
-            raise InputError(BAD_BIT)
+            _refuse(instance, BAD_BIT)
         return repair(instance, choices)
 
     return implementation
+
+
+@overload(evaluate)
+def _evaluate(instance, rows):  # type: ignore[no-untyped-def]
+    def one(instance, rows):  # type: ignore[no-untyped-def]
+        found = evaluate(instance, np.atleast_2d(rows))
+        return Evaluated(found.choices[0], found.value[0], found.cost[0], found.fits[0])
+
+    def many(instance, rows):  # type: ignore[no-untyped-def]
+        if rows.shape[1] not in (instance.groups, 3 * instance.groups):
+            _refuse(instance, _BAD_LENGTH)
+        found = Evaluated(
+            np.zeros((len(rows), instance.groups), np.uint8),
+            np.zeros(len(rows), np.int64),
+            np.zeros(len(rows), np.int64),
+            np.zeros(len(rows), np.bool_),
+        )
+        tables = instance.values, instance.costs, instance.capacity
+        outcome = evaluate_rows(*tables, rows, found, instance.state, instance.best)
+        if outcome == INVALID:
+            _refuse(instance, _BAD_ROW)
+        if outcome == OVER:
+            _end_run(instance)
+        return found
+
+    return {1: one, 2: many}.get(getattr(rows, "ndim", 0))
+
+
+@overload(submit)
+def _submit(instance, choices, evaluations=1):  # type: ignore[no-untyped-def]
+    def implementation(instance, choices, evaluations=1):  # type: ignore[no-untyped-def]
+        if len(choices) not in (instance.groups, 3 * instance.groups):
+            _refuse(instance, _BAD_LENGTH)
+        if evaluations < 0:
+            _refuse(instance, _BAD_COUNT)
+        row = np.empty(instance.groups, np.uint8)
+        value, cost, single = weigh_row(instance.values, instance.costs, choices, row)
+        if value == INVALID:
+            _refuse(instance, _BAD_ROW)
+        if not single or cost > instance.capacity:
+            _refuse(instance, _NO_FIT)
+        if len(instance.state) and evaluations:
+            instance.state[SUBMITTED] = 1
+        if not count_row(instance.state, instance.best, row, value, SPENT, int(evaluations)):
+            _end_run(instance)
+
+    return implementation if getattr(choices, "ndim", 0) == 1 else None

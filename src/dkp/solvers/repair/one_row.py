@@ -5,7 +5,7 @@ import numpy as np
 from dkp.instances.instance import Instance
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.types import Choices, Indices, Integers, Words
-from dkp.solvers.repair.meter import count_row
+from dkp.solvers.harness.meter import SPENT, count_row
 from dkp.solvers.repair.three_bits import as_choice
 from dkp.solvers.repair.two_bits import by_ratio
 
@@ -57,7 +57,7 @@ def repair_row(
             row[at] = ranked[rank, _CHOICE]
             room -= ranked[rank, _COST]
             value += ranked[rank, _VALUE]
-    return (value if count_row(state, best, row, value) else OVER), capacity - room
+    return (value if count_row(state, best, row, value, SPENT, 1) else OVER), capacity - room
 
 
 @kernel
@@ -81,3 +81,22 @@ def decode_bits(preferred: Words, bits: Indices, choices: Choices) -> bool:
                 )
                 decoded[group] = low + high + high
     return True
+
+
+@kernel
+def weigh_row(
+    values: Integers, costs: Integers, given: Indices, row: Choices
+) -> tuple[int, int, bool]:
+    """Read n choices or 3n bits into `row`. Return their value, cost, and if it is one a group."""
+    as_bits, value, cost, single = len(given) != len(row), 0, 0, True
+    if not _within(given, 1 if as_bits else 3):
+        return INVALID, 0, False
+    for group in range(len(row)):
+        row[group] = 0
+        for item in range(3):
+            if given[3 * group + item] == 1 if as_bits else given[group] == item + 1:
+                single &= row[group] == 0
+                row[group] = item + 1
+                value += values[group, item]
+                cost += costs[group, item]
+    return value, cost, single

@@ -9,16 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from dkp.checks import one_of
 from dkp.errors import InputError
-from dkp.instances.instance import BAD_CHOICE, Instance
-from dkp.kernel.clock import clock
-from dkp.kernel.types import Choices, Integers, Words
-from dkp.solvers.repair.meter import count_rows, current_meter, end_run
+from dkp.instances.instance import BAD_BIT, BAD_CHOICE, Instance
+from dkp.kernel.types import Integers, Words
+from dkp.solvers.harness.current import end_run, meter_arrays
+from dkp.solvers.harness.meter import count_rows
 from dkp.solvers.repair.one_row import INVALID, OVER, decode_bits, rank_items, repair_row
 from dkp.solvers.repair.three_bits import KEEPS, preferences
 from dkp.solvers.repair.two_bits import Knapsack, prepare, repair_choices
-
-BAD_BIT = "each bit must be 0 or 1"
-_NO_METER = np.zeros(0, np.int64), np.zeros(0, np.uint8)
 
 
 class Repaired(NamedTuple):
@@ -55,21 +52,10 @@ _tables: dict[int, Tables] = {}  # by identity, since hashing an instance costs 
 def tables_of(instance: Instance) -> Tables:
     if id(instance) not in _tables:
         if not isinstance(instance, Instance):
-            raise InputError(f"the repair takes a dkp.Instance, not a {type(instance).__name__}")
+            raise InputError(f"expected a dkp.Instance, not a {type(instance).__name__}")
         _tables[id(instance)] = Tables(instance)
         weakref.finalize(instance, _tables.pop, id(instance), None)
     return _tables[id(instance)]
-
-
-def meter_arrays(instance: Instance) -> tuple[Integers, Choices]:
-    """Return what `count_row` takes, or end the run if its time is up."""
-    meter = current_meter()
-    if meter is None:
-        return _NO_METER
-    if meter.deadline is not None and clock() >= meter.deadline and meter.has_best:
-        end_run()
-    own = instance is meter.instance or instance == meter.instance
-    return meter.state, meter.best if own else _NO_METER[1]
 
 
 def repair(instance: Instance, choices: ArrayLike) -> Repaired:
@@ -80,12 +66,14 @@ def repair(instance: Instance, choices: ArrayLike) -> Repaired:
     Args:
         instance: Its ranking of the items is computed once and remembered.
         choices: n numbers from 0 to 3, or an (m, n) array of them, which is faster than m calls.
-            They are not changed.
+            They are not changed. Rows of 3n bits go to `repair_bits`.
 
     Raises:
         ValueError: For a wrong shape or a number outside 0 to 3.
     """
     tables, given = tables_of(instance), np.asarray(choices)
+    if given.shape[-1:] == (3 * instance.groups,):
+        return repair_bits(instance, given)
     state, best = meter_arrays(instance)
     if given.shape == tables.shape and given.dtype.kind in "iuf":
         given = np.ascontiguousarray(given, np.float64 if given.dtype.kind == "f" else np.int64)

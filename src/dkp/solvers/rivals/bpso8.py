@@ -101,7 +101,7 @@ def _fly(
 def _advance(swarm: Swarm, forces: Forces, first: int, last: int) -> int:
     population, fall = len(swarm.own_fitness), forces.first_inertia - forces.last_inertia
     for done in range(first, last):
-        inertia = forces.first_inertia - fall * done / len(swarm.best.history)
+        inertia = forces.first_inertia - fall * done / swarm.best.horizon[0]
         stream = branch(swarm.stream, done)
         for group in range(0, len(swarm.velocities) * WIDTH if done else 0, PART):
             for plane in range(2):

@@ -234,7 +234,7 @@ def _advance(hunt: Hunt, first: int, last: int) -> int:
             continue
         _find_centre(hunt)
         _draw_flights(pool, done)
-        progress = max(done / len(best.history), best.evaluations[0] / best.limit)
+        progress = max(done / best.horizon[0], best.evaluations[0] / best.limit)
         count, limit = 0, energy_limit(progress)
         for hawk in range(hawks):
             count = _move_hawk(hunt, hawk, count, limit, moves(pool, done, hawk))

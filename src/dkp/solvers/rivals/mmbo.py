@@ -159,7 +159,7 @@ def adjust(pool: Pool, trial: Coordinates, done: int, stream: Stream) -> None:
     """Take each coordinate from the best, or keep the trial's `mix` and perhaps fly it."""
     weight = 1.0 / (done * done)
     # A Levy flight of s Cauchy steps is s times one step; s is exponential, mean 2 K, rounded up.
-    steps = 1 + int(-2.0 * len(pool.best.history) * log(1.0 - uniform(stream, 2)))
+    steps = 1 + int(-2.0 * pool.best.horizon[0] * log(1.0 - uniform(stream, 2)))
     best, unit_steps = pool.rows[pool.members[0]], pool.flights[flight(pool, stream) :]
     for at in range(0, len(trial), WIDTH):
         word, x = words(stream, at // WIDTH), load(trial, at)

@@ -121,7 +121,7 @@ def search(instance: Instance, options: Options, run: Run) -> Solution:
         tiles * WIDTH, population, knapsack.ranked.cost.dtype, threads, options.bits
     )
     sampled = candidates.bits.reshape(len(candidates.bits), 2, -1)
-    shape = options.bounds, options.slope, options.leaders, len(best.history)
+    shape = options.bounds, options.slope, options.leaders, best.horizon
     chain = new_chain(sampled.shape[2], population, *shape, run.key)
     preferred = preferences(instance, options.keep, options.bits)
     reading = POSITIONS.index(options.positions)

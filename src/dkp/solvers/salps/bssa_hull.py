@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dkp.checks import one_of, whole_number
-from dkp.instances.instance import Instance
+from dkp.instances.instance import Instance, totals
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.simd import WIDTH
 from dkp.kernel.types import Choices, Reals
@@ -112,13 +112,12 @@ def _advance(swarm: Swarm, first: int, last: int) -> int:
 
 def search(instance: Instance, options: Options, run: Run) -> Solution:
     best, population = options.new_best(instance.groups, run), options.population
-    iterations = len(best.history)
     if options.core is None:
         focus = everywhere(instance, options.bounds)
     else:
         focus = near_the_break(instance, options.core)
     core, leaders = focus.core, options.leaders or (population + 1) // 2
-    chain = new_chain(core.groups, population, options.bounds, 1.0, leaders, iterations, run.key)
+    chain = new_chain(core.groups, population, options.bounds, 1.0, leaders, best.horizon, run.key)
     if options.core is not None:
         tile, place = divmod(np.arange(core.groups), WIDTH)
         chain.positions[tile, :, :, place] = focus.resting.clip(*options.bounds)[:, None, :]
@@ -137,11 +136,12 @@ def search(instance: Instance, options: Options, run: Run) -> Solution:
         moving=options.positions == "real",
     )
     found = drive(partial(_advance, swarm), best, population, run)
-    choices, settled = focus.settled.copy(), instance.evaluate(focus.settled)[0]
+    choices, settled = focus.settled.copy(), totals(instance, focus.settled)[0]
     choices[focus.groups] = swarm.best.choices
     return replace(
         found,
         choices=choices,
         history=np.asarray(found.history) + settled,
         improvements=np.asarray(found.improvements) + np.array([0, settled]),
+        timeline=None if found.timeline is None else found.timeline + np.array([0, settled]),
     )

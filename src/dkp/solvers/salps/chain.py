@@ -22,7 +22,7 @@ from dkp.kernel.streams import (
     unit,
     words,
 )
-from dkp.kernel.types import Coordinates, Stream, Vec, Words
+from dkp.kernel.types import Coordinates, Integers, Stream, Vec, Words
 from dkp.solvers.repair.candidates import (
     aligned_zeros,
     count_squads,
@@ -45,7 +45,7 @@ class Chain(NamedTuple):
     upper: float
     slope: float
     leaders: int
-    iterations: int
+    horizon: Integers  # that of `Best`
     stream: Stream
 
 
@@ -64,13 +64,13 @@ def new_chain(
     bounds: tuple[float, float],
     slope: float,
     leaders: int,
-    iterations: int,
+    horizon: Integers,
     key: int,
 ) -> Chain:
     """Return salps drawn uniformly within the bounds."""
     tiles = count_tiles(groups)
     positions, food = aligned_zeros((tiles, population, 2, WIDTH)), aligned_zeros((tiles, 2, WIDTH))
-    chain = Chain(positions, food, *bounds, slope, leaders, iterations, np.uint64(key))
+    chain = Chain(positions, food, *bounds, slope, leaders, horizon, np.uint64(key))
     _scatter(chain)
     return chain
 
@@ -148,7 +148,7 @@ def move_and_sample(
     """Make the move that ends iteration `done`, then draw the next iteration's bits."""
     leading = branch(branch(chain.stream, _LEAD), done)
     sampling = branch(branch(chain.stream, _SAMPLE), done)
-    reach = c1(done, chain.iterations)
+    reach = c1(done, chain.horizon[0])
     saturates = chain.slope * max(-chain.lower, chain.upper) > SATURATION
     for tile in range(tiles[0], tiles[1]):
         if moving:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dkp.instances.instance import Instance
+from dkp.instances.instance import Instance, totals
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.maths import log
 from dkp.kernel.types import Choices, Indices, Reals, Words
@@ -40,7 +40,7 @@ def near_the_break(instance: Instance, size: int) -> Focus:
     relaxation = relax(instance, instance.capacity)
     groups, settled = nearest_first(relaxation)[:size], relaxation.base.copy()
     settled[groups] = 0
-    room = instance.capacity - instance.evaluate(settled)[1]
+    room = instance.capacity - totals(instance, settled)[1]
     core = Instance(instance.values[groups], instance.costs[groups], room)
     values, costs = by_choice(core.values), by_choice(core.costs)
     losses = float(relaxation.rise) * costs - float(relaxation.run) * values

@@ -14,7 +14,7 @@ Definition = tuple[str, str | None]  # a module, and one of its names or all of 
 
 _FOLLOWED = ("dkp.kernel", "dkp.solvers")
 # These cannot change a run. An algorithm's own row of the registry is in its id.
-_IGNORED = {"ALGORITHMS", "_KernelCache", "clock"}
+_IGNORED = {"ALGORITHMS", "_KernelCache", "clock", "stopwatch", "nanoseconds_on"}
 _NO_MEANING = {"ctx", "kind", "type_comment"}
 _NO_MEANING_IN_OURS = _NO_MEANING | {"annotation", "returns", "exc"}  # the last is an error's text
 

@@ -1,34 +1,87 @@
-"""What the runs of a user's file depend on."""
+"""The files on which the runs of a user's algorithm depend, as far as its entry shows."""
 
 import ast
+import contextlib
+import glob
 import hashlib
+import os
 import re
+import shutil
+import sys
+from collections.abc import Iterable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from dkp.errors import InputError
 from dkp.solvers.harness.loading import parse
 from dkp.study.identity.code import essence, fingerprint
 
-# With these, code can reach a function that it does not name, or read a docstring.
-_INDIRECT = {
-    "globals",
-    "locals",
-    "vars",
-    "eval",
-    "exec",
-    "getattr",
-    "modules",
-    "__dict__",
-    "inspect",
-}
+_READS_DOCSTRINGS = re.compile(rb"__doc__|getdoc|getsource")
 
 
 class Code(NamedTuple):
-    """`digest` is of what a function can reach, `texts` of each file; `words` are all in reach."""
+    """A user's file and the modules beside it that it imports, with their content."""
 
-    digest: str
-    texts: list[str]
-    words: set[str]
+    files: dict[Path, bytes]
+
+    @property
+    def digest(self) -> str:
+        if any(map(_READS_DOCSTRINGS.search, self.files.values())):
+            return fingerprint(self.texts)
+        return fingerprint(*map(_meaning, self.files.values()))
+
+    @property
+    def texts(self) -> list[str]:
+        return [hashlib.sha256(content).hexdigest() for content in self.files.values()]
+
+    @property
+    def words(self) -> set[str]:
+        return set(re.findall(r"[\w-]+", "".join(map(_meaning, self.files.values()))))
+
+
+@cache
+def _meaning(content: bytes) -> str:
+    return essence(ast.parse(content), set())
+
+
+def file_digest(path: Path) -> str | None:
+    """Return a digest that, for Python, ignores comments and layout; or None without a file."""
+    try:
+        if path.suffix == ".py":
+            with contextlib.suppress(SyntaxError, ValueError):
+                return Code({path: path.read_bytes()}).digest
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None
+
+
+def dependencies(patterns: Iterable[str]) -> list[Path]:
+    """Return the files that an entry's `depends` stands for: files, folders or patterns."""
+    found = []
+    for pattern in patterns:
+        matches = [pattern] if Path(pattern).exists() else glob.glob(pattern, recursive=True)  # noqa: PTH207
+        files = [file for match in map(Path, matches) for file in (match, *match.rglob("*"))]
+        files = [file for file in files if file.is_file() and "__pycache__" not in file.parts]
+        if not files:
+            raise InputError(f"depends: {pattern} matches no file")
+        found += sorted(set(files))
+    return found
+
+
+def command_files(command: Sequence[str]) -> list[Path]:
+    """Return a command's program, unless it is the system's, and the files that it names."""
+    program = shutil.which(command[0])
+    if program is None:
+        cause = "is not executable" if Path(command[0]).is_file() else "was not found"
+        if "/" not in command[0] and Path(command[0]).is_file():
+            cause = f"is not on the PATH; write ./{command[0]}"
+        raise InputError(f"the program {command[0]} {cause}")
+    is_installed = program.startswith(("/usr/bin/", "/bin/", f"{sys.prefix}/bin/"))
+    named = (part for argument in command[1:] for part in (argument, argument.partition("=")[2]))
+    files = [Path(name) for name in named if os.path.isfile(name)]  # noqa: PTH113  (it may be too long)
+    return files if is_installed else [Path(program), *files]
 
 
 def _collect(path: Path, found: dict[Path, bytes]) -> dict[Path, bytes]:
@@ -46,30 +99,8 @@ def _collect(path: Path, found: dict[Path, bytes]) -> dict[Path, bytes]:
     return found
 
 
-def _is_idle(node: ast.stmt, words: set[str]) -> bool:
-    """Whether a statement at the top of a file can have no part in a run."""
-    if isinstance(node, ast.If):
-        return ast.unparse(node.test) == "__name__ == '__main__'" and not node.orelse
-    if isinstance(node, ast.FunctionDef) and not node.decorator_list and not words & _INDIRECT:
-        calls = any(isinstance(part, ast.Call) for part in ast.walk(node.args))  # run at import
-        return not (node.name in words or node.name.startswith("__") or calls)
-    return False
-
-
-def read_code(path: Path, entry_words: str) -> Code:
-    """Digest the code that the words of a config's entry, such as its function, can reach."""
-    files = list(_collect(path, {}).values())
-    trees, words = [ast.parse(text) for text in files], set(re.findall(r"[\w-]+", entry_words))
-    while True:
-        live = [ast.Module([n for n in tree.body if not _is_idle(n, words)], []) for tree in trees]
-        text = essence(live, set())
-        found = set(re.findall(r"[\w-]+", text))
-        found |= {n.id for tree in live for n in ast.walk(tree) if isinstance(n, ast.Name)}
-        if found <= words:
-            break
-        words |= found
-    texts = [hashlib.sha256(content).hexdigest() for content in files]
-    return Code(fingerprint(text, texts if "__doc__" in words else ()), texts, words)
+def read_code(path: Path) -> Code:
+    return Code(_collect(path, {}))
 
 
 def stated_defaults(file: str, function: str) -> dict[str, str]:

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dkp.errors import InputError, some_of, unknown_name
-from dkp.instances.instance import Instance
+from dkp.instances.instance import Instance, totals
 from dkp.sheets.columns import Sheet, find_sheet
 from dkp.sheets.formulas import from_text
 from dkp.sheets.text import decode, read_bytes
-from dkp.solvers.solve import Result
+from dkp.solvers.result import Result
 
 UNKNOWN_COST = -1
 _NEEDED = ("instance", "seed", "value")
@@ -78,7 +78,8 @@ class Outside(NamedTuple):
         cost, choices = UNKNOWN_COST, np.array(run.choices or (), np.uint8)
         if run.choices:
             try:
-                value, cost = instance.evaluate(choices)
+                choices = instance.check_choices(choices)
+                value, cost = totals(instance, choices)
             except InputError as error:
                 raise self.error(run, str(error)) from None
             if cost > instance.capacity:

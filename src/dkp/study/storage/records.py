@@ -7,6 +7,7 @@ that it is the record its path says, and each solution against the instance.
 import hashlib
 import io
 import json
+import os
 import zipfile
 import zlib
 from collections.abc import Mapping
@@ -20,11 +21,13 @@ from dkp.atomic import write_atomically
 from dkp.errors import InputError
 from dkp.instances.instance import Instance
 from dkp.solvers.repair.hull import by_choice
-from dkp.solvers.solve import Result
+from dkp.solvers.result import Result
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _UNREADABLE = (OSError, EOFError, KeyError, ValueError, TypeError, RuntimeError)
 _SCALARS = ("value", "cost", "evaluations", "seconds", "bound", "stopped")
+_MARKS = ("self_reported", "uncounted", "unseen", "cut_elsewhere")
+_RISES = ("improvements", "timeline")
 
 
 class Record(NamedTuple):
@@ -42,20 +45,23 @@ def _checksum(arrays: Mapping[str, NDArray[Any]]) -> str:
 
 
 def write_record(path: Path, record: Record) -> None:
-    none = np.zeros((0, 2), np.int64)
-    traces = [none if r.improvements is None else r.improvements for r in record.results.values()]
+    results, none = list(record.results.values()), np.zeros((0, 2), np.int64)
+    rises = {
+        name: [none if (rows := getattr(result, name)) is None else rows for result in results]
+        for name in _RISES
+    }
     runs = [
         {"seed": seed, "algorithm": result.algorithm, "iterations": len(result.history)}
-        | {name: getattr(result, name) for name in (*_SCALARS, "self_reported")}
-        | {"improvements": len(trace)}
-        for (seed, result), trace in zip(record.results.items(), traces, strict=True)
+        | {name: getattr(result, name) for name in (*_SCALARS, *_MARKS)}
+        | {name: len(rises[name][place]) for name in _RISES}
+        for place, (seed, result) in enumerate(record.results.items())
     ]
     header = json.dumps({**record.header, "format_version": FORMAT_VERSION, "runs": runs})
     arrays: dict[str, Any] = {
         "header": np.frombuffer(header.encode(), np.uint8),
-        "choices": np.stack([result.choices for result in record.results.values()]),
-        "history": np.concatenate([result.history for result in record.results.values()]),
-        "improvements": np.concatenate(traces),
+        "choices": np.stack([result.choices for result in results]),
+        "history": np.concatenate([result.history for result in results]),
+        **{name: np.concatenate(rows) for name, rows in rises.items()},
     }
     content = io.BytesIO()
     np.savez_compressed(content, checksum=_checksum(arrays), **arrays)
@@ -66,8 +72,9 @@ def damaged(path: Path, cause: str) -> InputError:
     return InputError(f"run record {path}: {cause}; delete it and run the workflow again")
 
 
-def read_record(path: Path) -> Record:
+def read_record(path: str | os.PathLike[str]) -> Record:
     """Return a record whose checksum is right."""
+    path = Path(path)
     content = io.BytesIO(path.read_bytes())
     try:
         with np.load(content) as archive:
@@ -76,24 +83,25 @@ def read_record(path: Path) -> Record:
         version, checksum = header["format_version"], str(arrays.pop("checksum", ""))
     except (zipfile.BadZipFile, zlib.error, *_UNREADABLE):
         raise damaged(path, "it is cut off or damaged") from None
-    if version not in (1, FORMAT_VERSION):
+    if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(f"run record {path} has format version {version}; upgrade dkp to read it")
     if checksum != _checksum(arrays):
         raise damaged(path, "it does not match its checksum")
-    runs = header.pop("runs")
-    results, iterations, improved = {}, 0, 0
-    for run, choices in zip(runs, arrays["choices"], strict=True):
-        history = arrays["history"][iterations : (iterations := iterations + run["iterations"])]
-        fields = {name: run[name] for name in _SCALARS}
-        if version == 1:  # users' functions counted for themselves
-            fields["self_reported"] = (
-                "file" in header["algorithm"] and run["evaluations"] is not None
-            )
-        else:
-            trace = arrays["improvements"][improved : (improved := improved + run["improvements"])]
-            fields |= {"self_reported": run["self_reported"]}
-            fields |= {"improvements": trace if len(trace) else None}
-        results[run["seed"]] = Result(run["algorithm"], choices=choices, history=history, **fields)
+    runs, results = header.pop("runs"), {}
+
+    def by_run(array: str, length: str) -> list[NDArray[np.int64]]:
+        return np.split(arrays[array], np.cumsum([run[length] for run in runs])[:-1])
+
+    histories = by_run("history", "iterations")
+    rises = {name: by_run(name, name) for name in _RISES if name in arrays}
+    for place, (run, choices) in enumerate(zip(runs, arrays["choices"], strict=True)):
+        fields = {name: run[name] for name in (*_SCALARS, *_MARKS) if name in run}
+        fields |= {name: rows[place] for name, rows in rises.items() if len(rows[place])}
+        if version == 1 and "file" in header["algorithm"]:  # it counted for itself
+            fields["self_reported"] = run["evaluations"] is not None
+        results[run["seed"]] = Result(
+            run["algorithm"], choices=choices, history=histories[place], **fields
+        )
     return Record(header, results)
 
 

@@ -1,0 +1,182 @@
+"""Counting the work of a user's algorithm, and keeping the best packing that it shows.
+
+The state is in arrays, so that Python, the user's compiled code and a supervisor share it.
+"""
+
+import resource
+from typing import Any
+
+import numpy as np
+from numba import types
+from numba.extending import intrinsic
+
+from dkp.instances.instance import Instance
+from dkp.kernel.clock import CPU, WALL, WATCH_CELLS, nanoseconds_on
+from dkp.kernel.jit import inline, kernel
+from dkp.kernel.types import Choices, Integers
+from dkp.solvers.protocol import BUDGET_SPENT, TIME_UP, Limits
+
+(
+    _LOCK,
+    SPENT,  # evaluations to which the limit applies
+    NESTED,  # those of runs within this one
+    UNCOUNTED,  # calls of Instance.evaluate
+    _LIMIT,
+    _WALL_LIMIT,  # nanoseconds, or -1
+    _CPU_LIMIT,
+    CHILDREN,  # nanoseconds of CPU time in other processes
+    BEST,  # its value, or -1
+    _SLOT,  # which half of `best` holds it, so that a kill cannot tear it
+    _LOGGED,
+    # The rest are flags.
+    REFUSED,
+    LATE,
+    ELSEWHERE,  # the last counted row was another instance's
+    SUBMITTED,
+    UNSEEN,  # it has done work that has no count
+    FAULTY,  # a row was invalid where no error can be raised
+    RUNNING,
+    MINDS_TIME,
+    WALL_WATCH,
+) = range(20)
+CPU_WATCH = WALL_WATCH + WATCH_CELLS
+_LOG = CPU_WATCH + WATCH_CELLS  # triples of evaluation, microsecond and value
+_MOST_IMPROVEMENTS = 2**18  # later ones replace the last
+_STATE_BYTES = 8 * (_LOG + 3 * _MOST_IMPROVEMENTS)
+
+
+def memory_needed(groups: int) -> int:
+    return _STATE_BYTES + 2 * groups
+
+
+def _nanoseconds(seconds: float | None) -> int:
+    return -1 if seconds is None or seconds > 1e9 else round(seconds * 1e9)
+
+
+def cpu_of_ended_children() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+class Meter:
+    """The work of one run, kept in `memory` if that is given."""
+
+    def __init__(self, instance: Instance, limits: Limits, memory: Any = None) -> None:
+        self.is_supervised = memory is not None
+        if memory is None:
+            memory = np.empty(memory_needed(instance.groups), np.uint8)
+        self.instance, self.limits, self.endings = instance, limits, 0
+        self.state: Integers = np.frombuffer(memory, np.int64, _STATE_BYTES // 8)
+        self.best: Choices = np.frombuffer(memory, np.uint8, 2 * instance.groups, _STATE_BYTES)
+        self.state[:_LOG] = 0
+        self.state[[_LIMIT, BEST]] = limits.evaluations or np.iinfo(np.int64).max, -1
+        self.state[_WALL_LIMIT] = _nanoseconds(limits.time_limit)
+        self.state[_CPU_LIMIT] = _nanoseconds(limits.cpu_seconds)
+
+    def __getitem__(self, field: int) -> int:
+        return int(self.state[field])
+
+    def watch(self, field: int) -> Integers:
+        return self.state[field : field + WATCH_CELLS]
+
+    @property
+    def evaluations(self) -> int:
+        return self[SPENT] + self[NESTED] + self[UNCOUNTED]
+
+    @property
+    def has_best(self) -> bool:
+        return self[BEST] >= 0
+
+    @property
+    def choices(self) -> Choices:
+        return self.best.reshape(2, -1)[self[_SLOT]].copy()
+
+    @property
+    def stopped(self) -> str:
+        """The limit at which a run that did not end by itself was ended."""
+        return BUDGET_SPENT if self[REFUSED] else TIME_UP
+
+    def _rises(self, column: int) -> Integers:
+        rows = self.state[_LOG : _LOG + 3 * self[_LOGGED]].reshape(-1, 3)[:, [column, 2]]
+        rows[:, 0] = np.maximum.accumulate(rows[:, 0].clip(min=1))
+        return rows[np.diff(rows[:, 0], append=-1) != 0]  # the last of those at one point
+
+    @property
+    def improvements(self) -> Integers:
+        return self._rises(0)
+
+    @property
+    def timeline(self) -> Integers | None:
+        return self._rises(1) if self.limits.cpu_seconds else None
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _swap(_: Any, state: Any, field: Any, number: Any) -> Any:
+    """Exchange a field atomically, after all earlier writes."""
+
+    def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        data = context.make_array(state)(context, builder, args[0]).data
+        return builder.atomic_rmw("xchg", builder.gep(data, [args[1]]), args[2], "acq_rel")
+
+    return types.int64(state, types.int64, types.int64), generate
+
+
+@inline
+def _keep(state: Integers, best: Choices, row: Choices, value: int, nanoseconds: int) -> None:
+    slot = 1 - state[_SLOT]
+    for group in range(len(row)):
+        best[slot * len(row) + group] = row[group]
+    logged = min(state[_LOGGED] + 1, _MOST_IMPROVEMENTS)
+    at = _LOG + 3 * (logged - 1)
+    state[at] = state[SPENT] + state[NESTED] + state[UNCOUNTED]
+    state[at + 1], state[at + 2] = nanoseconds // 1000, value
+    _swap(state, _SLOT, slot)
+    state[BEST], state[_LOGGED] = value, logged
+
+
+@inline
+def count_row(
+    state: Integers, best: Choices, row: Choices, value: int, tally: int, amount: int
+) -> bool:
+    """Add work to a tally, keep its row if that is the best, and say if the run may go on.
+
+    `value` is -1 for a row that does not fit. An empty `state` counts nothing. An empty `best`
+    keeps nothing: the row is another instance's. The call that finds the time up still counts.
+    """
+    if not len(state):
+        return True
+    while _swap(state, _LOCK, 1):  # a user's threads may share the run
+        pass
+    if tally == SPENT:
+        state[ELSEWHERE] = len(best) == 0
+    if tally == SPENT and not state[LATE] and amount > state[_LIMIT] - state[SPENT]:
+        state[SPENT], state[REFUSED] = state[_LIMIT], 1
+    elif not state[LATE]:
+        state[tally] += amount
+        cpu, late = 0, False
+        if state[_CPU_LIMIT] >= 0:
+            cpu = nanoseconds_on(state[CPU_WATCH:], CPU) + state[CHILDREN]
+            late = cpu >= state[_CPU_LIMIT]
+        if state[_WALL_LIMIT] >= 0:
+            late |= nanoseconds_on(state[WALL_WATCH:], WALL) >= state[_WALL_LIMIT]
+        if len(best) and value > state[BEST]:
+            _keep(state, best, row, value, cpu)
+        state[LATE] = late and state[BEST] >= 0
+    allowed = not (state[REFUSED] or state[LATE])
+    _swap(state, _LOCK, 0)
+    return allowed
+
+
+@kernel
+def count_one(
+    state: Integers, best: Choices, row: Choices, value: int, tally: int, amount: int
+) -> bool:
+    return count_row(state, best, row, value, tally, amount)
+
+
+@kernel
+def count_rows(state: Integers, best: Choices, rows: Choices, values: Integers) -> bool:
+    allowed = True
+    for row in range(len(rows)):
+        allowed = allowed and count_row(state, best, rows[row], values[row], SPENT, 1)
+    return allowed

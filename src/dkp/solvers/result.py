@@ -1,0 +1,96 @@
+"""A run's checked result."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dkp.checks import whole_number
+from dkp.errors import InputError
+from dkp.instances.instance import Instance, totals
+from dkp.solvers.protocol import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A feasible solution, with its value and cost recomputed from the choices.
+
+    Attributes:
+        choices: One number a group: 0 none, 1 or 2 that item, 3 the bundle.
+        history: The best value after each iteration; just the value if there are no iterations.
+        evaluations: How many candidates were evaluated, if that is known.
+        seconds: The CPU time, with that of child processes and without Numba's compilation.
+        bound: A proven upper bound on the optimum, if the algorithm has one.
+        stopped: "time limit", "memory limit" or "evaluation limit" if one cut the run short.
+        improvements: Rows of an evaluation's number, from 1, and the new best value that it gave.
+            None if the evaluations were not observed.
+        self_reported: Whether `evaluations` is a function's own word, which we could not observe.
+        uncounted: How many of the evaluations were calls of `Instance.evaluate`, which no budget
+            limits.
+        unseen: Whether it did work that `evaluations` lacks: it returned something better than all
+            that it showed us, or ran `exact`.
+        cut_elsewhere: Whether it was cut off while it worked on another instance.
+        timeline: Under `cpu_seconds`, rows of a microsecond and the new best value.
+    """
+
+    algorithm: str
+    value: int
+    cost: int
+    choices: NDArray[np.uint8] = field(repr=False)
+    history: NDArray[np.int64] = field(repr=False)
+    evaluations: int | None
+    seconds: float
+    bound: int | None
+    stopped: str | None
+    improvements: NDArray[np.int64] | None = field(default=None, repr=False)
+    self_reported: bool = False
+    uncounted: int = 0
+    unseen: bool = False
+    cut_elsewhere: bool = False
+    timeline: NDArray[np.int64] | None = field(default=None, repr=False)
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the value is proven to be the optimum."""
+        return self.bound == self.value
+
+
+def _leading_to(value: int, end: int, rises: ArrayLike) -> NDArray[np.int64]:
+    """End the rises with the answer, which may be better or worse than the best seen."""
+    rows = np.asarray(rises)
+    reached = min(rows[rows[:, 1] >= value, 0], default=end)
+    return np.vstack([rows[rows[:, 0] < reached], (reached, value)]).astype(np.int64)
+
+
+def _check_improvements(improvements: ArrayLike, evaluations: int) -> None:
+    rows = np.asarray(improvements)
+    if rows.ndim != 2 or rows.shape[1] != 2 or rows.dtype.kind not in "iu":
+        raise InputError("its improvements must be rows of two whole numbers")
+    if (np.diff(rows, axis=0, prepend=[[0, -1]]) <= 0).any() or (rows[:, 0] > evaluations).any():
+        raise InputError("its improvements must rise, within its evaluations")
+
+
+def checked(instance: Instance, name: str, solution: Solution, seconds: float) -> Result:
+    choices = instance.check_choices(solution.choices)
+    value, cost = totals(instance, choices)
+    if cost > instance.capacity:
+        raise InputError(f"its cost {cost} exceeds the capacity {instance.capacity}")
+    history = np.asarray([value] if solution.history is None else solution.history)
+    if history.ndim != 1 or history.dtype.kind not in "iuf" or not len(history):
+        raise InputError("its history must be a list of numbers")
+    if history[-1] != value or not (history[1:] >= history[:-1]).all() or history[0] < 0:
+        raise InputError(f"its history must rise to the value of its choices, {value}")
+    evaluations, bound, improvements, timeline = solution.evaluations, solution.bound, None, None
+    evaluations = None if evaluations is None else whole_number("evaluations", evaluations)
+    bound = None if bound is None else whole_number("its bound", bound, value)
+    if evaluations and solution.improvements is not None:
+        _check_improvements(solution.improvements, evaluations)
+        improvements = _leading_to(value, evaluations, solution.improvements)
+    if solution.timeline is not None:
+        timeline = _leading_to(value, max(1, round(1e6 * seconds)), solution.timeline)
+    outcome = name, value, cost, choices, history.astype(np.int64), evaluations, seconds
+    return Result(*outcome, bound, solution.stopped, improvements, timeline=timeline)
+
+
+def wrong_answer(name: str, instance: Instance, error: InputError) -> InputError:
+    return InputError(f"{name} gave a wrong answer on {instance.name}: {error}")

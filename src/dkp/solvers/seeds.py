@@ -1,0 +1,45 @@
+"""From a run's seed to its random numbers."""
+
+import hashlib
+import importlib
+import json
+import random
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from dkp.instances.instance import Instance
+
+
+def stream_key(instance: Instance, algorithm: str, options: Mapping[str, Any], seed: int) -> int:
+    """Return 64 bits that differ between instances, algorithms, options and seeds."""
+    text = json.dumps([instance.digest, algorithm, options, seed], sort_keys=True, default=_plain)
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little")
+
+
+def _plain(option: object) -> object:
+    # Not repr, which may hold an address and so differ from one process to the next.
+    return option.tolist() if isinstance(option, np.ndarray | np.generic) else type(option).__name__
+
+
+@contextmanager
+def seeded(key: int) -> Iterator[None]:
+    """Seed the global generators of Python, NumPy and Numba, and restore them afterwards."""
+    numba_random = importlib.import_module("numba._helperlib")  # it seeds without compiling
+    python, numpy = random.getstate(), np.random.get_state(legacy=False)
+    pointers = numba_random.rnd_get_py_state_ptr(), numba_random.rnd_get_np_state_ptr()
+    compiled = [numba_random.rnd_get_state(pointer) for pointer in pointers]
+    seeds = np.random.SeedSequence(key, spawn_key=(2**32,)).generate_state(4).tolist()
+    random.seed(seeds.pop())
+    np.random.seed(seeds.pop())
+    for pointer in pointers:
+        numba_random.rnd_seed(pointer, seeds.pop())
+    try:
+        yield
+    finally:
+        random.setstate(python)
+        np.random.set_state(numpy)
+        for pointer, state in zip(pointers, compiled, strict=True):
+            numba_random.rnd_set_state(pointer, state)
