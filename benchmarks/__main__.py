@@ -78,6 +78,37 @@ def rivals() -> None:
         print(instance.name, *(f"{name} {times[name] / times['bssa2']:.2f}" for name in names[1:]))
 
 
+def supervision() -> None:
+    """What a supervised run costs beyond the same run in this process."""
+    instance = dkp.benchmark("UDKP1")
+
+    def search(instance: dkp.Instance, rng: np.random.Generator) -> None:
+        dkp.repair(instance, rng.integers(4, size=(5000, instance.groups)))
+
+    with dkp.Supervised(search) as supervised:
+        plain, apart = alternate(
+            {
+                "plain": partial(dkp.solve, instance, search),
+                "apart": partial(dkp.solve, instance, supervised),
+            },
+            rounds=100,
+        ).values()
+    print(
+        f"{plain * 1e3:.1f} ms a run, and {(apart - plain) * 1e3:.1f} ms more: {apart / plain:.2f}x"
+    )
+
+
+def budgets() -> None:
+    """The least and most CPU time of the swarms on UDKP1 and UDKP10, over a budget of 0.2 s."""
+    swarms = [name for name, entry in dkp.ALGORITHMS.items() if entry.stochastic]
+    shares = [
+        dkp.solve(dkp.benchmark(name), swarm, cpu_seconds=0.2).seconds / 0.2
+        for name in ("UDKP1", "UDKP10")
+        for swarm in swarms
+    ]
+    print(f"{min(shares):.3f} to {max(shares):.3f}")
+
+
 def size() -> None:
     """BSSA2's time an iteration, and peak memory."""
     for groups in (1000, 10_000, 100_000):
@@ -204,7 +235,20 @@ def workflow() -> None:
     print(f"{wall:.0f} s; {used:.0f} s of CPU for {solving:.0f} s of solving: {used / solving:.2f}")
 
 
-QUICK = swarm, mealpy, rivals, avx2, one_row, size, threads, exact, shop, planning
+QUICK = (
+    swarm,
+    mealpy,
+    rivals,
+    avx2,
+    one_row,
+    supervision,
+    budgets,
+    size,
+    threads,
+    exact,
+    shop,
+    planning,
+)
 SECTIONS = {section.__name__: section for section in (*QUICK, workflow)}
 
 print(processor())

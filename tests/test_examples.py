@@ -2,13 +2,13 @@
 
 import shutil
 import subprocess
-import sys
 
 import pytest
 
 import dkp
 from dkp.resources import ROOT
 from dkp.solvers.harness.loading import load_function
+from dkp.solvers.harness.program import Program
 from tests.workflow.folder import Folder
 
 EXAMPLES = ROOT / "docs/examples"
@@ -21,20 +21,35 @@ def test_an_example_is_counted_repeats_and_beats_chance(here, name):
         pytest.importorskip("mealpy")
     search = load_function(shutil.copy(EXAMPLES / f"{name}.py", here), "search")
     first, again = (dkp.solve(INSTANCE, search, evaluations=3000) for _ in range(2))
-    chance = dkp.solve(INSTANCE, lambda i, rng: dkp.repair(i, rng.integers(4, size=(3000, 100))))
-    assert (first.evaluations, first.self_reported) == (3000, False)
+    chance = dkp.solve(INSTANCE, lambda i, rng: dkp.repair(i, rng.integers(4, size=100)))
+    assert (first.evaluations, first.self_reported) == (3000, name == "annealer")
     assert first.value == again.value > chance.value
 
 
-def test_an_external_program(here):
-    program = "import sys; print(sys.argv[3], 3, *[0] * (int(open(sys.argv[1]).readline()) - 1))"
-    search = load_function(shutil.copy(EXAMPLES / "external.py", here), "search")
-    result = dkp.solve(INSTANCE, search, evaluations=77, command=[sys.executable, "-c", program])
-    assert (result.value, result.evaluations, result.self_reported) == (
-        INSTANCE.values[0, 2],
-        77,
-        True,
-    )
+def run_program(command, **limits):
+    with dkp.Supervised(Program(command)) as program:
+        return [dkp.solve(INSTANCE, program, seed, **limits) for seed in (1, 1, 2)]
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+def test_the_program_in_c(here):
+    subprocess.run(["cc", "-O2", "-o", "anneal", EXAMPLES / "anneal.c", "-lm"], check=True)
+    command = ["./anneal", "{instance}", "{seed}", "{evaluations}"]
+    first, again, other = run_program(command, evaluations=3000)
+    assert first.value == again.value != other.value
+    assert (first.evaluations, first.self_reported, first.stopped) == (3000, True, None)
+    timed = run_program(command, cpu_seconds=0.1)[0]
+    assert (timed.stopped, timed.timeline[-1, 1]) == ("time limit", timed.value)
+    assert timed.value > 50_000
+
+
+@pytest.mark.skipif(not shutil.which("octave-cli"), reason="needs Octave")
+def test_the_program_in_octave(here):
+    shutil.copy(EXAMPLES / "climb.m", here)
+    command = ["octave-cli", "--eval", "climb('{instance}', {seed}, {evaluations})"]
+    first, again, other = run_program(command, evaluations=500)
+    assert first.value == again.value != other.value
+    assert first.evaluations == 500
 
 
 @pytest.mark.slow

@@ -1,26 +1,31 @@
-"""Grey wolves on real coordinates: each moves to the mean of steps around the best three."""
+"""Grey wolves on real coordinates, with a repair of their own."""
 
 import numpy as np
 
 import dkp
 
 
+def repair(instance: dkp.Instance, choices: np.ndarray) -> np.ndarray:
+    """In each row, keep the chosen items with the best value/cost for as long as they fit."""
+    values, costs = (
+        np.where(choices > 0, table[np.arange(instance.groups), choices - 1], 0)
+        for table in (instance.values, instance.costs)
+    )
+    order = np.argsort(-values / np.maximum(costs, 1), kind="stable")
+    fits = np.take_along_axis(costs, order, 1).cumsum(1) <= instance.capacity
+    return choices * np.take_along_axis(fits, order.argsort(), 1)
+
+
 def search(
-    instance: dkp.Instance,
-    rng: np.random.Generator,
-    evaluations: int = 10_000,
-    population: int = 30,
-    slope: float = 2.0,
-) -> np.ndarray:
-    wolves = rng.uniform(-5, 5, (population, 2 * instance.groups))
-    leaders: list[tuple[int, np.ndarray, np.ndarray]] = []
-    for reach in np.linspace(2, 0, evaluations // population):
-        bits = rng.logistic(size=wolves.shape) < slope * wolves
-        choices, values, _ = dkp.repair_bits(instance, bits)
-        everyone = [*leaders, *zip(values, wolves, choices, strict=True)]
+    instance: dkp.Instance, rng: np.random.Generator, population: int = 30, reach: float = 1.0
+) -> None:
+    wolves = rng.uniform(0, 4, (population, instance.groups))
+    leaders: list[tuple[int, np.ndarray]] = []
+    while True:  # dkp ends the run when the budget is spent, and keeps the best
+        found = dkp.evaluate(instance, repair(instance, wolves.astype(int)))
+        everyone = [*leaders, *zip(found.value, wolves, strict=True)]
         leaders = sorted(everyone, key=lambda wolf: -wolf[0])[:3]
-        prey = np.array([position for _, position, _ in leaders])[:, None]
+        prey = np.array([position for _, position in leaders])[:, None]
         shape = (3, *wolves.shape)
         steps = rng.uniform(-reach, reach, shape) * abs(rng.uniform(0, 2, shape) * prey - wolves)
-        wolves = (prey - steps).mean(axis=0).clip(-5, 5)
-    return leaders[0][2]
+        wolves = (prey - steps).mean(axis=0).clip(0, 3.99)

@@ -121,7 +121,7 @@ def test_thirty_algorithms_can_be_told_apart():
 def test_a_run_without_a_history_is_marked_as_a_final_value(here):
     (here / "blind.py").write_text("def search(instance, rng):\n    return [0] * instance.groups")
     study = Study(algorithms=[{"file": "blind.py"}, dice("Dice")], style={"dpi": 100})
-    assert "blind(finalvalueonly)Dice" in assert_legible(study, "convergence")
+    assert "blind†(finalvalueonly)Dice" in assert_legible(study, "convergence")
 
 
 def test_the_heat_map_has_each_variants_gap():

@@ -73,6 +73,7 @@ def test_the_summary_tests_against_the_first_of_the_users_own():
         "Stdev",
         "Gap",
         "Versus",
+        "Note",
     ]
     assert [row["Versus"] for row in rows] == ["+", "=", "-"] * 2
     for row in rows[1:3]:
@@ -153,10 +154,9 @@ def test_a_count_that_we_did_not_observe_is_marked_and_one_run_for_all_seeds_is_
     )
     study = Study(algorithms=[{"file": "fixed.py"}, dice("Dice")], budget={"evaluations": 50})
     with pytest.warns(UserWarning) as caught:
-        assert [row["Note"] for row in study.rows("overview")] == ["self-reported", ""]
-    same, over = (str(warning.message) for warning in caught)
-    assert same.startswith("All 4 seeds of fixed gave the same run")
-    assert over == "fixed reports more evaluations than its budget."
+        fixed, _ = study.rows("overview")
+    assert fixed["Note"] == "self-reported; over its budget: 500 evaluations of 50"
+    assert str(caught[-1].message).startswith("All 4 seeds of fixed gave the same run")
 
 
 def outside(lines, header="instance,algorithm,seed,value", **config):
@@ -176,7 +176,7 @@ def test_runs_made_elsewhere_are_full_members():
         "unchecked",
     )
     assert (bssa2["Versus"], study.rows("ranking")[-1]["Mean rank"]) == ("+", "3")
-    assert "Theirs (unchecked)" in study.text("wins")
+    assert "Theirs (unchecked)†" in study.text("wins")
     assert study.rows("runs", "list")[0] == {
         **{"algorithm": "Theirs", "instance": "w1", "seed": "1", "value": "9001", "cost": ""}
     }
@@ -234,7 +234,7 @@ def test_a_function_that_no_budget_can_hold_is_named():
     Path("blind.py").write_text(
         "def search(instance, rng):\n    return rng.integers(2, size=20) * (rng.random(20) < 0.3)"
     )
-    with pytest.warns(UserWarning, match="blind was not held to its budget"):
+    with pytest.warns(UserWarning, match="blind: not counted, and not held"):
         assert "not held" in Study(
             algorithms=[{"file": "blind.py"}], budget={"evaluations": 9}
         ).text("summary")

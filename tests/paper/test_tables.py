@@ -30,7 +30,7 @@ def test_a_worked_comparison_with_shared_ties():
         "| UDKP1 | 100000 | BSSA2 | **99000** | **98000.0** | **97000** | 1000.00 | **2.0000** |",
         "| UDKP1 | 100000 | MS1 (reconstruction) | 90000 | 90000.0 | 90000 | **0.00** | 10.0000 |",
     ]
-    assert rivals.average_ranks(*small()).csv().splitlines()[1] == "UDKP,BSSA1,1.5,1.5,2,3,1.5"
+    assert rivals.average_ranks(*small()).csv().splitlines()[1] == "UDKP,BSSA1,1.5,1.5,2,3,1.5,"
 
 
 def test_published_figures_stand_beside_ours(tmp_path):
@@ -39,7 +39,7 @@ def test_published_figures_stand_beside_ours(tmp_path):
     text = rivals.family(*small(published=str(file))).markdown("", "")
     assert "| UDKP1 | 100000 | MS1 (published) | 99999 |  |  |  |  |" in text
     assert "UDKP2" not in text
-    assert rivals.seconds(*small(published=str(file))).csv().endswith(",2.5,a processor\n")
+    assert rivals.seconds(*small(published=str(file))).csv().endswith(",2.5,a processor,\n")
 
 
 @pytest.mark.parametrize(
@@ -97,7 +97,7 @@ def test_each_encoding_is_tested_against_the_papers():
         return np.arange(10) + 98_000 + 1000 * ("MMBO, written" in key) - 2000 * ("ratio" in key)
 
     rows = side_studies.encodings(planned, made_up(selection, values)).csv().splitlines()
-    assert rows[1] == "BSSA2,2 bits,1.9955,1.9955,1.9955,0,0"
+    assert rows[1] == "BSSA2,2 bits,1.9955,1.9955,1.9955,0,0,"
     assert rows[19:21] == [
         '"MMBO, written back",2 bits,0.9955,0.9955,0.9955,2,0',
         '"MMBO, written back",3 by ratio,2.9955,2.9955,2.9955,0,2',

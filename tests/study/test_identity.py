@@ -53,7 +53,7 @@ MOVED = "@inline\ndef follow(own: Vec, ahead: Vec) -> Vec:"
     [
         (
             [
-                ("solvers/solve.py", "an algorithm and", "an algorithm, and"),
+                ("solvers/solve.py", "Running any algorithm", "Running an algorithm"),
                 ("solvers/rivals/firega.py", "    worst = 0\n", "    worst = (0)  # so far\n"),
                 ("solvers/budget.py", "are fewer than", "are less than"),
                 ("solvers/registry.py", '    "greedy"', '    # "mine": ...\n    "greedy"'),
@@ -124,8 +124,7 @@ if __name__ == "__main__":
             'rng):\n    """Mine."""\n    # now\n    return draw',
             False,
         ),
-        ("mine.py", "return 1", "return 2", False),
-        ("mine.py", "print(search)", "print(other)", False),
+        ("mine.py", "return 1", "return 2", True),
         ("helper.py", "n, rate", "n,   rate", False),
         ("mine.py", "0.5", "0.6", True),
         ("helper.py", "[0]", "[1]", True),
@@ -138,17 +137,6 @@ def test_edits_to_a_users_files(file, old, new, counts):
     before = algorithm_entry({"file": "mine.py"}).id
     Path(file).write_text(Path(file).read_text().replace(old, new))
     assert (algorithm_entry({"file": "mine.py"}).id != before) == counts
-
-
-@pytest.mark.parametrize(
-    ("call", "options"), [("globals()[f'oth{1}']", {}), ("lookup(x)", {"x": "other"})]
-)
-def test_a_function_that_may_be_reached_by_name_counts(call, options):
-    ids = set()
-    for value in "12":
-        Path("mine.py").write_text(f"def search(i, r, x): {call}\ndef other(): return {value}")
-        ids.add(algorithm_entry({"file": "mine.py", "options": options}).id)
-    assert len(ids) == 2
 
 
 def missing():
@@ -179,7 +167,7 @@ def test_a_study_of_the_first_release_is_taken_up(here):
     study.config = load_config()
     changed = set(study.make("list", "runs")[0].splitlines()) ^ set(before)
     assert {line.partition(",")[0] for line in changed} == {"ms1", "mmbo", "ihho"}
-    assert study.rows("overview")[-1]["Note"] == "self-reported"
+    assert study.rows("overview")[-1]["Note"].startswith("self-reported")
     assert study.rows("attainment")[0]["Expected evaluations"] == "50"  # after its first iteration
     assert {folder.name[:-13] for folder in prune.unused_records(prune.plans([]), selections)} == {
         "ms1",

@@ -48,7 +48,7 @@ def test_an_edit_to_a_clone_reruns_that_algorithm_and_a_remark_nothing(tmp_path)
     code = folder.use_own_code()
     folder.run("runs")
     solve, firega = code / "solvers/solve.py", code / "solvers/rivals/firega.py"
-    solve.write_text(solve.read_text().replace("an algorithm and", "an algorithm, and"))
+    solve.write_text(solve.read_text().replace("Running any algorithm", "Running an algorithm"))
     assert not folder.solves("runs")
     firega.write_text(firega.read_text().replace("= 0.01", "= 0.02"))
     plan = folder.run("runs", "--dry-run")

@@ -43,7 +43,7 @@ def test_every_output_is_there(study):
 def test_runs_are_those_of_the_library(study):
     rows = study.rows("runs.csv")
     assert len(rows) == 3 * (12 * 30 + 2)
-    assert list(rows[0]) == ["algorithm", "instance", "seed", "value", "cost"]
+    assert list(rows[0])[:5] == ["algorithm", "instance", "seed", "value", "cost"]
     for row in rows:
         if (row["instance"], row["seed"]) == ("UDKP1", "7") and row["algorithm"] != LABEL:
             assert dkp.solve(dkp.benchmark("UDKP1"), row["algorithm"], 7).value == int(row["value"])

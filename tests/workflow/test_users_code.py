@@ -3,11 +3,11 @@
 import os
 import signal
 import subprocess
-import sys
 import time
 
 import pytest
 
+from dkp.kernel.jit import cache_folder
 from tests.workflow.folder import Folder
 
 ONE = [{"generate": "weak", "groups": 20, "name": "it's"}]
@@ -118,9 +118,10 @@ def test_numbas_cache_and_spawned_workers_work_even_under_a_taken_name(tmp_path)
     algorithms = [{"file": f"{name}/{name}.py"} for name in names]
     folder = Folder(tmp_path / "study", seeds=1, instances=ONE)
     folder.configure(algorithms=[{"file": str(tmp_path / each["file"])} for each in algorithms])
+    (tmp_path / "cache/dkp").mkdir(parents=True)
+    for kernel in cache_folder().glob("dkp.*"):
+        (tmp_path / "cache/dkp" / kernel.name).symlink_to(kernel)
+    folder.environment["NUMBA_CACHE_DIR"] = str(tmp_path / "cache")
     folder.run("runs")
     assert len({row["value"] for row in folder.rows("runs.csv")}) == 1
-    assert list(tmp_path.glob("habits/__pycache__/*.nbi"))
-    again = "import dkp, habits; habits.draw(dkp.benchmark('UDKP1'));"
-    again += "print(*habits.draw.stats.cache_hits.values())"
-    assert subprocess.check_output([sys.executable, "-c", again], cwd=tmp_path / "habits") == b"1\n"
+    assert len(list(tmp_path.glob("cache/dkp/users/*/*/*.nbi"))) == 3

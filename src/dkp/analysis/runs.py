@@ -114,11 +114,15 @@ def _trace(result: Result) -> NDArray[np.int64] | None:
 def _timeline(algorithm: AlgorithmEntry, result: Result) -> NDArray[np.int64] | None:
     if algorithm.stochastic:
         return result.timeline
-    return np.array([[max(1, round(1e6 * result.seconds)), result.value]])
+    return np.array([[max(1, round(1e6 * _seconds(result))), result.value]])
 
 
-def _machine(header: Mapping[str, Any]) -> str:
-    return str(header["processor"]) + (" (wall-clock time)" if header["format_version"] < 3 else "")
+def _seconds(result: Result) -> float:
+    return result.seconds if result.cpu_seconds is None else result.cpu_seconds
+
+
+def _machine(header: Mapping[str, Any], result: Result) -> str:
+    return str(header["processor"]) + (" (wall-clock time)" if result.cpu_seconds is None else "")
 
 
 def _read(plan: Plan, selection: Selection, instance: Instance) -> dict[AlgorithmEntry, _BySeed]:
@@ -163,8 +167,8 @@ def load_runs(plan: Plan, selection: Selection, histories: bool = False) -> Runs
         pair, trace = (algorithm.key, entry.name), _trace(result)
         evaluations = None if result.unseen else result.evaluations
         outcome = result.value, result.cost, gap(result.value, runs.optima.get(entry.name))
-        work = evaluations, result.seconds, result.stopped, *origin
-        effort = 1e6 * result.seconds if runs.timed else evaluations
+        work = evaluations, _seconds(result), result.stopped, *origin
+        effort = 1e6 * _seconds(result) if runs.timed else evaluations
         rows.append((*pair, seed, *outcome, *work, _digest(result), result.self_reported, effort))
         runs.traces.setdefault(pair, []).append(trace)
         runs.courses.setdefault(pair, []).append(
@@ -186,7 +190,7 @@ def load_runs(plan: Plan, selection: Selection, histories: bool = False) -> Runs
             for seed, (result, header, path) in found[algorithm].items():
                 if result.value > bound:
                     raise InputError(f"{path} beats the exact solver's bound")
-                add(algorithm, entry, seed, result, _machine(header), header["threads"])
+                add(algorithm, entry, seed, result, _machine(header, result), header["threads"])
     frame = pd.DataFrame(rows, columns=COLUMNS)
     frame["cost"] = frame["cost"].astype("Int64").mask(frame["cost"] == UNKNOWN_COST)
     frame = frame.astype({"evaluations": float, "effort": float, "self_reported": bool})

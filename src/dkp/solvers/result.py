@@ -1,6 +1,7 @@
 """A run's checked result."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,7 +20,8 @@ class Result:
         choices: One number a group: 0 none, 1 or 2 that item, 3 the bundle.
         history: The best value after each iteration; just the value if there are no iterations.
         evaluations: How many candidates were evaluated, if that is known.
-        seconds: The CPU time, with that of child processes and without Numba's compilation.
+        seconds: The wall-clock time without Numba's compilation; under a budget of time, the
+            same as `cpu_seconds`.
         bound: A proven upper bound on the optimum, if the algorithm has one.
         stopped: "time limit", "memory limit" or "evaluation limit" if one cut the run short.
         improvements: Rows of an evaluation's number, from 1, and the new best value that it gave.
@@ -30,7 +32,9 @@ class Result:
         unseen: Whether it did work that `evaluations` lacks: it returned something better than all
             that it showed us, or ran `exact`.
         cut_elsewhere: Whether it was cut off while it worked on another instance.
-        timeline: Under `cpu_seconds`, rows of a microsecond and the new best value.
+        cpu_seconds: The CPU time, with that of child processes and without Numba's compilation.
+            None in records of dkp 0.2 and before.
+        timeline: Under a budget of time, rows of a microsecond and the new best value.
     """
 
     algorithm: str
@@ -47,12 +51,18 @@ class Result:
     uncounted: int = 0
     unseen: bool = False
     cut_elsewhere: bool = False
+    cpu_seconds: float | None = None
     timeline: NDArray[np.int64] | None = field(default=None, repr=False)
 
     @property
     def optimal(self) -> bool:
         """Whether the value is proven to be the optimum."""
         return self.bound == self.value
+
+
+class Times(NamedTuple):
+    wall: float
+    cpu: float
 
 
 def _leading_to(value: int, end: int, rises: ArrayLike) -> NDArray[np.int64]:
@@ -70,7 +80,7 @@ def _check_improvements(improvements: ArrayLike, evaluations: int) -> None:
         raise InputError("its improvements must rise, within its evaluations")
 
 
-def checked(instance: Instance, name: str, solution: Solution, seconds: float) -> Result:
+def checked(instance: Instance, name: str, solution: Solution, took: Times) -> Result:
     choices = instance.check_choices(solution.choices)
     value, cost = totals(instance, choices)
     if cost > instance.capacity:
@@ -87,9 +97,12 @@ def checked(instance: Instance, name: str, solution: Solution, seconds: float) -
         _check_improvements(solution.improvements, evaluations)
         improvements = _leading_to(value, evaluations, solution.improvements)
     if solution.timeline is not None:
-        timeline = _leading_to(value, max(1, round(1e6 * seconds)), solution.timeline)
+        timeline = _leading_to(value, max(1, round(1e6 * took.cpu)), solution.timeline)
+    seconds = took.wall if timeline is None else took.cpu
     outcome = name, value, cost, choices, history.astype(np.int64), evaluations, seconds
-    return Result(*outcome, bound, solution.stopped, improvements, timeline=timeline)
+    return Result(
+        *outcome, bound, solution.stopped, improvements, cpu_seconds=took.cpu, timeline=timeline
+    )
 
 
 def wrong_answer(name: str, instance: Instance, error: InputError) -> InputError:

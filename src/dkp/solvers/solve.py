@@ -8,7 +8,7 @@ from typing import Any
 from dkp.checks import real_number, whole_number
 from dkp.errors import InputError
 from dkp.instances.instance import Instance
-from dkp.kernel.clock import CPU, OWN_CPU, stopwatch
+from dkp.kernel.clock import CPU, OWN_CPU, WALL, stopwatch
 from dkp.progress import progress_bar
 from dkp.solvers.harness.current import note_nested_run
 from dkp.solvers.harness.function import run_function
@@ -16,7 +16,7 @@ from dkp.solvers.harness.meter import Meter
 from dkp.solvers.harness.supervisor import Supervised
 from dkp.solvers.protocol import Algorithm, Limits, Run
 from dkp.solvers.registry import built_in
-from dkp.solvers.result import Result, checked, wrong_answer
+from dkp.solvers.result import Result, Times, checked, wrong_answer
 from dkp.solvers.seeds import stream_key
 
 # Arguments of `solve` that users may not pass on as an algorithm's options.
@@ -99,11 +99,12 @@ def solve_built_in(
     search, parameters = entry.load().search, entry.options(options)
     with (
         progress_bar(f"{name} on {instance.name}", progress) as report,
+        stopwatch(WALL) as wall,
         stopwatch(OWN_CPU if run.threads == 1 else CPU) as watch,
     ):
         run = replace(run, key=key, report=report, spent=watch.seconds)
-        solution, seconds = search(instance, parameters, run), watch.seconds()
+        solution, took = search(instance, parameters, run), Times(wall.seconds(), watch.seconds())
     try:
-        return checked(instance, name, solution, seconds)
+        return checked(instance, name, solution, took)
     except InputError as error:
         raise wrong_answer(name, instance, error) from None

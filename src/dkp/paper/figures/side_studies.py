@@ -5,7 +5,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from dkp.analysis.marks import marked_labels
+from dkp.analysis.marks import SIGN, marked_labels
 from dkp.analysis.runs import Runs
 from dkp.comparison.lines import with_optima
 from dkp.comparison.overview import by_family
@@ -56,7 +56,9 @@ def sensitivity(plan: Plan, runs: Runs) -> Figure:
 def encodings(plan: Plan, runs: Runs) -> Figure:
     gaps, searches = by_family(with_optima(runs), "gap"), list(studies.SEARCHES)
     families = list(gaps.columns[:-1])
-    grid = Grid(families, 1.3, margin=max(map(style.text_width, searches)) + 0.15)
+    noted = {s for s in searches for e in studies.ENCODINGS if studies.encoded(s, e) in runs.notes}
+    labels = [search + SIGN if search in noted else search for search in searches]
+    grid = Grid(families, 1.3, margin=max(map(style.text_width, labels)) + 0.15)
     figure = style.figure(grid.height((2 * len(searches) + 2) * style.em()) + 2 * style.em())
     figure.suptitle("Mean gap to the optimum (%)", size="medium")
     for place, (panel, family) in enumerate(zip(grid.draw(figure, "", ""), families, strict=True)):
@@ -64,7 +66,7 @@ def encodings(plan: Plan, runs: Runs) -> Figure:
         heat_map(panel, pd.DataFrame(cells), gap_colours(gaps), (grid.panel_width - 0.15) / 3)
         names = ["\n".join(name.rsplit(maxsplit=1)) for name in studies.ENCODINGS]
         panel.set_xticks(np.arange(len(names)) + 0.5, names)
-        shown = searches if place % grid.columns == 0 else []
+        shown = labels if place % grid.columns == 0 else []
         panel.set_yticks(np.arange(len(searches)) + 0.5, shown, rotation=0)
     return figure
 

@@ -68,7 +68,7 @@ def seconds(plan: Plan, runs: Runs) -> Table:
         ours = (Cell(time, ".3g", time == times.min()) for time in times)
         others = (Cell(stated.get((str(name), algorithm)), ".6g") for algorithm in theirs)
         rows.append([name, *ours, *others, "; ".join(sorted(set(own["processor"])))])
-    columns = [
+    columns: list[str | Cell] = [
         *name_cells(runs, marked_in_csv=True).values(),
         *(f"{name} (published)" for name in theirs),
     ]

@@ -25,7 +25,7 @@ from dkp.solvers.harness.function import check_options, cut_off, name_of, patien
 from dkp.solvers.harness.loading import failure_of
 from dkp.solvers.harness.meter import Meter, memory_needed
 from dkp.solvers.protocol import Algorithm, Limits
-from dkp.solvers.result import Result
+from dkp.solvers.result import Result, Times
 
 _GRACE = 0.02  # of CPU time, for a run that keeps calling us to end by itself
 _WALL_GRACE = 0.25
@@ -191,7 +191,7 @@ class Supervised:
             raise
         if not (reply and reply[1]):
             self._kill()
-        return reply[0] if reply else cut_off(self._name, meter, umpire.cpu)
+        return reply[0] if reply else cut_off(self._name, meter, Times(umpire.wall, umpire.cpu))
 
     def _kill(self) -> int:
         """End the other process and all that it started, and return its status."""

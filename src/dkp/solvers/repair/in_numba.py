@@ -36,7 +36,7 @@ from dkp.solvers.repair.toolbox import (
 )
 from dkp.sources import source_digest
 
-_BAD_LENGTH = "a row must have one number, or three bits, for each group"
+_BAD_LENGTH = "a row must have one choice, or three bits, for each group"
 _BAD_ROW = "each choice must be from 0 to 3, and each bit 0 or 1"
 _NO_FIT = "the packing is over the capacity, or sets several items of one group"
 _BAD_COUNT = "evaluations must be at least 0"

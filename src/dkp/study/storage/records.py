@@ -26,7 +26,7 @@ from dkp.solvers.result import Result
 FORMAT_VERSION = 3
 _UNREADABLE = (OSError, EOFError, KeyError, ValueError, TypeError, RuntimeError)
 _SCALARS = ("value", "cost", "evaluations", "seconds", "bound", "stopped")
-_MARKS = ("self_reported", "uncounted", "unseen", "cut_elsewhere")
+_ADDED = ("self_reported", "uncounted", "unseen", "cut_elsewhere", "cpu_seconds")
 _RISES = ("improvements", "timeline")
 
 
@@ -52,7 +52,7 @@ def write_record(path: Path, record: Record) -> None:
     }
     runs = [
         {"seed": seed, "algorithm": result.algorithm, "iterations": len(result.history)}
-        | {name: getattr(result, name) for name in (*_SCALARS, *_MARKS)}
+        | {name: getattr(result, name) for name in (*_SCALARS, *_ADDED)}
         | {name: len(rises[name][place]) for name in _RISES}
         for place, (seed, result) in enumerate(record.results.items())
     ]
@@ -95,7 +95,7 @@ def read_record(path: str | os.PathLike[str]) -> Record:
     histories = by_run("history", "iterations")
     rises = {name: by_run(name, name) for name in _RISES if name in arrays}
     for place, (run, choices) in enumerate(zip(runs, arrays["choices"], strict=True)):
-        fields = {name: run[name] for name in (*_SCALARS, *_MARKS) if name in run}
+        fields = {name: run[name] for name in (*_SCALARS, *_ADDED) if name in run}
         fields |= {name: rows[place] for name, rows in rises.items() if len(rows[place])}
         if version == 1 and "file" in header["algorithm"]:  # it counted for itself
             fields["self_reported"] = run["evaluations"] is not None

@@ -1,0 +1,224 @@
+"""A limit holds for any code, and nothing is left behind."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numba
+import numpy as np
+import psutil
+import pytest
+
+import dkp
+from dkp.solvers.harness.program import Program, check_command
+from dkp.solvers.protocol import Run
+from dkp.solvers.salps import bssa
+
+pytestmark = pytest.mark.usefixtures("here")
+SMALL = dkp.generate("uncorrelated", 40)
+GREEDY = dkp.solve(SMALL, "greedy")
+SWARMS = [name for name, entry in dkp.ALGORITHMS.items() if entry.stochastic]
+
+
+def assert_gone(*pids):
+    for pid in pids or map(int, Path("pids").read_text().split()):
+        for _ in range(600):  # a kill takes effect a moment later
+            try:
+                if psutil.Process(pid).status() == psutil.STATUS_ZOMBIE:
+                    break
+            except psutil.NoSuchProcess:
+                break
+            time.sleep(0.05)
+        else:
+            pytest.fail(f"process {pid} is still running")
+
+
+def begin(instance):
+    Path("pids").write_text(f"{os.getpid()} ")
+    dkp.repair(instance, [3] * instance.groups)
+
+
+@numba.njit
+def spin(numbers):
+    while numbers[0] < 9:
+        numbers[1] = (numbers[1] + 1) % 4
+
+
+def in_numba(instance, rng):
+    begin(instance)
+    spin(np.zeros(2))
+
+
+def in_a_child(instance, rng):
+    begin(instance)
+    subprocess.run("setsid sleep 600 & echo $! $$ >> pids; sleep 600", shell=True)
+
+
+def in_a_busy_child(instance, rng):
+    begin(instance)
+    subprocess.run("echo $$ >> pids; while :; do :; done", shell=True)
+
+
+def in_a_pool(instance, rng):
+    begin(instance)
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(time.sleep, 600)
+
+
+@pytest.mark.parametrize(
+    ("function", "limit"),
+    [
+        (in_numba, "time_limit"),
+        (in_a_child, "time_limit"),
+        (in_a_pool, "time_limit"),
+        (in_numba, "cpu_seconds"),
+        (in_a_busy_child, "cpu_seconds"),
+    ],
+)
+def test_a_run_that_is_stuck_ends_with_its_best(function, limit):
+    with dkp.Supervised(function) as supervised:
+        for seed in (1, 2):
+            result = dkp.solve(SMALL, supervised, seed, **{limit: 0.2})
+            assert (result.value, result.stopped) == (GREEDY.value, "time limit")
+            assert limit == "time_limit" or result.seconds >= 0.2
+            assert_gone()
+
+
+def test_waiting_is_no_cpu_time_and_a_function_learns_its_budget():
+    def search(instance, rng, seconds):
+        assert seconds == 0.25
+        dkp.repair(instance, [0] * 40)
+        time.sleep(0.5)
+        return dkp.repair(instance, [3] * 40)
+
+    result = dkp.solve(SMALL, search, cpu_seconds=0.25)
+    assert (result.stopped, result.value) == (None, GREEDY.value)
+
+
+def test_a_supervised_run_is_the_same_run():
+    def search(instance, rng):
+        while True:
+            dkp.repair(instance, rng.integers(4, size=40) * (np.random.random(40) < 0.9))
+
+    with dkp.Supervised(search) as supervised:
+        for seed in (1, 2):
+            plain, apart = (dkp.solve(SMALL, f, seed, evaluations=99) for f in (search, supervised))
+            assert plain.improvements.tolist() == apart.improvements.tolist()
+
+
+@pytest.mark.parametrize(
+    ("function", "message"),
+    [
+        (lambda *_: os.kill(os.getpid(), signal.SIGKILL), "was ended by signal 9"),
+        (lambda *_: 1 / 0, "ZeroDivisionError"),
+        (lambda *_: sys.exit(3), "SystemExit: 3"),
+        (lambda *_: time.sleep(600), "showed no packing .* within its time limit"),
+    ],
+)
+def test_a_failure_is_named(function, message):
+    with dkp.Supervised(function) as supervised, pytest.raises(ValueError, match=message):
+        dkp.solve(SMALL, supervised, time_limit=0.1)
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_nothing_outlives_the_command(how):
+    Path("stuck.py").write_text(
+        "import os, subprocess\n"
+        "def search(instance, rng):\n"
+        "    print(os.getpid(), subprocess.Popen(['sleep', '600']).pid, flush=True)\n"
+        "    sum(range(10**15))  # like a loop in Numba, it sees no signal\n"
+    )
+    command = [sys.executable, "-m", "dkp", "solve", "UDKP1", "-a", "stuck.py"]
+    default = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
+    with subprocess.Popen(command, stdout=subprocess.PIPE, preexec_fn=default) as process:
+        pids = list(map(int, process.stdout.readline().split()))
+        process.send_signal(how)
+    assert len(pids) == 2
+    assert_gone(*pids)
+
+
+@pytest.mark.parametrize("algorithm", SWARMS)
+def test_a_swarm_uses_up_its_seconds(algorithm):
+    result = dkp.solve(SMALL, algorithm, cpu_seconds=0.05)
+    assert (result.seconds >= 0.05, result.stopped) == (True, None)
+    assert result.timeline[:, 1].tolist() == result.improvements[:, 1].tolist()
+
+
+def test_a_schedule_follows_the_clock(monkeypatch):
+    """On a made-up clock, each iteration takes a millisecond."""
+    advance, done, shares = bssa._advance, [0], []
+
+    def noting(swarm, first, last):
+        shares.append((first / swarm.chain.horizon[0], first / 2000))
+        done[0] = advance(swarm, first, last)
+        return done[0]
+
+    monkeypatch.setattr(bssa, "_advance", noting)
+    found = bssa.search(SMALL, bssa.Options(), Run(cpu_seconds=2, spent=lambda: done[0] / 1000))
+    assert len(found.history) == pytest.approx(2000, abs=1)
+    assert np.diff(shares) == pytest.approx(0, abs=1e-3)
+
+
+def run_lines(*lines, status=0, **limits):
+    Path("lines").write_text("".join(f"{line}\n" for line in lines))
+    program = Program(["sh", "-c", f"cat lines; exit {status}", "{instance}"])
+    with dkp.Supervised(program) as supervised:
+        return dkp.solve(SMALL, supervised, **limits)
+
+
+ONE, TWO = "1" + "0" * 39, "11" + "0" * 38
+
+
+def test_a_programs_lines_in_each_spelling():
+    bits = "100100" + "0" * 114
+    result = run_lines("# started", f"5 {' '.join(ONE)}\r", "", f"2.0e+01,{','.join(bits)}", "90")
+    expected = [[5, SMALL.values[0, 0]], [20, SMALL.values[:2, 0].sum()]]
+    assert (result.improvements.tolist(), result.evaluations) == (expected, 90)
+
+
+def test_a_program_is_held_to_its_budget():
+    result = run_lines(f"5 {ONE}", f"11 {TWO}", evaluations=10)
+    assert (result.value, result.stopped) == (SMALL.values[0, 0], "evaluation limit")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("9 " + "3" * 40, "over the capacity"),
+        ("9 123", "for each of 40 groups"),
+        ("9 " + "4" * 40, "each choice"),
+        (f"4 {TWO}", "below the earlier 5"),
+        ("Best: 77", "does not start with a count"),
+        ("9 -1", "only digits"),
+    ],
+)
+def test_a_bad_line_is_named(line, message):
+    with pytest.raises(ValueError, match=f"sh, line 2 of its output .*{message}"):
+        run_lines(f"5 {ONE}", line)
+
+
+def test_a_program_that_fails_or_prints_nothing():
+    with pytest.raises(ValueError, match="ended with status 3"):
+        run_lines(f"5 {ONE}", status=3)
+    with pytest.raises(ValueError, match="printed no packing"):
+        run_lines()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "message"),
+    [
+        ("{instance} {seeds}", {}, "did you mean {seed}"),
+        ("{seed}", {}, "no argument has {instance}"),
+        ("{instance}", {"heat": 1}, "no argument has {heat}"),
+        ("{instance} {evaluations}", {}, "takes a budget"),
+        ("{instance} cells{1} {heat}", {"heat": 1}, None),
+    ],
+)
+def test_placeholders_are_checked(arguments, options, message):
+    with pytest.raises(ValueError, match=message) if message else contextlib.nullcontext():
+        check_command(["./a", *arguments.split()], options)
