@@ -22,11 +22,15 @@ instances:
 # Built-in names, or entries such as
 #   - {algorithm: bssa2, label: "BSSA2 wide", options: {bounds: [0, 10]}}
 #   - {file: my_algorithm.py, label: Mine, grid: {rate: [0.1, 0.5]}}
+#   - {algorithm: firega, tune: true}
 #   - {command: [./anneal, "{instance}", "{seed}", "{evaluations}"]}
 #   - {runs: made-elsewhere.csv}
 algorithms:
   [bssa1, bssa2, bssa3, bssa4, bpso8, firega, ms1, mmbo, ihho, pso-grdkp, greedy, exact, bssa-hull]
 reference: null # what the others are tested against; null is your first algorithm, or else the first
+alpha: 0.05 # the level of every test but the paper's own
+margin: null # points of gap within which two algorithms count as equivalent, such as 0.05
+tuning: { trials: 40, seeds: 3, instances: null } # for entries with `tune`; null generates instances
 
 figure_instances: null # for convergence and box plots; null takes each family's smallest and largest
 published: null # a CSV of published figures, to show beside our runs
@@ -102,3 +106,24 @@ scaling:
     - { algorithm: bssa-hull, options: { iterations: 200 } }
     - greedy
     - exact
+
+tuned:
+  instances:
+    [
+      IDKP1, IDKP2, IDKP3, IDKP4, IDKP5, IDKP6, IDKP7, IDKP8, IDKP9, IDKP10,
+      SDKP1, SDKP2, SDKP3, SDKP4, SDKP5, SDKP6, SDKP7, SDKP8, SDKP9, SDKP10,
+      UDKP1, UDKP2, UDKP3, UDKP4, UDKP5, UDKP6, UDKP7, UDKP8, UDKP9, UDKP10,
+      WDKP1, WDKP2, WDKP3, WDKP4, WDKP5, WDKP6, WDKP7, WDKP8, WDKP9, WDKP10,
+    ]
+  seeds: 30
+  budget: { evaluations_per_group: 100 } # the paper's 50 salps for 2n iterations
+  tuning: { trials: 40, seeds: 2, instances: null }
+  algorithms: # the others are tested against the first
+    - { algorithm: bssa2, tune: true }
+    - { algorithm: bssa1, tune: true }
+    - { algorithm: bpso8, tune: true }
+    - { algorithm: firega, tune: true }
+    - { algorithm: ms1, tune: true }
+    - { algorithm: mmbo, tune: true }
+    - { algorithm: ihho, tune: true }
+    - { algorithm: pso-grdkp, tune: true }

@@ -86,7 +86,7 @@ def supervision() -> None:
         dkp.repair(instance, rng.integers(4, size=(5000, instance.groups)))
 
     with dkp.Supervised(search) as supervised:
-        plain, apart = alternate(
+        plain, apart = side_by_side(
             {
                 "plain": partial(dkp.solve, instance, search),
                 "apart": partial(dkp.solve, instance, supervised),

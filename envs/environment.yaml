@@ -7,12 +7,14 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - alembic==1.20.1
       - annotated-doc==0.0.7
       - annotated-types==0.8.0
       - argparse-dataclass==2.0.0
       - attrs==26.1.0
       - certifi==2026.10.19.post1
       - charset-normalizer==3.5.3
+      - colorlog==6.12.0
       - conda-inject==1.3.2
       - configargparse==1.10.2
       - connection-pool==0.0.3
@@ -21,6 +23,7 @@ dependencies:
       - cycler==0.12.1
       - docutils==0.22.4
       - dpath==2.2.0
+      - et-xmlfile==2.0.0
       - fastjsonschema==2.22.3
       - fonttools==4.69.1
       - formulaic==1.2.2
@@ -37,6 +40,8 @@ dependencies:
       - jupyter-core==5.9.1
       - kiwisolver==1.5.1
       - llvmlite==0.50.0
+      - lxml==6.2.1
+      - mako==1.4.3
       - markdown-it-py==4.4.0
       - markupsafe==3.0.4
       - matplotlib==3.11.2
@@ -46,6 +51,8 @@ dependencies:
       - numba==0.68.1
       - numpy==2.4.6; python_version < "3.15"
       - numpy==2.5.5; python_version >= "3.15"
+      - openpyxl==3.1.5
+      - optuna==5.1.0
       - packaging==25.0
       - pandas==3.1.2
       - patsy==1.0.3
@@ -58,6 +65,7 @@ dependencies:
       - pygments==2.21.0
       - pyparsing==3.3.4
       - python-dateutil==4.0.0
+      - python-docx==1.2.0
       - pyyaml==6.0.5
       - referencing==0.37.0
       - requests==2.34.2
@@ -86,6 +94,7 @@ dependencies:
       - tabulate==0.10.0
       - tenacity==9.2.1
       - throttler==1.2.3
+      - tqdm==4.70.2
       - traitlets==5.16.1
       - typer==0.29.4
       - typing-extensions==4.16.0

@@ -2,6 +2,7 @@ from dkp.pipeline import estimates
 from dkp.pipeline.invocation import Invocation
 from dkp.publish.products import PAGES, PRODUCTS, Output, targets
 from dkp.resources import ROOT
+from dkp.study.tuning.trials import earlier_round
 
 
 # The quick profile sets this, because --config would replace a config of the profile's.
@@ -38,6 +39,18 @@ def files_of(target):
 
 def records_of(kind):
     return lambda wildcards: DKP.records(Output(kind, wildcards.name))
+
+
+def earlier_trials(wildcards):
+    last = earlier_round(int(wildcards.last))
+    return (
+        [str(RESULTS / f"tuning/{wildcards.entry}/round-{last}.json")] if last else []
+    )
+
+
+def chosen_options(wildcards):
+    tuning = DKP.block(wildcards).algorithm.tuning
+    return [str(tuning.outcome)] if tuning else []
 
 
 def trigger_of(kind):

@@ -20,12 +20,45 @@ rule compile:
         " {output:q} 2>&1 | tee -i {log:q}"
 
 
+rule tune:
+    """Try a few more sets of an algorithm's options on the training instances."""
+    input:
+        earlier_trials,
+    output:
+        str(RESULTS / "tuning/{entry}/round-{last}.json"),
+    log:
+        str(RESULTS / "logs/tune/{entry}/{last}.log"),
+    wildcard_constraints:
+        entry="[A-Za-z0-9-]+",
+        last="[0-9]+",
+    priority: 10**8
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=lambda wildcards, attempt: estimates.round_minutes(
+            DKP.jobs.trial_blocks(wildcards.entry), attempt
+        ),
+        mem_mb=lambda wildcards, attempt: estimates.round_megabytes(
+            DKP.jobs.trial_blocks(wildcards.entry), attempt
+        ),
+    params:
+        launch=launcher,
+        job=lambda wildcards, output: DKP.jobs.describe_round(
+            wildcards.entry, int(wildcards.last)
+        ),
+    shell:
+        "{params.launch} {log:q} dkp.pipeline.tune_job {params.job:q} {output:q}"
+        " 2>&1 | tee -i {log:q}"
+
+
 rule solve:
     """Run one algorithm on one instance for a block of seeds.
 
-    The path holds digests of the code, the options and the instance. So the rule needs no input,
-    and its parameters follow from the output, which keeps them from triggering a rerun.
+    The path holds digests of the code, the options and the instance. So only a tuned
+    algorithm has an input. The parameters follow from the output, and so trigger no rerun.
     """
+    input:
+        chosen_options,
     output:
         str(RESULTS / "runs/{algorithm}/{instance}/{first}-{last}.npz"),
     log:

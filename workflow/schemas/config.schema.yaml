@@ -6,6 +6,9 @@ properties:
   title: { type: [string, "null"] }
   reference: { type: [string, "null"] }
   budget: { $ref: "#/$defs/budget" }
+  alpha: { type: number, minimum: 1e-6, maximum: 0.5 }
+  margin: { type: [number, "null"], exclusiveMinimum: 0 }
+  tuning: { $ref: "#/$defs/tuning" }
   results: { type: string, format: path, pattern: "^[^{}]+$" }
   seeds: { $ref: "#/$defs/count" }
   seeds_per_job: { $ref: "#/$defs/count" }
@@ -46,6 +49,7 @@ properties:
   dai2022: { $ref: "#/$defs/subset" }
   ablation: { $ref: "#/$defs/study" }
   scaling: { $ref: "#/$defs/study" }
+  tuned: { $ref: "#/$defs/study" }
 
 $defs:
   count: { type: integer, minimum: 1 }
@@ -80,8 +84,26 @@ $defs:
       seeds: { $ref: "#/$defs/count" }
       algorithms: { $ref: "#/$defs/algorithms" }
       budget: { $ref: "#/$defs/budget" }
+      tuning: { $ref: "#/$defs/tuning" }
+  tune:
+    type: [boolean, object]
+    minProperties: 1
+    additionalProperties:
+      type: [array, object]
+      minItems: 1
+      uniqueItems: true
+      required: [low, high]
+      additionalProperties: false
+      properties: { low: { type: number }, high: { type: number }, log: { type: boolean } }
+  tuning:
+    type: object
+    additionalProperties: false
+    properties:
+      trials: { type: integer, minimum: 1, maximum: 500 }
+      seeds: { $ref: "#/$defs/count" }
+      instances: { $ref: "#/$defs/instances" }
   instances:
-    type: array
+    type: [array, "null"]
     minItems: 1
     items:
       type: [string, object]
@@ -120,6 +142,7 @@ $defs:
           label: { $ref: "#/$defs/text" }
           options: { type: object }
           grid: { $ref: "#/$defs/grid" }
+          tune: { $ref: "#/$defs/tune" }
       else:
         if: { required: [runs] }
         then:
@@ -138,6 +161,7 @@ $defs:
               label: { $ref: "#/$defs/text" }
               options: { type: object }
               grid: { $ref: "#/$defs/grid" }
+              tune: { $ref: "#/$defs/tune" }
           else:
             additionalProperties: false
             required: [algorithm]
@@ -146,3 +170,4 @@ $defs:
               label: { $ref: "#/$defs/text" }
               options: { type: object }
               grid: { $ref: "#/$defs/grid" }
+              tune: { $ref: "#/$defs/tune" }

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 
+from dkp.analysis.trials import tuning_notes
 from dkp.solvers.harness.concerns import concerns
 from dkp.solvers.protocol import Limits
 from dkp.solvers.result import Result
@@ -103,7 +104,7 @@ def fairness_notes(study: Selection, selection: Selection, results: Results) -> 
     """Return a note for each algorithm of a part of a study that a reader must be warned about."""
     if not selection.instances:
         return {}
-    usual, notes = standard(study), {}
+    usual, tuned, notes = standard(study), tuning_notes(study), {}
     unequal = {} if usual else _unequal_counts(selection, results)
     for algorithm in selection.algorithms:
         runs, found = results[algorithm.key], []
@@ -114,8 +115,7 @@ def fairness_notes(study: Selection, selection: Selection, results: Results) -> 
                 found.append(f"another budget: {budget_of(algorithm)}, not {budget_of(usual)}")
             limits = {i.groups: limits_on(algorithm.source, i.groups) for i in selection.instances}
             found += concerns([(result, limits[groups]) for result, groups in runs])
-        if algorithm.key in unequal:
-            found.append(unequal[algorithm.key])
+        found += [each[algorithm.key] for each in (unequal, tuned) if algorithm.key in each]
         if found:
             notes[algorithm.key] = "; ".join(found)
     return notes

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from functools import lru_cache
 
 from dkp.analysis.runs import Runs
+from dkp.analysis.trials import failed_trials
 from dkp.solvers.protocol import BUDGET_SPENT
 from dkp.solvers.registry import ALGORITHMS
 from dkp.study.algorithms import AlgorithmEntry
@@ -72,7 +73,7 @@ def suspicions(runs: Runs) -> list[str]:
                 f"All {runs.selection.seeds} seeds of {algorithm.label} gave the same run. If it "
                 "should be random, draw from rng or the given seed, and remove any fixed seed."
             )
-    return found
+    return found + failed_trials(runs.selection)
 
 
 def caveats(runs: Runs, shows_times: bool = False) -> list[str]:

@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from dkp.analysis.effort import fairness_notes, is_timed
+from dkp.analysis.trials import chosen_options
 from dkp.errors import InputError
 from dkp.instances.benchmark import by_digest
 from dkp.instances.instance import Instance
@@ -21,7 +22,7 @@ from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.imported.runs import UNKNOWN_COST
 from dkp.study.instances import InstanceEntry, load_instance
 from dkp.study.plan import Plan, Selection, outside_runs
-from dkp.study.storage.records import read_checked
+from dkp.study.storage.records import damaged, read_checked
 
 COLUMNS = (
     *("algorithm", "instance", "seed", "value", "cost", "gap"),
@@ -125,6 +126,10 @@ def _machine(header: Mapping[str, Any], result: Result) -> str:
     return str(header["processor"]) + (" (wall-clock time)" if result.cpu_seconds is None else "")
 
 
+def _has_options(header: Mapping[str, Any], options: Mapping[str, Any]) -> bool:
+    return all(header["algorithm"]["options"].get(name) == x for name, x in options.items())
+
+
 def _read(plan: Plan, selection: Selection, instance: Instance) -> dict[AlgorithmEntry, _BySeed]:
     """Return the checked runs on the selection's one instance, the exact solver's among them."""
     found: dict[AlgorithmEntry, _BySeed] = defaultdict(dict)
@@ -132,6 +137,8 @@ def _read(plan: Plan, selection: Selection, instance: Instance) -> dict[Algorith
         if not stored:
             raise InputError(f"runs of {algorithm.label} are missing: did its code just change?")
         header, results = read_checked(path, path.parts[-3], instance, range(first, last + 1))
+        if algorithm.tuning and not _has_options(header, chosen_options(algorithm)):
+            raise damaged(path, "its options are not those that the stored trials chose")
         for seed in range(first, min(last, selection.seeds) + 1):
             found[algorithm][seed] = results[seed], header, path
     return found

@@ -1,9 +1,7 @@
-"""Significance tests and effect sizes."""
+"""The tests that the paper uses, at its level. They rest on large samples; see `inference`."""
 
 import math
 from collections.abc import Iterable
-from functools import cache
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -15,7 +13,7 @@ from dkp.analysis.runs import Runs
 from dkp.errors import TooFewError
 
 ALPHA = 0.05
-_RESAMPLES = 2000
+_FEWEST_SEEDS = 4  # with which the rank-sum test can reach that level
 
 
 def require(test: str, what: str, found: int, least: int) -> None:
@@ -37,24 +35,6 @@ def rank_sum(first: NDArray[Any], second: NDArray[Any]) -> tuple[NDArray[Any], N
     return np.where(order.any(axis=1), test.pvalue, 1.0), test.statistic / split / second.shape[1]
 
 
-@cache
-def seeds_needed(tests: int) -> int:
-    """Return the fewest seeds with which untied samples can pass Holm's correction for `tests`."""
-    for seeds in count(2):
-        apart = np.arange(2 * seeds).reshape(2, 1, seeds)
-        if rank_sum(apart[0], apart[1])[0][0] * tests < ALPHA:
-            break
-    return seeds
-
-
-def too_few_seeds(seeds: int, tests: int) -> str:
-    corrected = f" after Holm's correction over {tests} instances" if tests > 1 else ""
-    return (
-        f"Too few seeds: with {seeds}, even runs that never overlap need not be significant"
-        f"{corrected}. It takes {seeds_needed(tests)} seeds."
-    )
-
-
 def stochastic_keys(runs: Runs) -> list[str]:
     keys = [algorithm.key for algorithm in runs.selection.algorithms if algorithm.stochastic]
     require("a rank-sum test", "stochastic algorithms", len(keys), 2)
@@ -69,7 +49,7 @@ def holm(p_values: NDArray[Any]) -> NDArray[Any]:
 
 def compare(runs: Runs, pairs: Iterable[tuple[str, str]]) -> pd.DataFrame:
     """Return p, Holm's p (over a pair's instances) and A12 for each pair and instance."""
-    require("a rank-sum test", "seeds", runs.selection.seeds, seeds_needed(1))
+    require("a rank-sum test", "seeds", runs.selection.seeds, _FEWEST_SEEDS)
     listed = list(pairs)
     samples = {key: runs.samples(key) for key in {key for pair in listed for key in pair}}
     frames = []
@@ -103,39 +83,7 @@ def nemenyi(means: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(p_values, index=means.columns, columns=means.columns)
 
 
-def critical_difference(algorithms: int, instances: int) -> float:
+def critical_difference(algorithms: int, instances: int, alpha: float = ALPHA) -> float:
     """Return the least difference of mean ranks that the Nemenyi test finds significant."""
-    q = stats.studentized_range.ppf(1 - ALPHA, algorithms, np.inf)
-    return float(q * _rank_error(algorithms, instances) / math.sqrt(2))
-
-
-def _rank_error(algorithms: int, instances: int) -> float:
-    return math.sqrt(algorithms * (algorithms + 1) / (6 * instances))
-
-
-def against_control(mean_ranks: pd.Series, control: str, instances: int) -> dict[str, float]:
-    """Return Holm's p for each other algorithm's difference in mean rank, as Demsar gives it."""
-    z = (mean_ranks.drop(control) - mean_ranks[control]) / _rank_error(len(mean_ranks), instances)
-    return dict(zip(z.index, holm(2 * stats.norm.sf(z.abs())), strict=True))
-
-
-def instances_needed(algorithms: int) -> int:
-    """Return the fewest instances on which first against last can pass `against_control`."""
-    others = max(algorithms - 1, 1)
-    z = float(stats.norm.isf(ALPHA / 2 / others))
-    return math.ceil((z * _rank_error(algorithms, 1) / others) ** 2)
-
-
-def mean_gap_interval(runs: Runs, key: str) -> tuple[float, float, float]:
-    """Return the mean gap and its 95% percentile interval, resampling each instance's runs."""
-    own = runs.frame[runs.frame["algorithm"] == key].dropna(subset="gap")
-    if own.empty:
-        return math.nan, math.nan, math.nan
-    rng, gaps = np.random.default_rng(0), own.pivot(index="instance", columns="seed", values="gap")
-    means = [rng.choice(row, (_RESAMPLES, len(row))).mean(axis=1) for row in gaps.to_numpy()]
-    low, high = np.percentile(np.mean(means, axis=0), [2.5, 97.5])
-    unknown = (
-        gaps.shape[1] == 1
-        and runs.selection.where(lambda a: a.key == key and a.stochastic).algorithms
-    )
-    return own["gap"].mean(), math.nan if unknown else low, math.nan if unknown else high
+    q = stats.studentized_range.ppf(1 - alpha, algorithms, np.inf)
+    return float(q * math.sqrt(algorithms * (algorithms + 1) / (12 * instances)))

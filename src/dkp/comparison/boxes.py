@@ -48,10 +48,11 @@ def draw_boxes(
 def side_by_side(runs: Runs, looks: Mapping[str, style.Look], column: str) -> Figure:
     """Draw a panel an instance and a row an algorithm, of each run's "gap" or "value"."""
     labels = [style.wrap(label, 0.4 * style.width()) for label in marked_labels(runs).values()]
-    grid = Grid(runs.names, 1.25, margin=max(map(style.text_width, labels)) + 0.15)
+    grid = Grid(runs.names, 1.4, margin=max(map(style.text_width, labels)) + 0.15)
     row = max(map(style.text_height, labels)) + 0.05
     figure = style.figure(grid.height(len(labels) * row + 2 * style.em()) + 0.2)
     panels = grid.draw(figure, "Gap (%)" if column == "gap" else "Final value", "")
+    scaled = []
     for place, (panel, name) in enumerate(zip(panels, runs.names, strict=True)):
         own, as_gaps = (
             runs.frame[runs.frame["instance"] == name],
@@ -64,13 +65,14 @@ def side_by_side(runs: Runs, looks: Mapping[str, style.Look], column: str) -> Fi
         panel.grid(axis="y", color="0.93")
         panel.set_axisbelow(True)
         if as_gaps:
-            axes.gap_axis(panel, "x", shown, max(3, min(6, int(grid.panel_width / 5 / style.em()))))
+            scaled.append((panel, shown))
         else:
             panel.set_xlabel("Final value")
             room = style.text_width(f"{shown.max():.0f}") + 2 * style.em()
             panel.xaxis.set_major_locator(
                 MaxNLocator(max(1, int(grid.panel_width / room) - 1), min_n_ticks=1)
             )
+    axes.gap_axes(scaled, "x", max(3, min(6, int(grid.panel_width / 5 / style.em()))))
     return figure
 
 

@@ -50,6 +50,7 @@ def over_evaluations(plan: Plan, runs: Runs) -> Figure:
     effort, final = Effort(runs), runs.table("gap", "median")
     groups, labels = split(runs.keys, plan.reference.key), (effort.label, axes.GAP)
     figure, drawn = facets(groups, entries(runs, looks, lined), Grid(runs.names, 1.7), labels)
+    scaled = []
     for keys, panels in drawn:
         for panel, name in zip(panels, runs.names, strict=True):
             shown = [final.loc[name].loc[keys].to_numpy()]
@@ -61,5 +62,6 @@ def over_evaluations(plan: Plan, runs: Runs) -> Figure:
             panel.set_xlabel(titles[0], visible=True)
             panel.set_ylabel(titles[1], visible=True)
             effort.scale(panel, [name])
-            axes.gap_axis(panel, "y", np.concatenate(shown))
+            scaled.append((panel, np.concatenate(shown)))
+    axes.gap_axes(scaled, "y")
     return figure

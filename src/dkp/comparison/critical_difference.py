@@ -33,10 +33,11 @@ def diagram(plan: Plan, runs: Runs) -> Figure:
     )
     statistics.require_blocks("the Nemenyi test", means)
     mean_ranks, count = ranks(means).mean().sort_values(kind="stable"), len(runs.keys)
-    difference = statistics.critical_difference(count, len(means))
+    difference = statistics.critical_difference(count, len(means), plan.config["alpha"])
     names = marked_labels(runs)
     labels = [style.wrap(f"{names[str(k)]} ({r:.2f})", 0.31 * width) for k, r in mean_ranks.items()]
-    heading = f"Mean rank over {len(means)} instances (critical difference {difference:.2f})"
+    heading = f"Mean rank over {len(means)} instances (critical difference {difference:.2f}"
+    heading += f" at {plan.config['alpha']:g})"
     if difference >= count - 1:
         heading += ": too few instances to tell any two apart"
     heading, margin = style.wrap(heading, width - 0.2), max(map(style.text_width, labels)) + 0.15

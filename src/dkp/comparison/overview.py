@@ -7,6 +7,12 @@ import pandas as pd
 
 from dkp.analysis.marks import marked, self_reported
 from dkp.analysis.runs import Runs
+from dkp.analysis.trials import (
+    chosen_options,
+    failed_trials,
+    show_range,
+    tuning_effort,
+)
 from dkp.comparison.rows import name_cells, remarked
 from dkp.render.table import Cell, Table
 from dkp.solvers.harness.concerns import SELF_REPORTED
@@ -46,7 +52,10 @@ def seconds(plan: Plan, runs: Runs) -> Table:
 
 
 def _options(algorithm: AlgorithmEntry) -> dict[str, Any]:
-    source = algorithm.source
+    source = {
+        **algorithm.source,
+        "options": algorithm.source["options"] | chosen_options(algorithm),
+    }
     if algorithm.outside:
         return {"runs": source["runs"]}
     given: dict[str, Any] = source["options"] | (
@@ -71,10 +80,15 @@ def _options(algorithm: AlgorithmEntry) -> dict[str, Any]:
 
 
 def parameters(plan: Plan, runs: Runs) -> Table:
-    rows = [
-        [marked(algorithm), name, show_option(value)]
-        for algorithm in runs.selection.algorithms
-        for name, value in (_options(algorithm) or {"none": ""}).items()
-    ]
-    notes = [] if rows else ["No algorithm of this table is configured."]
-    return Table(["Algorithm", "Parameter", "Value"], rows, notes)
+    rows, is_tuned = [], bool(runs.selection.tunings)
+    for algorithm in runs.selection.algorithms:
+        options, ranges = _options(algorithm), algorithm.tuning.ranges if algorithm.tuning else {}
+        if algorithm.tuning:
+            options["tuning"] = tuning_effort(algorithm)
+        for name in [*options, *(name for name in ranges if name not in options)] or ["none"]:
+            row = [marked(algorithm), name, show_option(options.get(name, ""))]
+            tried = show_range(ranges[name]) if name in ranges else ""
+            rows.append([*row, tried] if is_tuned else row)
+    notes = failed_trials(runs.selection) if rows else ["No algorithm of this table is configured."]
+    columns = ["Algorithm", "Parameter", "Value"]
+    return Table([*columns, "Tuned over"] if is_tuned else columns, rows, notes)

@@ -12,6 +12,10 @@ def _grids(plan: Plan) -> Selection:
     return plan.main.where(lambda algorithm: algorithm.grid)
 
 
+def _tuned(plan: Plan) -> Selection:
+    return plan.main.where(lambda algorithm: algorithm.tuning).on(())
+
+
 def _product(maker: str, title: str, caption: str) -> Product:
     return Product("comparison", f"comparison.{maker}", everything, title, caption)
 
@@ -21,13 +25,18 @@ FIGURES = {
         "critical_difference:diagram",
         "Critical-difference diagram",
         "Mean rank by average value over the instances; 1 is best. A bar joins algorithms that the "
-        "Nemenyi test does not tell apart at 0.05.",
+        "Nemenyi test does not tell apart at {alpha}.",
     ),
     "boxes": _product(
         "boxes:gaps",
         "Final gaps over all seeds",
         "Boxes span the quartiles and whiskers the range. The reference is in black.",
     )._replace(select=_shown),
+    "tuning": _product(
+        "tuning:best_by_trial",
+        "Tuning",
+        "The least mean gap on the training instances after each trial. Trial 1 is the defaults.",
+    )._replace(select=_tuned, wanted=lambda plan: _tuned(plan).algorithms),
     "grid": _product(
         "grid:heat_maps",
         "Parameter grids",
@@ -57,23 +66,25 @@ TABLES = {
     "ranking": _product(
         "ranking:ranking",
         "Ranking",
-        "Mean rank by average value; 1 is best. The mean gap, in percent, has a 95% bootstrap "
-        "interval over the seeds of these instances. p is for the difference from the reference's "
-        "mean rank, Holm-corrected; + is significantly better than the reference and - worse.",
+        "Mean rank by average value; 1 is best. p is the exact one for the difference from the "
+        "reference's mean rank, Holm-corrected; at {alpha}, + is significantly better than the "
+        "reference, - worse, and = means only that no difference was seen. The mean gap, in "
+        "percent, and its difference from the reference's have {confidence} intervals over the "
+        "seeds of these instances.",
     ),
     "totals": _product(
         "summary:totals",
         "Totals against the reference",
         "Instances on which an algorithm is significantly better (+) or worse (-) than the "
-        "reference, or neither (=), by rank-sum tests at 0.05; the same after Holm's correction "
+        "reference, or not seen to differ (=), by {tests}; the same after Holm's correction "
         "over the instances; and on how many it has the top Best and Average, ties shared.",
     ),
     "summary": _product(
         "summary:summary",
         "Results on each instance",
-        "Gap = 100 (OPT - Average) / OPT. The best is in bold. Versus is + where the algorithm is "
-        "significantly better than the reference, - where worse, and = otherwise: rank-sum tests "
-        "at 0.05, each by itself.",
+        "{setting} Gap = 100 (OPT - Average) / OPT. The best is in bold. Versus is + where the "
+        "algorithm is significantly better than the reference, - where worse, and = where no "
+        "difference was seen, by {tests}, each by itself.",
     ),
     "overview": _product(
         "overview:mean_gaps",
@@ -90,17 +101,24 @@ TABLES = {
         "significance:wins",
         "Significant wins and losses",
         "Instances on which the first algorithm is better or worse than the second: rank-sum tests "
-        "at 0.05, Holm-corrected over each pair's instances. A12 is the Vargha-Delaney chance that "
-        "a run of the first beats one of the second, ties counting half.",
+        "at {alpha}, Holm-corrected over each pair's instances. A12 is the Vargha-Delaney chance "
+        "that a run of the first beats one of the second, ties counting half. The first's mean gap "
+        "less the second's has a {confidence} interval.",
     ),
     "pairwise": _product(
         "significance:pairwise",
         "Tests on each instance",
-        "Rank-sum p-values, their Holm correction over each pair's instances, and A12.",
+        "Rank-sum p-values, their Holm correction over each pair's instances, A12, and "
+        "the first's mean gap less the second's with its {confidence} interval.",
     ),
     "parameters": _product(
         "overview:parameters", "Parameters", "As used in the runs; n is the number of groups."
     )._replace(select=lambda plan: plan.main.on(())),
+    "tuning": _product(
+        "tuning:trials",
+        "Trials",
+        "Options, and their mean gap on the training instances.",
+    )._replace(select=_tuned, wanted=lambda plan: _tuned(plan).algorithms),
     "times": _product(
         "overview:seconds",
         "Mean seconds a run",

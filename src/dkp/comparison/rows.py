@@ -1,10 +1,14 @@
 """What the comparison's tables share."""
 
+from dkp.analysis.inference import Interval
 from dkp.analysis.marks import marked, marked_labels
+from dkp.analysis.pairs import Tests
 from dkp.analysis.runs import Runs
 from dkp.analysis.summaries import CRITERIA, criteria, first_places, merits
 from dkp.render.table import Cell
+from dkp.study.plan import Plan
 
+DIFFERENCE = ("Difference", "Difference low", "Difference high")
 _SPECS = {"Best": "", "Average": ".1f", "Worst": "", "Stdev": ".2f", "Gap": ".4f"}
 
 
@@ -49,3 +53,11 @@ def criteria_cells(runs: Runs) -> dict[tuple[str, str], list[Cell]]:
         for name in runs.names
         for key in runs.keys
     }
+
+
+def tests_of(plan: Plan, runs: Runs) -> Tests:
+    return Tests(runs, plan.config["alpha"], plan.config["margin"])
+
+
+def gap_cells(interval: Interval | None) -> list[Cell]:
+    return [Cell(number, ".4f") for number in interval or (None, None, None)]

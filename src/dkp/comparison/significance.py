@@ -1,52 +1,60 @@
 """Corrected tests of all pairs."""
 
 from itertools import combinations
+from typing import Any
 
-import pandas as pd
-
+from dkp.analysis.pairs import UNKNOWN, Tests
 from dkp.analysis.runs import Runs
-from dkp.analysis.statistics import ALPHA, compare, seeds_needed, stochastic_keys, too_few_seeds
-from dkp.comparison.rows import name_cells
+from dkp.analysis.statistics import require, stochastic_keys
+from dkp.comparison.rows import DIFFERENCE, gap_cells, name_cells, tests_of
 from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
 
 
-def _all_pairs(runs: Runs) -> tuple[pd.DataFrame, list[str]]:
-    tests = compare(runs, combinations(stochastic_keys(runs), 2))
-    seeds, instances = runs.selection.seeds, len(runs.names)
-    notes = [too_few_seeds(seeds, instances)] if seeds < seeds_needed(instances) else []
-    return tests, notes
-
-
-def _left_out(runs: Runs) -> list[str]:
-    labels = [
-        algorithm.label for algorithm in runs.selection.algorithms if not algorithm.stochastic
-    ]
-    return [f"Left out for having one run: {', '.join(labels)}; see summary."] if labels else []
+def _all_pairs(runs: Runs, tests: Tests) -> tuple[list[tuple[str, str]], list[str]]:
+    pairs = list(combinations(stochastic_keys(runs), 2))
+    require("a rank-sum test", "seeds", runs.selection.seeds, tests.seeds_needed(*pairs[0]))
+    notes = tests.notes(pairs, corrected=True)
+    if labels := [a.label for a in runs.selection.algorithms if not a.stochastic]:
+        notes.append(f"Left out for having one run: {', '.join(labels)}; see summary.")
+    return pairs, notes
 
 
 def pairwise(plan: Plan, runs: Runs) -> Table:
-    (tests, notes), names = _all_pairs(runs), name_cells(runs, marked_in_csv=True)
-    rows = [
-        [names[first], names[second], name, Cell(p, ".3g"), Cell(holm, ".3g"), Cell(a12, ".3f")]
-        for first, second, name, p, holm, a12 in tests.itertuples(index=False)
-    ]
-    return Table(
-        ["First", "Second", "Instance", "p", "Holm p", "A12"], rows, notes + _left_out(runs)
-    )
+    tests, names, rows = tests_of(plan, runs), name_cells(runs, marked_in_csv=True), []
+    pairs, notes = _all_pairs(runs, tests)
+    for first, second in pairs:
+        for name, p, holm, a12 in tests.by_instance(first, second).itertuples():
+            row: list[Any] = [names[first], names[second], name]
+            row += [Cell(p, ".3g"), Cell(holm, ".3g"), Cell(a12, ".3f")]
+            row += gap_cells(tests.difference(first, second, name))
+            if tests.margin is not None:
+                row.append(tests.equivalent(first, second, name))
+            rows.append(row)
+    columns = ["First", "Second", "Instance", "p", "Holm p", "A12", *DIFFERENCE]
+    return Table(columns if tests.margin is None else [*columns, "Equivalent"], rows, notes)
 
 
 def wins(plan: Plan, runs: Runs) -> Table:
-    (all_tests, notes), rows = _all_pairs(runs), []
-    names = name_cells(runs, marked_in_csv=True)
-    for pair, tests in all_tests.groupby(["first", "second"], sort=False):
-        effects = tests["a12"][tests["holm"] < ALPHA]
-        neither: int | str = len(tests) - len(effects)
-        if neither and notes:
-            neither = f"too few seeds: {seeds_needed(len(tests))} needed"
-        counts = (effects > 0.5).sum(), neither, (effects < 0.5).sum()
-        rows.append(
-            [*(names[str(key)] for key in pair), *counts, Cell(tests["a12"].median(), ".3f")]
-        )
-    columns = ["First", "Second", "Better", "No difference", "Worse", "Median A12"]
-    return Table(columns, rows, notes + _left_out(runs))
+    tests, names, rows = tests_of(plan, runs), name_cells(runs, marked_in_csv=True), []
+    pairs, notes = _all_pairs(runs, tests)
+    for pair in pairs:
+        signs = tests.signs(*pair, corrected=True).tolist()
+        neither: int | str = signs.count("=")
+        if UNKNOWN in signs:
+            neither = f"too few seeds: {tests.seeds_needed(*pair, corrected=True)} needed"
+        row: list[Any] = [
+            *(names[key] for key in pair),
+            signs.count("+"),
+            neither,
+            signs.count("-"),
+        ]
+        row.append(Cell(tests.by_instance(*pair)["a12"].median(), ".3f"))
+        row += gap_cells(tests.difference(*pair))
+        if tests.margin is not None:
+            row += [tests.equivalent(*pair), tests.instances_equivalent(*pair)]
+        rows.append(row)
+    columns = ["First", "Second", "Better", "No difference", "Worse", "Median A12", *DIFFERENCE]
+    if tests.margin is not None:
+        columns += ["Equivalent", "Equivalent on"]
+    return Table(columns, rows, notes)

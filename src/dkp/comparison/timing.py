@@ -10,7 +10,7 @@ from dkp.render import axes
 from dkp.render.facets import Entry, Grid, facets, split
 from dkp.study.plan import Plan
 
-SECONDS = "Mean seconds a run"
+SECONDS = "Seconds a run"
 
 
 def gap_against_time(plan: Plan, runs: Runs) -> Figure:
@@ -29,10 +29,12 @@ def gap_against_time(plan: Plan, runs: Runs) -> Figure:
     }
     families, groups = list(gaps.columns[:-1]), split(runs.keys, plan.reference.key)
     figure, drawn = facets(groups, markers, Grid(families, 1.7), (SECONDS, axes.GAP))
+    scaled = []
     for keys, panels in drawn:
         for panel, family in zip(panels, families, strict=True):
             for key in keys:
                 panel.plot(seconds[family][key], gaps[family][key], **markers[key][1])
             axes.log_axis(panel, "x", seconds[family], 3)
-            axes.gap_axis(panel, "y", gaps[family])
+            scaled.append((panel, gaps[family]))
+    axes.gap_axes(scaled, "y")
     return figure

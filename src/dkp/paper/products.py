@@ -88,6 +88,12 @@ FIGURES = {
         "Each variant's mean gap, and the number of instances on which a conclusion holds; bold "
         "where it survives, that is, on at least three quarters of them.",
     ),
+    "tuned": _side_study(
+        "tuned",
+        "comparison.tuning:best_by_trial",
+        "Equal tuning",
+        "The least mean gap on the training instances after each trial. Trial 1 is the defaults.",
+    ),
     "encodings": _side_study(
         "encodings",
         "paper.figures.side_studies:encodings",
@@ -175,7 +181,15 @@ TABLES = {
         "paper.tables.side_studies:encodings",
         "What the encoding contributes",
         "Mean gaps in percent, then the instances on which it is significantly better or worse "
-        "than BSSA2 with two bits: rank-sum tests at 0.05, Holm-corrected.",
+        "than BSSA2 with two bits: rank-sum tests at {alpha}, Holm-corrected.",
+    ),
+    "tuned": _side_study(
+        "tuned",
+        "paper.tables.side_studies:tuned",
+        "Equal evaluations and equal tuning",
+        "Mean gaps in percent. Then, against the first algorithm: the instances on which it is "
+        "significantly better or worse, by rank-sum tests at {alpha}, Holm-corrected; and the "
+        "difference in mean gap with its {confidence} interval.",
     ),
     "dai2022": _side_study(
         "dai2022",

@@ -66,3 +66,12 @@ def product_minutes(selection: Selection, attempt: int) -> int:
 
 def product_megabytes(selection: Selection, attempt: int) -> int:
     return (1400 + 50 * _size(selection)) << attempt - 1
+
+
+def round_minutes(blocks: list[Block], attempt: int) -> int:
+    """Tuning may try options that are several times slower than the defaults."""
+    return math.ceil(4 + min(4 * sum(map(seconds, blocks)), 1e7) / 60) << attempt - 1
+
+
+def round_megabytes(blocks: list[Block], attempt: int) -> int:
+    return 2 * max(megabytes(block, attempt) for block in blocks)

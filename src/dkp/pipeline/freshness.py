@@ -22,6 +22,7 @@ from dkp.study.storage.store import Store
 
 SCRATCH = Path(".snakemake/dkp")
 _COARSEST = 2 * 10**9  # nanoseconds that some file systems cannot tell apart
+_LONG_AGO = 10**18  # in 2001
 _PATHS_A_COMMAND = 2000
 
 
@@ -51,6 +52,9 @@ def settle(stamps: Stamps) -> None:
     ):
         if path.exists() and path.stat().st_mtime_ns > now + _COARSEST:
             _date(path, now)  # from another time zone, by way of a zip
+
+    for path in results.glob("tuning/*/round-*.json"):  # so that a copy solves nothing again
+        _date(path, _LONG_AGO)
 
     for output in every_output():
         due = trigger(results, output)
@@ -85,7 +89,9 @@ def forget_older_rules(store: Store, in_conda: bool) -> None:
     seen, digest = _scratch(store.root.parent) / "solve-rule", fingerprint(texts, in_conda)
     if seen.exists() and seen.read_text() == digest:
         return
-    records = sorted(map(str, store.root.glob("*/*/*[0-9].npz")))
+    results = store.root.parent
+    stored = *store.root.glob("*/*/*[0-9].npz"), *results.glob("tuning/*/round-*.json")
+    records = sorted(map(str, stored))
     with tempfile.NamedTemporaryFile(suffix=".smk") as no_rules:
         command = [sys.executable, "-Pm", "snakemake", "--snakefile", no_rules.name]
         command += ["--profile=none", "--workflow-profile=none", "--cleanup-metadata"]

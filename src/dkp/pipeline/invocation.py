@@ -90,7 +90,8 @@ class Invocation:
             blocks = self.jobs.blocks(output)
             if not self._facts.in_job:
                 self.jobs.check_functions(output)
-        return [block.file for block in blocks]
+        tunings = output.product.select(self.jobs.plan).tunings
+        return [*(block.file for block in blocks), *map(str, tunings)]
 
     def parts(self, page: Output) -> list[str]:
         self._asked.add(page)

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -23,6 +23,7 @@ from dkp.study.identity.revisions import FUNCTION, is_edited
 from dkp.study.imported.published import read_published
 from dkp.study.instances import ID_DIGITS
 from dkp.study.plan import Block, Plan, Selection
+from dkp.study.tuning.trials import ROUND, Tuning
 
 
 def _refuse_overwriting(plan: Plan) -> None:
@@ -51,6 +52,7 @@ class Jobs:
             if output.kind == "figure" and output.product.section not in SIDE_STUDIES:
                 self.plan.solve_apart(output.product.select(self.plan))
         self.known: dict[str, Block] = {}  # by their files
+        self._planned: list[Selection] = []
         self._blocks, self._unsolved = cache(self._list_blocks), cache(self._list_unsolved)
         self._stated_id = cache(lambda algorithm: algorithm_entry(algorithm.source).id)
         self._checked: set[AlgorithmEntry] = set()
@@ -61,6 +63,7 @@ class Jobs:
     def _list_blocks(self, selection: Selection) -> list[Block]:
         blocks = {block.file: block for block in self.plan.needed(selection)}
         self.known |= blocks
+        self._planned.append(selection)
         return list(blocks.values())
 
     def _list_unsolved(self, selection: Selection) -> list[AlgorithmEntry]:
@@ -81,7 +84,9 @@ class Jobs:
         for algorithm in self.unsolved(output):
             if "file" in algorithm.source and algorithm not in self._checked:
                 self._checked.add(algorithm)
-                by_file[algorithm.source["file"]].append(algorithm.source)
+                tuned = dict.fromkeys(algorithm.tuning.ranges if algorithm.tuning else ())
+                options = {"options": tuned | algorithm.source["options"]}
+                by_file[algorithm.source["file"]].append({**algorithm.source, **options})
         for sources in by_file.values():
             with TemporaryDirectory() as folder:  # in a process apart, since it imports their code
                 job = f"{folder}/log", "dkp.pipeline.solve_job", "check", json.dumps(sources)
@@ -99,14 +104,19 @@ class Jobs:
                 stacklevel=1,
             )
 
+    def _selections(self) -> Iterator[Selection]:
+        """Yield what has been planned, and only then the side studies that have not."""
+        yield self.plan.main
+        yield from list(self._planned)
+        for output in every_product():
+            if output.product.section in SIDE_STUDIES:
+                yield output.product.select(self.plan)
+
     def find(self, path: Path) -> Block:
         """Return the job behind a record that was asked for by its path, as on a cluster."""
         algorithm_id, instance_id = path.parts[-3:-1]
         first, last = map(int, path.stem.split("-"))
-        for output in sorted(
-            every_product(), key=lambda each: each.product.section in SIDE_STUDIES
-        ):
-            selection = output.product.select(self.plan)
+        for selection in self._selections():
             for algorithm in (*selection.algorithms, self.plan.optimum):
                 folders = [folder.name for folder in self.plan.store.folders(algorithm)]
                 if algorithm_id not in (algorithm.id, *folders):
@@ -117,19 +127,51 @@ class Jobs:
                         return self.known.setdefault(block.file, block)
         raise InputError(f"the config has no algorithm {algorithm_id} on instance {instance_id}")
 
+    def _of_algorithm(self, algorithm: AlgorithmEntry) -> dict[str, Any]:
+        return {
+            "label": algorithm.label,
+            "algorithm": algorithm.source,
+            "stated_id": self._stated_id(algorithm),
+            "text": exact_text(algorithm.source),
+        }
+
     def describe(self, block: Block) -> str:
-        """Return the argument of `dkp.pipeline.solve_job solve`."""
+        """Return the argument of a `solve_job`."""
         job = {
-            "label": block.algorithm.label,
-            "algorithm": block.algorithm.source,
-            "stated_id": self._stated_id(block.algorithm),
-            "text": exact_text(block.algorithm.source),
+            "tuning": block.algorithm.tuning and str(block.algorithm.tuning.outcome),
             "instance": block.instance.source,
             "instance_digest": block.instance.digest,
             "first": block.first,
             "last": block.last,
         }
-        return json.dumps(job)
+        return json.dumps(self._of_algorithm(block.algorithm) | job)
+
+    def tuned(self, folder: str) -> tuple[AlgorithmEntry, Tuning]:
+        """Return the entry whose trials are in a folder of this name."""
+        for selection in self._selections():
+            for algorithm in selection.algorithms:
+                if algorithm.tuning and algorithm.tuning.folder.name == folder:
+                    return algorithm, algorithm.tuning
+        raise InputError(f"the config tunes no algorithm {folder}")
+
+    def describe_round(self, folder: str, last: int) -> str:
+        """Return the argument of a `tune_job`."""
+        algorithm, tuning = self.tuned(folder)
+        job = {
+            "ranges": tuning.ranges,
+            "instances": [instance.source for instance in tuning.instances],
+            "seeds": tuning.seeds,
+            "untuned": str(tuning.untuned),
+            "exact": self.plan.config["exact"],
+            "last": last,
+            "is_final": last == tuning.trials,
+        }
+        return json.dumps(self._of_algorithm(algorithm) | job)
+
+    def trial_blocks(self, folder: str) -> list[Block]:
+        """Return blocks that are as much work as a round of trials."""
+        algorithm, tuning = self.tuned(folder)
+        return [self.plan.block(algorithm, i, 1, ROUND * tuning.seeds) for i in tuning.instances]
 
     def threads(self, block: Block) -> int:
         name = block.algorithm.source.get("algorithm")

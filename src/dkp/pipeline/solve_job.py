@@ -28,6 +28,7 @@ from dkp.study.instances import load_instance
 from dkp.study.machine import processor, solver_versions
 from dkp.study.storage.parts import part_path, read_parts, remove_parts
 from dkp.study.storage.records import Record, write_record
+from dkp.study.tuning.trials import best_of, read_trials
 
 _UNSAVED_SECONDS = 0.25  # saving takes a few milliseconds
 
@@ -80,7 +81,7 @@ def repeat_command(job: Mapping[str, Any], options: Mapping[str, Any], seed: int
     return before + shlex.join([*program, "solve", where, *flags(instance | chosen), *given])
 
 
-def _algorithm(source: Mapping[str, Any], folder: Path) -> str | dkp.Supervised:
+def algorithm_of(source: Mapping[str, Any], folder: Path) -> str | dkp.Supervised:
     if "command" in source:
         return dkp.Supervised(Program(source["command"]))
     if "file" in source:
@@ -88,13 +89,23 @@ def _algorithm(source: Mapping[str, Any], folder: Path) -> str | dkp.Supervised:
     return str(source["algorithm"])
 
 
-def solve_block(job: Mapping[str, Any], path: Path, threads: int) -> None:
-    instance, source = load_instance(job["instance"]), job["algorithm"]
+def unchanged(job: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Return a job's algorithm, if its code still is what was planned."""
+    source: Mapping[str, Any] = job["algorithm"]
     same_text = job["text"] and job["text"] == exact_text(source)
-    same_code = same_text or algorithm_entry(source).id == job["stated_id"]
-    if not same_code or instance.digest != job["instance_digest"]:
-        raise InputError("the code or the instance changed while the workflow ran; run it again")
-    header = {
+    if not (same_text or algorithm_entry(source).id == job["stated_id"]):
+        raise InputError("the code changed while the workflow ran; run it again")
+    return source
+
+
+def solve_block(job: Mapping[str, Any], path: Path, threads: int) -> None:
+    source, instance = unchanged(job), load_instance(job["instance"])
+    if instance.digest != job["instance_digest"]:
+        raise InputError("the instance changed while the workflow ran; run it again")
+    if job["tuning"]:
+        chosen = best_of(read_trials(Path(job["tuning"]))).options
+        source = {**source, "options": source["options"] | chosen}
+    header: dict[str, Any] = {
         "algorithm_id": path.parts[-3],
         "instance_digest": instance.digest,
         "algorithm": source,
@@ -115,7 +126,7 @@ def solve_block(job: Mapping[str, Any], path: Path, threads: int) -> None:
             )
             unsaved.clear()
 
-    algorithm, saved_at = _algorithm(source, path.parents[1]), time.monotonic()
+    algorithm, saved_at = algorithm_of(source, path.parents[1]), time.monotonic()
     try:
         for seed in seeds:
             if seed in results or time.monotonic() > saved_at + _UNSAVED_SECONDS:

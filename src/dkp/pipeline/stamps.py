@@ -35,7 +35,7 @@ class Stamps:
     def __init__(self, plan: Plan) -> None:
         self.plan, self._digest = plan, cache(_file_digest)
         self._data = [self._digest(path) for path in sorted(DATA.glob("*.csv"))]
-        self._records = cache(lambda selection: [block.path for block in plan.needed(selection)])
+        self._records = cache(lambda s: [*(block.path for block in plan.needed(s)), *s.tunings])
         self.origin = cache(self._origin)
         self.is_current = cache(self._is_current)
 
@@ -55,7 +55,7 @@ class Stamps:
         return output.files(self.plan.results)[0].exists()
 
     def inputs(self, output: Output) -> list[Path]:
-        """Return a page's parts, or a product's records."""
+        """Return a page's parts, or a product's records and trials."""
         if output.kind == "page":
             parts = on_page(self.plan, output.name)
             return [file for part in parts for file in part.files(self.plan.results)]
@@ -82,7 +82,7 @@ class Stamps:
             selection = product.select(plan)
             files = [Path(plan.config["published"])] if plan.config["published"] else []
             if product.section in SIDE_STUDIES:
-                keys = {product.section, "exact", "style"}
+                keys = {product.section, "exact", "style", "alpha", "margin"}
             if output.kind != "figure":
                 keys.remove("style")
         # Each is dumped by itself, because the order of a grid's keys counts.

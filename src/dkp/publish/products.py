@@ -9,7 +9,7 @@ from dkp.render.product import Product
 from dkp.study.plan import Plan, Selection
 
 PRODUCTS = {kind: paper.BY_KIND[kind] | comparison.BY_KIND[kind] for kind in comparison.BY_KIND}
-SIDE_STUDIES = ("sensitivity", "encodings", "dai2022", "ablation", "scaling")
+SIDE_STUDIES = ("sensitivity", "encodings", "dai2022", "ablation", "scaling", "tuned")
 PAGES = {"report": ("paper", "comparison", "provenance"), "compare": ("comparison",)}  # sections
 _LAYOUT = {
     "figure": ("figures", ("png", "pdf", "tex", "txt")),

@@ -1,13 +1,15 @@
 """Scales and ticks that suit the data and the room."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-GAP = "Gap to the optimum (%)"
+GAP = "Gap (%)"
+_FEWEST_TICKS = 3
 
 
 def _short(number: float, _: object = None) -> str:
@@ -17,47 +19,74 @@ def _short(number: float, _: object = None) -> str:
     return f"{number:.4g}".replace("e-0", "e-")
 
 
-def _set_ticks(panel: Axes, which: str, ticks: list[float]) -> None:
+def _finish(panel: Axes, which: str, limits: tuple[float, float], ticks: list[float]) -> None:
+    """Set the limits and ticks, and name the scale in the axis's label, if it has one."""
     axis = getattr(panel, f"{which}axis")
+    panel.set(**{f"{which}lim": limits})
     axis.set_major_locator(FixedLocator(ticks))
     axis.set_major_formatter(FuncFormatter(_short))
     axis.set_minor_locator(NullLocator())
+    if label := axis.get_label_text():
+        axis.set_label_text(f"{label}, {axis.get_scale()} scale")
 
 
-def _decades(low: float, high: float, most: int) -> list[float]:
-    powers = range(math.ceil(math.log10(low) - 1e-9), math.floor(math.log10(high) + 1e-9) + 1)
-    return [10.0**power for power in powers[:: -max(1, math.ceil(len(powers) / most))]]
+def _even_ticks(low: float, high: float, most: int) -> list[float]:
+    for bins in range(most - 1, 4 * most):
+        ticks = [t for t in MaxNLocator(bins).tick_values(low, high) if low <= t <= high]
+        if len(ticks) >= _FEWEST_TICKS:
+            break
+    return ticks
+
+
+def _log_ticks(low: float, high: float, most: int, fewest: int = _FEWEST_TICKS) -> list[float]:
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for leads in ((1,), (1, 3), (1, 2, 5)):
+        ticks = [lead * 10.0**power for power in powers for lead in leads]
+        ticks = [tick for tick in ticks if low * (1 - 1e-9) <= tick <= high * (1 + 1e-9)]
+        if len(ticks) >= fewest:
+            stride = min(math.ceil(len(ticks) / most), (len(ticks) - 1) // (fewest - 1))
+            return ticks[::-stride]
+    return _even_ticks(low, high, most)
 
 
 def log_axis(panel: Axes, which: str, values: ArrayLike, most_ticks: int = 4) -> None:
-    """Make the "x" or "y" axis logarithmic around these values, with at least two ticks."""
+    """Make the "x" or "y" axis logarithmic around these values."""
     positive = np.asarray(values, float)[np.asarray(values, float) > 0]
     low, high = (positive.min(), positive.max()) if len(positive) else (1.0, 1.0)
     margin = max(high / low, 100) ** 0.04
     low, high = low / margin, high * margin
-    if len(_decades(low, high, 9)) < 2:
-        low, high = 10.0 ** math.floor(math.log10(low)), 10.0 ** math.ceil(math.log10(high))
-    panel.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
-    _set_ticks(panel, which, _decades(low, high, most_ticks))
+    panel.set(**{f"{which}scale": "log"})
+    _finish(panel, which, (low, high), _log_ticks(low, high, most_ticks))
 
 
-def gap_axis(panel: Axes, which: str, gaps: ArrayLike, most_ticks: int = 5) -> None:
-    """Scale an axis to these gaps: linear if they are alike, else logarithmic but for 0."""
-    shown = np.asarray(gaps, float)[np.isfinite(np.asarray(gaps, float))]
-    positive = shown[shown > 0]
-    if len(positive) and positive.max() > 30 * positive.min():
-        if len(positive) == len(shown):
-            return log_axis(panel, which, shown, most_ticks)
-        high = 1.5 * positive.max()
-        finest = 10.0 ** math.floor(math.log10(max(positive.min(), high / 500)))
-        ticks = _decades(finest, high, most_ticks - 1)
-        stride = math.log10(ticks[0] / ticks[1]) if len(ticks) > 1 else 1
-        getattr(panel, f"set_{which}scale")("symlog", linthresh=finest, linscale=0.9 * stride)
-        panel.set(**{f"{which}lim": (-0.3 * finest, high)})
-        return _set_ticks(panel, which, [0, *ticks])
-    low, high = (shown.min(), shown.max()) if len(shown) else (0, 0)
+def _symlog_axis(panel: Axes, which: str, gaps: NDArray[np.float64], most_ticks: int) -> None:
+    """Make an axis logarithmic, but linear from 0 to its first tick."""
+    positive = gaps[gaps > 0] if (gaps > 0).any() else np.ones(1)
+    high = 1.5 * positive.max()
+    finest = 10.0 ** math.floor(math.log10(min(max(positive.min(), high / 500), high / 10)))
+    ticks = _log_ticks(finest, high, most_ticks - 1, fewest=2)
+    stride = math.log10(ticks[0] / ticks[1])
+    getattr(panel, f"set_{which}scale")("symlog", linthresh=finest, linscale=0.9 * stride)
+    _finish(panel, which, (-0.3 * finest, high), [0, *ticks])
+
+
+def _linear_axis(panel: Axes, which: str, gaps: NDArray[np.float64], most_ticks: int) -> None:
+    low, high = (gaps.min(), gaps.max()) if len(gaps) else (0, 0)
     margin = 0.07 * (high - low) or 0.1 * high or 0.01
     low, high = low - margin, high + margin
-    panel.set(**{f"{which}lim": (low, high)})
-    ticks = list(MaxNLocator(most_ticks - 1, min_n_ticks=2).tick_values(max(low, 0), high))
-    return _set_ticks(panel, which, [tick for tick in ticks if low <= tick <= high])
+    _finish(panel, which, (low, high), _even_ticks(max(low, 0), high, most_ticks))
+
+
+def gap_axes(shown: Sequence[tuple[Axes, ArrayLike]], which: str, most_ticks: int = 5) -> None:
+    """Scale each panel to its gaps, all with one kind of scale: linear if that does for each."""
+    samples = [np.asarray(gaps, float)[np.isfinite(np.asarray(gaps, float))] for _, gaps in shown]
+    positives = [gaps[gaps > 0] for gaps in samples if (gaps > 0).any()]
+    is_wide = any(gaps.max() > 30 * gaps.min() for gaps in positives)
+    has_zero = any((gaps <= 0).any() for gaps in samples)
+    for (panel, _), gaps in zip(shown, samples, strict=True):
+        if not is_wide:
+            _linear_axis(panel, which, gaps, most_ticks)
+        elif has_zero:
+            _symlog_axis(panel, which, gaps, most_ticks)
+        else:
+            log_axis(panel, which, gaps, most_ticks)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from dkp.analysis.effort import is_timed
+from dkp.analysis.effort import budget_of, is_timed, standard
 from dkp.study.plan import Plan, Selection
 
 
@@ -32,8 +32,18 @@ class Product(NamedTuple):
     shows_times: bool = False
 
     def caption_in(self, plan: Plan) -> str:
-        effort = "CPU seconds" if is_timed(plan.main) else "evaluations"
-        return self.caption.format(effort=effort)
+        alpha, study, usual = plan.config["alpha"], plan.main, standard(plan.main)
+        tests = f"two-sided rank-sum tests at {alpha:g}"
+        if not all(algorithm.stochastic for algorithm in study.algorithms):
+            tests += " (sign tests against a deterministic algorithm)"
+        budget = f"a budget of {budget_of(usual)} a run" if usual else "no common budget"
+        return self.caption.format(
+            alpha=f"{alpha:g}",
+            confidence=f"{100 * (1 - alpha):g}%",
+            effort="CPU seconds" if is_timed(study) else "evaluations",
+            setting=f"Runs on each instance: {study.seeds}, with {budget}.",
+            tests=tests,
+        )
 
     @property
     def module(self) -> str:

@@ -82,13 +82,15 @@ class Table:
     """Rows of cells or plain entries. With no rows, the notes say why.
 
     CSV has no notes, so the `facts` that they state follow each of its rows as further columns,
-    and then a column Note with the notes of the algorithms that the row compares.
+    and then a column Note with the notes of the algorithms that the row compares. The columns in
+    `last_in_csv` go after those, so that the older ones keep their places.
     """
 
     columns: Sequence[str | Cell] = ()
     rows: Sequence[Sequence[Any]] = ()
     notes: list[str] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)
+    last_in_csv: Sequence[str] = ()
 
     @property
     def headings(self) -> list[str]:
@@ -115,7 +117,8 @@ class Table:
                 [*lines[0], "Note"],
                 *([*line, _note(line, self.columns)] for line in lines[1:]),
             ]
-        return [[_cell(entry).content for entry in line] for line in lines]
+        order = sorted(range(len(lines[0])), key=lambda place: lines[0][place] in self.last_in_csv)
+        return [[_cell(line[place]).content for place in order] for line in lines]
 
     def csv(self) -> str:
         return csv_text(self.plain_rows())

@@ -1,6 +1,7 @@
 """How long a swarm runs: its iterations, evaluations and time, with progress and Ctrl-C."""
 
 import math
+import mmap
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -55,11 +56,15 @@ class Budget:
         iterations = self.iterations_for(groups, run.evaluations)
         if run.cpu_seconds and not (self.iterations or run.evaluations):
             iterations = min(MOST_ITERATIONS, math.ceil(run.cpu_seconds / _SHORTEST_ITERATION))
+            # Only what is written takes memory. NumPy would ask for huge pages, which can stall.
+            history = np.frombuffer(mmap.mmap(-1, 8 * iterations), np.int64)
+        else:
+            history = np.zeros(iterations, np.int64)
         return Best(
             np.zeros(groups, np.uint8),
             np.full(1, -1, np.int64),
             np.zeros(1, np.int64),
-            np.zeros(iterations, np.int64),  # only what is written takes memory
+            history,
             np.full(1, iterations, np.int64),
             np.empty((max(2**16, _MOST_BATCHES * self.population), 2), np.int64),
             np.zeros(1, np.int64),

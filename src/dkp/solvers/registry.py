@@ -6,7 +6,7 @@ are imported on demand, so a job loads only the one that it runs.
 
 import dataclasses
 import importlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -41,16 +41,19 @@ class BuiltIn(NamedTuple):
     def load(self) -> ModuleType:
         return _imported(self.module)
 
-    def options(self, given: Mapping[str, Any]) -> Any:
-        """Return the module's checked `Options`."""
-        kind = self.load().Options
-        known = [field.name for field in dataclasses.fields(kind) if field.name not in self.preset]
+    def check_names(self, given: Iterable[str]) -> None:
+        fields = dataclasses.fields(self.load().Options)
+        known = [field.name for field in fields if field.name not in self.preset]
         for name in given:
             if name in self.preset:
                 raise InputError(f"the {name} of {self.label} is fixed; choose another variant")
             if name not in known:
                 raise unknown_name(f"{self.label} option", name, known)
-        return kind(**self.preset, **given)
+
+    def options(self, given: Mapping[str, Any]) -> Any:
+        """Return the module's checked `Options`."""
+        self.check_names(given)
+        return self.load().Options(**self.preset, **given)
 
     def changed_options(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Return the checked options that differ from the defaults, by name."""

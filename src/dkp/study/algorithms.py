@@ -23,6 +23,7 @@ from dkp.study.identity.revisions import FUNCTION, first_release, revision
 from dkp.study.identity.user_code import command_files, dependencies, file_digest, read_code
 from dkp.study.imported.runs import read_outside
 from dkp.study.instances import identifier
+from dkp.study.tuning.trials import Tuning
 
 _SOURCE = ("algorithm", "file", "command", "depends", "per_group", "seconds_per_group")
 
@@ -40,6 +41,8 @@ class AlgorithmEntry:
             differ from the defaults; and perhaps `depends`, `per_group` (its evaluations for each
             group) and `seconds_per_group`.
         budgeted: Whether it has the study's budget.
+        tune: Its `tune` in the config, from which the plan makes its `tuning`. The chosen options
+            are not in `source`; the id stands for them.
         grid: For a variant from a `grid`: the entry's label, and this variant's options.
     """
 
@@ -52,6 +55,8 @@ class AlgorithmEntry:
     source: Mapping[str, Any] = field(compare=False)
     grid: tuple[str, Mapping[str, Any]] | None = field(default=None, compare=False)
     budgeted: bool = field(default=False, compare=False)
+    tune: Any = field(default=None, compare=False)
+    tuning: Tuning | None = field(default=None, compare=False)
 
     @property
     def outside(self) -> bool:
@@ -159,16 +164,23 @@ def algorithm_entry(
     budgeted = bool(budget) and searches and not options.keys() & {"evaluations", "cpu_seconds"}
     if budget and budgeted:
         _give_budget(source, budget)
+    if "command" in spec and isinstance(spec.get("tune"), dict):
+        for option in sorted(spec["tune"].keys() - options.keys()):
+            raise InputError(f"tuning starts from the defaults, so give {option} in options too")
     if "file" in spec:
         source["function"] = spec.get("function", "search")
     make = _built_in_entry if "algorithm" in spec else _users_entry
-    return replace(make(source, spec.get("label")), budgeted=budgeted)
+    return replace(make(source, spec.get("label")), budgeted=budgeted, tune=spec.get("tune"))
 
 
 def show_option(value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(show_option, value))}]"
     return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def show_options(options: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name}={show_option(value)}" for name, value in options.items())
 
 
 def algorithm_entries(
@@ -190,10 +202,12 @@ def algorithm_entries(
             )
     else:
         base, options = item.get("label") or plain_label(item), item.get("options", {})
+        if item.get("tune"):
+            raise InputError(f"{base} has both a grid and tune; keep one")
         if both := options.keys() & item["grid"].keys():
             raise InputError(f"{min(both)} is in both the options and the grid of {base}")
         for values in product(*item["grid"].values()):
             point = dict(zip(item["grid"], values, strict=True))
-            label = f"{base} ({', '.join(f'{key}={show_option(x)}' for key, x in point.items())})"
+            label = f"{base} ({show_options(point)})"
             variant = {**item, "label": label, "options": options | point}
             yield replace(algorithm_entry(variant, budget), grid=(base, point))

@@ -91,6 +91,7 @@ def _typed(value: Any, rule: Mapping[str, Any], untyped: bool) -> Any:
         with contextlib.suppress(yaml.YAMLError):
             plain = parse_yaml("null" if value == "None" else value)
             number = isinstance(plain, int | float) and "string" not in kinds
+            number = number and (not isinstance(plain, bool) or not kinds or "boolean" in kinds)
             if number or (plain is None and ("null" in kinds or not kinds)):
                 value = plain
     if isinstance(value, float) and "integer" in kinds and value.is_integer():

@@ -1,5 +1,6 @@
 """From a checked config to the runs that are needed, and the records that hold them."""
 
+import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -13,9 +14,19 @@ from dkp.instances.generator import FAMILIES
 from dkp.solvers.protocol import LIMITS
 from dkp.solvers.registry import built_in
 from dkp.study.algorithms import AlgorithmEntry, algorithm_entries, algorithm_entry, limits_on
+from dkp.study.identity.code import fingerprint
 from dkp.study.imported.runs import Outside, OutsideRun, read_outside
-from dkp.study.instances import InstanceEntry, instance_entries, load_instance
+from dkp.study.instances import (
+    ID_DIGITS,
+    InstanceEntry,
+    identifier,
+    instance_entries,
+    load_instance,
+)
 from dkp.study.storage.store import Store, Stored
+from dkp.study.tuning.ranges import ranges_of
+from dkp.study.tuning.training import training_instances
+from dkp.study.tuning.trials import Tuning
 
 
 class Block(NamedTuple):
@@ -54,6 +65,11 @@ class Selection:
 
     def family(self, *families: str) -> "Selection":
         return self.on(instance for instance in self.instances if instance.family in families)
+
+    @property
+    def tunings(self) -> list[Path]:
+        """The files with the trials of the tuned algorithms."""
+        return list(dict.fromkeys(a.tuning.outcome for a in self.algorithms if a.tuning))
 
     def by_family(self) -> dict[str, "Selection"]:
         """Return the families that have instances, by their names in tables."""
@@ -116,14 +132,42 @@ class Plan:
         algorithms = tuple(
             self.optimum if e == plain_exact else self.store.current(e) for e in entries
         )
+        if not section["instances"]:
+            raise InputError("the config lists no instances")
         instances = tuple(e for item in section["instances"] for e in instance_entries(item))
         for names in ([a.key for a in algorithms], [a.label for a in algorithms]):
             _refuse_duplicates("algorithms", names, "give each a label of its own")
         _refuse_duplicates("instances", (i.name for i in instances), "rename or remove one")
+        if any(algorithm.tune for algorithm in algorithms):
+            effort = section.get("tuning", self.config["tuning"])
+            training = training_instances(effort["instances"], instances)
+            algorithms = tuple(
+                self._tuned(a, effort, training) if a.tune else a for a in algorithms
+            )
         selection = Selection(algorithms, instances, section["seeds"])
         for algorithm in algorithms:
             _check_early(algorithm, selection)
         return selection
+
+    def _tuned(
+        self, entry: AlgorithmEntry, effort: Mapping[str, Any], training: tuple[InstanceEntry, ...]
+    ) -> AlgorithmEntry:
+        limits = limits_on(entry.source, 1000)
+        ranges = ranges_of(entry.source, entry.tune, bool(limits.evaluations or limits.cpu_seconds))
+        name, seeds, trials = entry.id[: -ID_DIGITS - 1], effort["seeds"], effort["trials"]
+        # Without the number of trials, so that more of them go on from those there are.
+        digest = fingerprint(
+            entry.id[-ID_DIGITS:], json.dumps(ranges), [i.digest for i in training], seeds
+        )
+        folders = self.results / "tuning" / identifier(name, digest), self.store.root / entry.id
+        tuned = replace(
+            entry,
+            id=identifier(name, fingerprint(digest, trials)),
+            former_ids=(),
+            origin="user",
+            tuning=Tuning(*folders, ranges, training, seeds, trials),
+        )
+        return self.store.current(tuned)
 
     def side_study(self, name: str, algorithms: Iterable[Any] | None = None) -> Selection:
         """Return the selection of a section of the config, whose algorithms may be given."""

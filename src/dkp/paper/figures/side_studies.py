@@ -41,7 +41,7 @@ def sensitivity(plan: Plan, runs: Runs) -> Figure:
         left.plot(frame[label], rows, **line)
     greedy = runs.table("gap")["greedy"].mean()
     left.axvline(greedy, **style.OPTIMUM.line())
-    axes.gap_axis(left, "x", [greedy, *frame[list(looks)].to_numpy().flat], 4)
+    axes.gap_axes([(left, [greedy, *frame[list(looks)].to_numpy().flat])], "x", 4)
     left.set_xlabel("Mean gap (%)")
     left.grid(axis="y", color="0.92")
     for panel in (left, right):
@@ -75,12 +75,17 @@ def scaling(plan: Plan, runs: Runs) -> Figure:
     looks, sizes = style.looks(plan, runs.selection), [i.groups for i in runs.selection.instances]
     legend = {key: (label, looks[key]._asdict()) for key, label in marked_labels(runs).items()}
     figure, drawn = facets(split(runs.keys, None), legend, Grid(["Time", "Gap"], 3), ("Groups", ""))
+    scaled = []
     for keys, panels in drawn:
         for panel, column in zip(panels, ("seconds", "gap"), strict=True):
             by_size = runs.table(column).set_axis(sizes).groupby(level=0).mean()
             for key in keys:
                 panel.plot(by_size[key], **legend[key][1])
             axes.log_axis(panel, "x", sizes)
-            (axes.gap_axis if column == "gap" else axes.log_axis)(panel, "y", by_size.to_numpy(), 6)
             panel.set_ylabel(axes.GAP if column == "gap" else SECONDS)
+            if column == "gap":
+                scaled.append((panel, by_size.to_numpy()))
+            else:
+                axes.log_axis(panel, "y", by_size.to_numpy(), 6)
+    axes.gap_axes(scaled, "y", 6)
     return figure

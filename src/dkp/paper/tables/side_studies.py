@@ -4,15 +4,17 @@ import csv
 import math
 
 from dkp.analysis.marks import signed
+from dkp.analysis.pairs import Tests
 from dkp.analysis.runs import Runs, gap
-from dkp.analysis.statistics import ALPHA, compare
+from dkp.analysis.trials import chosen_options, tuning_effort
 from dkp.comparison.overview import by_family
-from dkp.comparison.rows import name_cells
+from dkp.comparison.rows import DIFFERENCE, gap_cells, name_cells
 from dkp.instances.benchmark import by_digest
 from dkp.paper import studies
 from dkp.paper.sensitivity import CONCLUSIONS, SURVIVAL, by_reading
 from dkp.render.table import Cell, Table
 from dkp.resources import DATA
+from dkp.study.algorithms import show_options
 from dkp.study.plan import Plan
 
 
@@ -50,16 +52,16 @@ def scaling(plan: Plan, runs: Runs) -> Table:
 
 def encodings(plan: Plan, runs: Runs) -> Table:
     gaps, paper, rows = by_family(runs, "gap"), studies.encoded("BSSA2", "2 bits"), []
-    tests = compare(runs, [(key, paper) for key in runs.keys])
-    significant = tests[tests["holm"] < ALPHA]
+    tests = Tests(runs, plan.config["alpha"])
     for search in studies.SEARCHES:
         for encoding in studies.ENCODINGS:
             key = studies.encoded(search, encoding)
-            effects = significant["a12"][significant["first"] == key]
+            signs = tests.signs(key, paper, corrected=True).tolist()
             cells = (Cell(x, ".3f", x == gaps[family].min()) for family, x in gaps.loc[key].items())
             shown = Cell(search, shown=signed(runs, key, search), note=runs.notes.get(key, ""))
-            rows.append([shown, encoding, *cells, (effects > 0.5).sum(), (effects < 0.5).sum()])
+            rows.append([shown, encoding, *cells, signs.count("+"), signs.count("-")])
     notes = [_subset(runs), "MS1, MMBO and IHHO are reconstructions."]
+    notes += tests.notes([(paper, paper)], corrected=True)
     return Table(["Algorithm", "Encoding", *gaps.columns, "Better", "Worse"], rows, notes)
 
 
@@ -81,4 +83,24 @@ def dai2022(plan: Plan, runs: Runs) -> Table:
     )
     return Table(
         ["Instance", "Algorithm", *columns], rows, [f"{runs.selection.seeds} seeds.", source]
+    )
+
+
+def tuned(plan: Plan, runs: Runs) -> Table:
+    gaps, tests, first = by_family(runs, "gap"), Tests(runs, plan.config["alpha"]), runs.keys[0]
+    names, rows = name_cells(runs), []
+    for algorithm in runs.selection.algorithms:
+        key, outcome = algorithm.key, [Cell(None)] * 5
+        if key != first:
+            signs = tests.signs(key, first, corrected=True).tolist()
+            outcome = [Cell(signs.count(sign)) for sign in "+-"]
+            outcome += gap_cells(tests.difference(key, first))
+        cells = (Cell(x, ".4f", x == gaps[family].min()) for family, x in gaps.loc[key].items())
+        chosen = show_options(chosen_options(algorithm)) or "the defaults"
+        rows.append([names[key], *cells, *outcome, chosen])
+    efforts = dict.fromkeys(tuning_effort(a) for a in runs.selection.algorithms if a.tuning)
+    notes = [_subset(runs), *(f"Tuning: {effort}." for effort in efforts)]
+    notes += tests.notes([(key, first) for key in runs.keys], corrected=True)
+    return Table(
+        ["Algorithm", *gaps.columns, "Better", "Worse", *DIFFERENCE, "Chosen"], rows, notes
     )

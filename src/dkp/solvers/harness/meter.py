@@ -42,6 +42,7 @@ from dkp.solvers.protocol import BUDGET_SPENT, TIME_UP, Limits
 CPU_WATCH = WALL_WATCH + WATCH_CELLS
 _LOG = CPU_WATCH + WATCH_CELLS  # triples of evaluation, microsecond and value
 _MOST_IMPROVEMENTS = 2**18  # later ones replace the last
+_TICK = 10_000  # the microseconds in which the system counts the CPU time of other processes
 _STATE_BYTES = 8 * (_LOG + 3 * _MOST_IMPROVEMENTS)
 
 
@@ -96,9 +97,9 @@ class Meter:
         """The limit at which a run that did not end by itself was ended."""
         return BUDGET_SPENT if self[REFUSED] else TIME_UP
 
-    def _rises(self, column: int) -> Integers:
+    def _rises(self, column: int, least: int = 1) -> Integers:
         rows = self.state[_LOG : _LOG + 3 * self[_LOGGED]].reshape(-1, 3)[:, [column, 2]]
-        rows[:, 0] = np.maximum.accumulate(rows[:, 0].clip(min=1))
+        rows[:, 0] = np.maximum.accumulate(rows[:, 0].clip(min=least))
         return rows[np.diff(rows[:, 0], append=-1) != 0]  # the last of those at one point
 
     @property
@@ -107,7 +108,9 @@ class Meter:
 
     @property
     def timeline(self) -> Integers | None:
-        return self._rises(1) if self.limits.cpu_seconds else None
+        if not self.limits.cpu_seconds:
+            return None
+        return self._rises(1, _TICK if self[CHILDREN] else 1)
 
 
 @intrinsic  # type: ignore[untyped-decorator]

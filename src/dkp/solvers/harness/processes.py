@@ -41,13 +41,15 @@ def kill(processes: list[psutil.Process]) -> None:
             process.kill()
 
 
-def lead_group(lifeline: int) -> subprocess.Popen[bytes]:
-    """Keep all that this process starts in view, and have it killed when `lifeline` closes."""
+def lead_group(lifeline: int, folder: str) -> subprocess.Popen[bytes]:
+    """Keep all that this process starts in view, and clear up when `lifeline` closes."""
     os.setsid()
     if sys.platform == "linux":  # so that orphans stay among its descendants
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
     # A shell, because a loop in Numba would keep a thread of ours from running.
-    return subprocess.Popen(["/bin/sh", "-c", "read _; kill -9 0"], stdin=lifeline)
+    return subprocess.Popen(
+        ["/bin/sh", "-c", 'read _; rm -rf "$0"; kill -9 0', folder], stdin=lifeline
+    )
 
 
 def ending(status: int) -> str:

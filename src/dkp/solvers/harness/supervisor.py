@@ -27,7 +27,7 @@ from dkp.solvers.harness.meter import Meter, memory_needed
 from dkp.solvers.protocol import Algorithm, Limits
 from dkp.solvers.result import Result, Times
 
-_GRACE = 0.02  # of CPU time, for a run that keeps calling us to end by itself
+_GRACE = 0.01  # of CPU time, for a run that keeps calling us to end by itself
 _WALL_GRACE = 0.25
 _TO_UNWIND = 2.0  # seconds for a run to end, once it has been told to
 _IDLE = 5.0  # seconds beyond its budget for which a run may use no CPU time
@@ -108,7 +108,7 @@ def _work(
         gc.freeze()  # so that only the files opened from now on are flushed
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         tempfile.tempdir = os.environ["TMPDIR"] = folder
-        guard = processes.lead_group(lifeline)
+        guard = processes.lead_group(lifeline, folder)
         _serve(load, connection, memory, guard.pid)
         _flush_files()
         connection.send(None)

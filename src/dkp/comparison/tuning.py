@@ -1,0 +1,59 @@
+"""What tuning tried, and what it chose."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from dkp.analysis.marks import marked
+from dkp.analysis.runs import Runs
+from dkp.analysis.trials import trials_of
+from dkp.render import axes, style
+from dkp.render.facets import Grid, facets, split
+from dkp.render.table import Cell, Table
+from dkp.study.algorithms import show_options
+from dkp.study.plan import Plan
+from dkp.study.tuning.trials import best_of
+
+_NONE = "No algorithm of the config has tune."
+
+
+def best_by_trial(plan: Plan, runs: Runs) -> Figure:
+    tuned = runs.selection.where(lambda algorithm: algorithm.tuning)
+    if not tuned.algorithms:
+        return style.message(_NONE)
+    looks = style.looks(plan, tuned)
+    legend = {a.key: (marked(a), looks[a.key]._asdict()) for a in tuned.algorithms}
+    best = {
+        a.key: np.fmin.accumulate(np.array([trial.gap for trial in trials_of(a)], float))
+        for a in tuned.algorithms
+    }
+    grid, scaled = Grid(["Best trial so far"], 3), []
+    figure, drawn = facets(split(list(best), None), legend, grid, ("Trial", axes.GAP))
+    for keys, (panel,) in drawn:
+        for key in keys:
+            numbers = np.arange(1, len(best[key]) + 1)
+            panel.step(numbers, best[key], where="post", markevery=[0, -1], **legend[key][1])
+        panel.locator_params(axis="x", integer=True)
+        scaled.append((panel, np.concatenate([best[key] for key in keys])))
+    axes.gap_axes(scaled, "y")
+    return figure
+
+
+def trials(plan: Plan, runs: Runs) -> Table:
+    rows = []
+    for algorithm in runs.selection.algorithms:
+        tried = trials_of(algorithm)
+        for number, trial in enumerate(tried, 1):
+            gap = Cell(trial.gap, ".4f", trial is best_of(tried))
+            error = trial.error.splitlines()[-1] if trial.error else ""
+            rows.append(
+                [
+                    marked(algorithm),
+                    number,
+                    gap,
+                    show_options(trial.options) or "the defaults",
+                    error,
+                ]
+            )
+    return Table(
+        ["Algorithm", "Trial", "Mean gap", "Options", "Error"], rows, [] if rows else [_NONE]
+    )
