@@ -1,5 +1,6 @@
-"""The discounted {0-1} knapsack problem: instances and solvers."""
+"""The discounted {0-1} knapsack problem: instances, solvers, and a comparison of any algorithms."""
 
+from dkp.api import compare, load
 from dkp.errors import InputError
 from dkp.instances.benchmark import benchmark
 from dkp.instances.files import IrregularGroupWarning, read, write
@@ -24,8 +25,10 @@ __all__ = [
     "Solution",
     "Supervised",
     "benchmark",
+    "compare",
     "evaluate",
     "generate",
+    "load",
     "read",
     "repair",
     "repair_bits",

@@ -23,7 +23,7 @@ from dkp.errors import AlgorithmError, InputError, unknown_name
 from dkp.instances.benchmark import by_digest, by_name
 from dkp.instances.files import FORMATS, render, scaled_capacity
 from dkp.instances.generator import FAMILIES
-from dkp.resources import ROOT
+from dkp.resources import EXAMPLES, ROOT
 from dkp.sheets.files import paths_of
 from dkp.sheets.formulas import as_text
 from dkp.solvers.harness.concerns import concerns
@@ -300,6 +300,31 @@ def prune(
         print(f"Removed {sum(map(len, unused.values()))} records.")
     else:
         print("Nothing was removed; --yes removes these.")
+
+
+@app.command()
+def verify(archive: Annotated[Path, typer.Argument(help="The archive.zip of a study.")]) -> None:
+    """Check an archive's packings, optima and tables, without running any of its code."""
+    from dkp.publish.verify import verify
+
+    findings = verify(archive)
+    for word, lines in vars(findings).items():
+        for line in lines:
+            label = {"checked": "checked", "unchecked": "not checked", "faults": "WRONG"}[word]
+            print(f"{label}: {' '.join(line.split())}")
+    print(f"{archive}: {'it does not verify' if findings.faults else 'nothing differs'}")
+    raise typer.Exit(1 if findings.faults else 0)
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(help="Where to start the study.")]) -> None:
+    """Start a study folder: a config, example algorithms and a manuscript."""
+    examples = sorted(file for file in EXAMPLES.iterdir() if file.is_file())
+    if taken := [file.name for file in examples if (folder / file.name).exists()]:
+        raise InputError(f"{folder} already has {', '.join(taken)}; nothing was written")
+    for file in examples:
+        write_atomically(folder / file.name, file.read_bytes())
+    print(f"Next: cd {shlex.quote(str(folder))} && dkp reproduce --cores 2 compare")
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

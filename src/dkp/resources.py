@@ -6,4 +6,5 @@ PACKAGE = Path(__file__).resolve().parent
 # A wheel carries them in `_bundled`; a checkout has them at its top.
 ROOT = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parents[1]
 DATA = ROOT / "data"
+EXAMPLES = ROOT / "docs" / "examples"
 REPORT_TEMPLATE = PACKAGE / "publish" / "templates" / "report.html"

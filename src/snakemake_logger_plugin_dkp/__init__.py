@@ -16,6 +16,7 @@ from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
 BRIEF = "DKP_BRIEF"  # tells a job to leave its failure beside its log, and not to print it
+EVERY_JOB = "DKP_EVERY_JOB"  # asks for a line of progress after each job, for a program to show
 # Each is told whether any job ran, and gives the last lines of a run that did not fail.
 CLOSINGS: list[Callable[[bool], list[str]]] = []
 
@@ -132,7 +133,7 @@ class LogHandler(LogHandlerBase):
     def _advance(self, done: int, total: int) -> None:
         if self.bar:
             self.bar.update(self.bar.task_ids[0], completed=done, total=total)
-        elif 10 * done // total > self.tenths and total >= 50:
+        elif os.environ.get(EVERY_JOB) or (10 * done // total > self.tenths and total >= 50):
             self.tenths = 10 * done // total
             self._say(f"{done} of {total} jobs done")
 

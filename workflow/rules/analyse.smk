@@ -2,7 +2,29 @@
 
 
 rule collect:
-    """Check the runs and list them, their traces, or the verdicts that follow from them."""
+    """Check the runs and list them, with the plan from which dkp.load opens the study."""
+    input:
+        records=lambda wildcards: DKP.records(RUNS),
+        trigger=DKP.trigger(RUNS),
+    output:
+        DKP.jobs.files([RUNS]),
+    log:
+        str(RESULTS / "logs/list/runs.log"),
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=minutes_for("list", "runs"),
+        mem_mb=megabytes_for("list", "runs"),
+    params:
+        launch=launcher,
+        config=config_file,
+    shell:
+        "{params.launch} {log:q} dkp.pipeline.product_job list runs"
+        " {params.config:q} 2>&1 | tee -i {log:q}"
+
+
+rule export:
+    """List the packings, traces or digests of the runs, or the verdicts that follow from them."""
     input:
         records=records_of("list"),
         trigger=trigger_of("list"),
@@ -11,7 +33,7 @@ rule collect:
     log:
         str(RESULTS / "logs/list/{name}.log"),
     wildcard_constraints:
-        name="|".join(PRODUCTS["list"]),
+        name="|".join(name for name in PRODUCTS["list"] if name != "runs"),
     conda:
         ENVIRONMENT
     resources:

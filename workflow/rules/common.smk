@@ -1,6 +1,8 @@
+import re
+
 from dkp.pipeline import estimates
 from dkp.pipeline.invocation import Invocation
-from dkp.publish.products import PAGES, PRODUCTS, Output, targets
+from dkp.publish.products import PAGES, PRODUCTS, RUNS, Output, targets
 from dkp.resources import ROOT
 from dkp.study.tuning.trials import earlier_round
 
@@ -73,13 +75,17 @@ def heading_of(kind):
     return heading
 
 
-def minutes_for(kind):
+def selection_of(kind, name, wildcards):
+    return Output(kind, name or wildcards.name).product.select(DKP.jobs.plan)
+
+
+def minutes_for(kind, name=None):
     return lambda wildcards, attempt: estimates.product_minutes(
-        Output(kind, wildcards.name).product.select(DKP.jobs.plan), attempt
+        selection_of(kind, name, wildcards), attempt
     )
 
 
-def megabytes_for(kind):
+def megabytes_for(kind, name=None):
     return lambda wildcards, attempt: estimates.product_megabytes(
-        Output(kind, wildcards.name).product.select(DKP.jobs.plan), attempt
+        selection_of(kind, name, wildcards), attempt
     )

@@ -1,14 +1,14 @@
 rule publish:
-    """Put figures, tables and any verdicts on one page."""
+    """Put figures, tables and any verdicts on a page, or in a workbook, document or archive."""
     input:
         parts=lambda wildcards: DKP.parts(Output("page", wildcards.name)),
         trigger=trigger_of("page"),
     output:
-        str(RESULTS / "{name}.html"),
+        str(RESULTS / "{name}"),
     log:
         str(RESULTS / "logs/page/{name}.log"),
     wildcard_constraints:
-        name="|".join(PAGES),
+        name="|".join(map(re.escape, PAGES)),
     localrule: True
     conda:
         ENVIRONMENT

@@ -17,7 +17,17 @@ properties:
   algorithms: { $ref: "#/$defs/algorithms" }
   figure_instances:
     { type: [array, "null"], minItems: 1, uniqueItems: true, items: { type: string } }
-  published: { type: [string, "null"], format: path }
+  published:
+    type: [string, object, "null"]
+    format: path
+    additionalProperties: false
+    required: [file]
+    properties:
+      file: { $ref: "#/$defs/path" }
+      source: { $ref: "#/$defs/text" }
+      label: { $ref: "#/$defs/text" }
+      runs: { $ref: "#/$defs/count" }
+      encoding: { type: string }
   exact:
     type: object
     additionalProperties: false
@@ -151,6 +161,13 @@ $defs:
             runs: { $ref: "#/$defs/path" }
             label: { $ref: "#/$defs/text" }
             encoding: { type: string }
+            evaluations: { $ref: "#/$defs/count" }
+            runs_in: { enum: [rows, columns] }
+            columns:
+              type: object
+              propertyNames:
+                enum: [instance, algorithm, seed, value, choices, evaluations, seconds, iteration]
+              additionalProperties: { type: [string, integer], minimum: 1 }
         else:
           if: { required: [command] }
           then:

@@ -89,7 +89,9 @@ def _of_outside(
     algorithm: AlgorithmEntry, runs: Sequence[tuple[Result, int]], usual: AlgorithmEntry | None
 ) -> list[str]:
     found = ["unchecked" if algorithm.source["unchecked"] else "made elsewhere"]
-    if usual:
+    if algorithm.source["negated"]:
+        found.append("its negative values were read as positive")
+    if usual and algorithm.stochastic:
         measured = [(result, _budget(usual, groups)) for result, groups in runs]
         known = [
             (result, limits)
@@ -100,7 +102,9 @@ def _of_outside(
     return found
 
 
-def fairness_notes(study: Selection, selection: Selection, results: Results) -> dict[str, str]:
+def fairness_notes(
+    study: Selection, selection: Selection, results: Results, far_off: set[str]
+) -> dict[str, str]:
     """Return a note for each algorithm of a part of a study that a reader must be warned about."""
     if not selection.instances:
         return {}
@@ -110,6 +114,8 @@ def fairness_notes(study: Selection, selection: Selection, results: Results) -> 
         runs, found = results[algorithm.key], []
         if algorithm.outside:
             found += _of_outside(algorithm, runs, usual)
+            if algorithm.key in far_off:
+                found.append("its values look like distances from the optimum, not total values")
         elif algorithm.stochastic:  # greedy and exact are not meant to use a budget
             if usual and not _same_budget(algorithm, usual, study):
                 found.append(f"another budget: {budget_of(algorithm)}, not {budget_of(usual)}")

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from functools import lru_cache
+from itertools import combinations
 
 from dkp.analysis.runs import Runs
 from dkp.analysis.trials import failed_trials
@@ -10,6 +11,7 @@ from dkp.solvers.registry import ALGORITHMS
 from dkp.study.algorithms import AlgorithmEntry
 
 SIGN = "\N{DAGGER}"
+_USE_THE_SEED = "draw from rng or the given seed, and remove any fixed seed"
 _WHAT_THEY_ARE = {"greedy": "is one evaluation", "exact": "proves the optimum"}
 
 
@@ -58,7 +60,9 @@ def self_reported(runs: Runs) -> list[str]:
 def suspicions(runs: Runs) -> list[str]:
     """Return warnings of users' algorithms whose runs are not what a comparison assumes."""
     found = []
-    for algorithm in runs.selection.where(lambda a: a.supervised).algorithms:
+    for algorithm in runs.selection.where(
+        lambda a: a.supervised or (a.outside and a.stochastic)
+    ).algorithms:
         own = runs.frame[runs.frame["algorithm"] == algorithm.key]
         courses = (
             {
@@ -69,10 +73,15 @@ def suspicions(runs: Runs) -> list[str]:
         )
         one_answer = (own.groupby("instance")["digest"].nunique() == 1).all()
         if runs.selection.seeds > 1 and one_answer and all(len(each) == 1 for each in courses):
+            remedy = "look for a fixed seed" if algorithm.outside else _USE_THE_SEED
             found.append(
                 f"All {runs.selection.seeds} seeds of {algorithm.label} gave the same run. If it "
-                "should be random, draw from rng or the given seed, and remove any fixed seed."
+                f"should be random, {remedy}."
             )
+    values = runs.frame.groupby("algorithm")["value"].agg(tuple)
+    for one, other in combinations(runs.selection.where(lambda a: a.outside).algorithms, 2):
+        if values[one.key] == values[other.key] and len(set(values[one.key])) > len(runs.names):
+            found.append(f"{one.label} and {other.label} have the same values in every run.")
     return found + failed_trials(runs.selection)
 
 
@@ -88,13 +97,14 @@ def caveats(runs: Runs, shows_times: bool = False) -> list[str]:
     ]
     for algorithm in runs.selection.where(lambda a: a.outside).algorithms:
         unchecked = "; without choices they are unchecked" if algorithm.source["unchecked"] else ""
-        used = f"The runs of {algorithm.label}, {runs.selection.seeds} an instance,"
+        seeds = runs.selection.seeds if algorithm.stochastic else 1
+        used = f"The runs of {algorithm.label}, {seeds} an instance,"
         notes.append(f"{used} were made elsewhere, under no budget of ours{unchecked}.")
     if any(algorithm.budgeted for algorithm in runs.selection.algorithms):
         notes += [
             f"{a.label} {_WHAT_THEY_ARE[a.revised_as]}, and has no budget."
             for a in runs.selection.algorithms
-            if not a.stochastic
+            if not (a.stochastic or a.outside)
         ]
     if runs.timed:
         notes.append("Runs under a budget of time depend on the machine and on the language.")

@@ -19,9 +19,9 @@ from dkp.instances.benchmark import by_digest
 from dkp.instances.instance import Instance
 from dkp.solvers.result import Result
 from dkp.study.algorithms import AlgorithmEntry
-from dkp.study.imported.runs import UNKNOWN_COST
-from dkp.study.instances import InstanceEntry, load_instance
-from dkp.study.plan import Plan, Selection, outside_runs
+from dkp.study.imported.runs import UNKNOWN_COST, checked
+from dkp.study.instances import InstanceEntry
+from dkp.study.plan import Plan, Selection
 from dkp.study.storage.records import damaged, read_checked
 
 COLUMNS = (
@@ -47,6 +47,7 @@ class Runs:
         courses: The traces or, if the study is `timed`, the same by microseconds. The column
             `effort` has where each ends. It and `evaluations` are NaN where they are not known.
         notes: By key, what a reader must know before comparing an algorithm with the others.
+        packings: Like the histories, each run's choices; empty where they are not known.
         timed: Whether the study's budget is CPU time.
     """
 
@@ -59,6 +60,7 @@ class Runs:
     courses: dict[tuple[str, str], list[NDArray[np.int64] | None]] = field(default_factory=dict)
     notes: dict[str, str] = field(default_factory=dict)
     timed: bool = False
+    packings: dict[tuple[str, str], list[NDArray[np.uint8]]] = field(default_factory=dict)
 
     @property
     def keys(self) -> list[str]:
@@ -130,7 +132,9 @@ def _has_options(header: Mapping[str, Any], options: Mapping[str, Any]) -> bool:
     return all(header["algorithm"]["options"].get(name) == x for name, x in options.items())
 
 
-def _read(plan: Plan, selection: Selection, instance: Instance) -> dict[AlgorithmEntry, _BySeed]:
+def read_runs(
+    plan: Plan, selection: Selection, instance: Instance
+) -> dict[AlgorithmEntry, _BySeed]:
     """Return the checked runs on the selection's one instance, the exact solver's among them."""
     found: dict[AlgorithmEntry, _BySeed] = defaultdict(dict)
     for algorithm, _, first, last, path, stored in plan.needed(selection):
@@ -160,11 +164,16 @@ def _note_optimum(runs: Runs, entry: InstanceEntry, exact: Result) -> int:
     return runs.optima.get(entry.name, exact.bound)
 
 
+def far_off(frame: pd.DataFrame) -> set[str]:
+    """Return the algorithms of which most values are under a tenth of the optimum."""
+    gaps = frame["gap"].astype(float).groupby(frame["algorithm"]).median()
+    return set(gaps.index[gaps > 90])
+
+
 def load_runs(plan: Plan, selection: Selection, histories: bool = False) -> Runs:
     """Read and check every record, and every run made elsewhere, behind a selection."""
     study = plan.main if {*selection.algorithms} <= {*plan.main.algorithms} else selection
     runs = Runs(selection, pd.DataFrame(), {}, timed=is_timed(study))
-    outside = {a: outside_runs(a, plan.main) for a in selection.algorithms if a.outside}
     rows: list[tuple[Any, ...]] = []
     results: dict[str, list[tuple[Result, int]]] = defaultdict(list)
 
@@ -183,17 +192,19 @@ def load_runs(plan: Plan, selection: Selection, histories: bool = False) -> Runs
         )
         if histories:
             runs.histories.setdefault(pair, []).append(result.history)
+            runs.packings.setdefault(pair, []).append(result.choices)
         results[algorithm.key].append((replace(result, history=_NONE, choices=_NONE), entry.groups))
 
     for entry in selection.instances if selection.algorithms else ():
-        instance = load_instance(entry.source)
-        found = _read(plan, selection.on([entry]), instance)
+        instance = plan.instance(entry)
+        found = read_runs(plan, selection.on([entry]), instance)
         bound = _note_optimum(runs, entry, found[plan.optimum][1][0])
         for algorithm in selection.algorithms:
             if algorithm.outside:
-                file, made = outside[algorithm]
-                for seed, run in enumerate(made[entry.name][: selection.seeds], 1):
-                    add(algorithm, entry, seed, file.checked(run, instance, bound), ELSEWHERE, 1)
+                for seed, run in enumerate(
+                    plan.outside(algorithm)[entry.name][: selection.seeds], 1
+                ):
+                    add(algorithm, entry, seed, checked(run, instance, bound), ELSEWHERE, 1)
             for seed, (result, header, path) in found[algorithm].items():
                 if result.value > bound:
                     raise InputError(f"{path} beats the exact solver's bound")
@@ -201,4 +212,6 @@ def load_runs(plan: Plan, selection: Selection, histories: bool = False) -> Runs
     frame = pd.DataFrame(rows, columns=COLUMNS)
     frame["cost"] = frame["cost"].astype("Int64").mask(frame["cost"] == UNKNOWN_COST)
     frame = frame.astype({"evaluations": float, "effort": float, "self_reported": bool})
-    return replace(runs, frame=frame, notes=fairness_notes(study, selection, results))
+    return replace(
+        runs, frame=frame, notes=fairness_notes(study, selection, results, far_off(frame))
+    )

@@ -12,8 +12,26 @@ from dkp.study.plan import Plan
 
 def runs(plan: Plan, loaded: Runs) -> pd.DataFrame:
     """Return the runs without timings, so that the file is the same byte for byte."""
-    columns = ["algorithm", "instance", "seed", "value", "cost"]
-    return loaded.frame[columns].sort_values(columns[:3])
+    optima = loaded.frame["instance"].map(pd.Series(loaded.optima, dtype="Int64"))
+    frame = loaded.frame.assign(optimum=optima).astype({"evaluations": "Int64"})
+    columns = ["algorithm", "instance", "seed", "value", "cost", "optimum", "gap", "evaluations"]
+    return frame[columns].sort_values(columns[:3])
+
+
+def solutions(plan: Plan, loaded: Runs) -> pd.DataFrame:
+    """Return every run's packing, in a layout that an entry of `runs` reads back."""
+    frame = loaded.frame.astype({"evaluations": "Int64"})
+    packings = (
+        loaded.packings[key, name][seed - 1]
+        for key, name, seed in frame[["algorithm", "instance", "seed"]].to_numpy()
+    )
+    once = [algorithm.key for algorithm in loaded.selection.algorithms if not algorithm.stochastic]
+    return frame[["algorithm", "instance", "seed", "value", "cost", "evaluations"]].assign(
+        algorithm=frame["algorithm"].map(loaded.labels),
+        deterministic=frame["algorithm"].isin(once),
+        # With spaces, or a spreadsheet would take it for a number.
+        choices=[" ".join((choices + ord("0")).tobytes().decode()) for choices in packings],
+    )
 
 
 def traces(plan: Plan, loaded: Runs) -> pd.DataFrame:
@@ -36,7 +54,8 @@ def traces(plan: Plan, loaded: Runs) -> pd.DataFrame:
                 steps.append(trace)
         if lacking and algorithm.stochastic:
             warnings.warn(
-                f"traces.csv lacks {lacking} runs of {algorithm.label}, which have no history",
+                f"traces.csv lacks {lacking} runs of {algorithm.label}, of which the evaluations "
+                "at each improvement are not known",
                 stacklevel=1,
             )
     described = [

@@ -1,6 +1,7 @@
 """Tables with one row an algorithm, or one an option."""
 
 import shlex
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -13,13 +14,13 @@ from dkp.analysis.trials import (
     show_range,
     tuning_effort,
 )
+from dkp.comparison import published
 from dkp.comparison.rows import name_cells, remarked
 from dkp.render.table import Cell, Table
 from dkp.solvers.harness.concerns import SELF_REPORTED
 from dkp.solvers.protocol import LIMITS
 from dkp.solvers.registry import built_in
 from dkp.study.algorithms import AlgorithmEntry, show_option
-from dkp.study.identity.user_code import stated_defaults
 from dkp.study.plan import Plan
 
 
@@ -28,6 +29,22 @@ def by_family(runs: Runs, column: str) -> pd.DataFrame:
     table, parts = runs.table(column), runs.selection.by_family()
     means = {n: table.loc[[e.name for e in part.instances]].mean() for n, part in parts.items()}
     return pd.DataFrame(means | {"All": table.mean()})
+
+
+def _published_gaps(plan: Plan, runs: Runs) -> Iterator[list[Cell]]:
+    """Yield rows whose means are blank unless they are over the same instances as ours."""
+    theirs = published.published_on(plan, runs)
+    parts = [*runs.selection.by_family().values(), runs.selection]
+    for algorithm in dict.fromkeys(row.algorithm for row in theirs):
+        own = [row for row in theirs if row.algorithm == algorithm]
+        gaps = pd.Series({row.instance: published.gap_of(row, runs) for row in own})
+        means = [
+            gaps.reindex([i.name for i in part.instances]).mean(skipna=False) for part in parts
+        ]
+        name = published.name_cell(own, runs)
+        if gaps.count() < len(runs.names):
+            name = remarked(name, f"means for {gaps.count()} of {len(runs.names)} instances")
+        yield [name, *(Cell(mean, ".4f") for mean in means), Cell(None), Cell(None)]
 
 
 def mean_gaps(plan: Plan, runs: Runs) -> Table:
@@ -39,7 +56,12 @@ def mean_gaps(plan: Plan, runs: Runs) -> Table:
         if key in self_reported(runs):  # under a budget of time, it has no sign for that
             label = remarked(label, SELF_REPORTED)
         rows.append([label, *(Cell(gap, ".4f") for gap in gaps.loc[key]), optimal, evaluations])
-    return Table(["Algorithm", *gaps.columns, "Optimal %", "Evaluations"], rows)
+    columns = ["Algorithm", *gaps.columns, "Optimal %", "Evaluations"]
+    if runs.selection != plan.main:
+        return Table(columns, rows)
+    return Table(
+        columns, [*rows, *_published_gaps(plan, runs)], published.published_notes(plan, runs)
+    )
 
 
 def seconds(plan: Plan, runs: Runs) -> Table:
@@ -66,8 +88,12 @@ def _options(algorithm: AlgorithmEntry) -> dict[str, Any]:
     if "command" in source:
         return {"command": shlex.join(source["command"])} | given
     if "file" in source:
-        defaults = stated_defaults(source["file"], source["function"])
-        return {"file": source["file"], "function": source["function"]} | defaults | given
+        return {
+            "file": source["file"],
+            "function": source["function"],
+            **source["defaults"],
+            **given,
+        }
     own = {name: value for name, value in given.items() if name not in LIMITS}
     options: dict[str, Any] = vars(built_in(source["algorithm"]).options(own))
     if options.get("iterations", 0) is None:

@@ -129,6 +129,9 @@ TABLES = {
 # Plain CSV files at the top of the results folder.
 LISTS = {
     "runs": _product("lists:runs", "Runs", "One row a run."),
+    "solutions": _product("lists:solutions", "Solutions", "Each run's packing.")._replace(
+        histories=True
+    ),
     "traces": _product("lists:traces", "Traces", "One row an improvement, for iohinspector."),
 }
 

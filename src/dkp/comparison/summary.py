@@ -7,8 +7,10 @@ import pandas as pd
 from dkp.analysis.pairs import UNKNOWN
 from dkp.analysis.runs import Runs
 from dkp.analysis.summaries import CRITERIA, criteria, first_places
+from dkp.comparison import published
 from dkp.comparison.rows import criteria_cells, name_cells, tests_of
-from dkp.render.table import Table
+from dkp.render.table import Cell, Table
+from dkp.study.imported.published import Published
 from dkp.study.plan import Plan
 
 
@@ -22,17 +24,38 @@ def _tally(signs: pd.Series) -> str:
     return f"{counts.get('+', 0)}/{neither}/{counts.get('-', 0)}"
 
 
+def _published_row(plan: Plan, runs: Runs, row: Published) -> list[Any]:
+    figures = [Cell(row.figures[criterion.lower()], ".12g") for criterion in CRITERIA[:-1]]
+    cells = [
+        *figures,
+        Cell(published.gap_of(row, runs), ".4f"),
+        published.welch_sign(row, plan, runs),
+    ]
+    if plan.config["margin"] is not None:
+        cells.append("")
+    return [row.instance, runs.optima.get(row.instance), published.name_cell([row], runs), *cells]
+
+
 def summary(plan: Plan, runs: Runs) -> Table:
     tests, names, pairs = tests_of(plan, runs), name_cells(runs), _against_reference(plan, runs)
     signs, rows = {key: tests.signs(key, reference) for key, reference in pairs}, []
+    theirs = published.published_on(plan, runs)
     for (name, key), cells in criteria_cells(runs).items():
         row: list[Any] = [name, runs.optima.get(name), names[key], *cells]
         row.append(signs[key][name] if key in signs else "")
         if tests.margin is not None:
             row.append(tests.equivalent(key, plan.reference.key, name) if key in signs else "")
         rows.append(row)
+        if key == runs.keys[-1]:
+            rows += [_published_row(plan, runs, each) for each in theirs if each.instance == name]
     tallies = "; ".join(f"{runs.labels[key]} {_tally(own)}" for key, own in signs.items())
     notes = [f"The reference is {plan.reference.label}. Totals +/=/-: {tallies or 'none'}."]
+    notes += published.published_notes(plan, runs)
+    if theirs:
+        notes.append(
+            "Their Gap is from their mean. Their sign is by Welch's test, which assumes normal "
+            "means, and needs a mean, a deviation and a number of runs."
+        )
     columns = ["Instance", "OPT", "Algorithm", *CRITERIA, "Versus"]
     if tests.margin is not None:
         columns.append("Equivalent")

@@ -15,8 +15,9 @@ from dkp.errors import InputError, unknown_name
 from dkp.instances.formats import lines, listing, objects, sheet
 from dkp.instances.formats.draft import Draft
 from dkp.instances.instance import Instance
+from dkp.sheets.books import sources_in
 from dkp.sheets.files import files_in
-from dkp.sheets.text import Source, decode
+from dkp.sheets.text import Source
 
 # In the order in which they are tried: each is easier to mistake than the one before.
 FORMATS: dict[str, ModuleType] = {"json": objects, "csv": sheet, "he": listing, "lines": lines}
@@ -37,8 +38,8 @@ def read(
     """Return the instances in a file, whose format is recognised by its content.
 
     Args:
-        path: He et al.'s layout, the line-per-group layout, CSV or JSON; or a folder, a pattern
-            or a zip archive of such files. An instance without a name is named after its file.
+        path: He et al.'s layout, the line-per-group layout, CSV, a workbook or JSON; or a folder,
+            a pattern or a zip of such files. An instance without a name is named after its file.
         capacity: Used for every instance, in place of any that the file gives, and in its units.
         encoding: For a legacy code page other than Windows-1252 and GBK.
         scale: Multiplies values, costs and capacity exactly, such as by 100 for prices in cents.
@@ -100,14 +101,26 @@ def _read_file(
     scale: int,
 ) -> Iterator[tuple[str, Instance | InputError]]:
     try:
-        source = decode(file, content, encoding, scale)
-        drafts = _parse(source)
+        sources = sources_in(file, content, encoding, scale)
+        if len(sources) > 1:  # a workbook may have other sheets too
+            sources = list(filter(sheet.recognises, sources)) or sources[:1]
+        parsed = [(source, _parse(source)) for source in sources]
+        if not parsed:
+            raise InputError(f"{file}: the file is empty")
     except InputError as error:
         yield file.stem, error
         return
+    for source, drafts in parsed:
+        title = source.titles[-1] if len(parsed) > 1 else file.stem
+        yield from _instances_of(source, drafts, title, capacity)
+
+
+def _instances_of(
+    source: Source, drafts: list[Draft], title: str, capacity: int | None
+) -> Iterator[tuple[str, Instance | InputError]]:
     seen = set()
     for number, draft in enumerate(drafts, 1):
-        name = draft.name or file.stem + (f"-{number}" if len(drafts) > 1 else "")
+        name = draft.name or title + (f"-{number}" if len(drafts) > 1 else "")
         if source.guessed_encoding and draft.name and not name.isascii():
             source.warn_of_encoding(name)
         with draft.keeping_fault():

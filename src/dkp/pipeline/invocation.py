@@ -51,6 +51,11 @@ class Invocation:
             self.results, self._stamps = self.jobs.plan.results, Stamps(self.jobs.plan)
             if not self._facts.in_job:
                 self.jobs.warn_of_edits()
+                readings = (
+                    a.source["reading"] for a in self.jobs.plan.main.algorithms if a.outside
+                )
+                for line in dict.fromkeys(readings):
+                    logger.warning(line)
                 for algorithm in self.jobs.plan.main.algorithms:
                     self.jobs.plan.store.note_aliases(algorithm)
                 freshness.forget_older_rules(self.jobs.plan.store, self._facts.in_conda)

@@ -15,12 +15,11 @@ from typing import Any
 from dkp.errors import InputError
 from dkp.pipeline import launch
 from dkp.pipeline.solve_job import exact_text
-from dkp.publish.products import SIDE_STUDIES, Output, every_product, on_page
+from dkp.publish.products import SIDE_STUDIES, Output, every_output, every_product, on_page
 from dkp.solvers.registry import ALGORITHMS, built_in
 from dkp.sources import source_digest
 from dkp.study.algorithms import AlgorithmEntry, algorithm_entry
 from dkp.study.identity.revisions import FUNCTION, is_edited
-from dkp.study.imported.published import read_published
 from dkp.study.instances import ID_DIGITS
 from dkp.study.plan import Block, Plan, Selection
 from dkp.study.tuning.trials import ROUND, Tuning
@@ -34,8 +33,8 @@ def _refuse_overwriting(plan: Plan) -> None:
         for item in config[key]
         if isinstance(item, dict)
     ]
-    given = [config["published"], *(item.get("runs") or item.get("file") for item in entries)]
-    made = {file.resolve() for output in every_product() for file in output.files(plan.results)}
+    given = [plan.published_file, *(item.get("runs") or item.get("file") for item in entries)]
+    made = {file.resolve() for output in every_output() for file in output.files(plan.results)}
     for path in filter(None, given):
         if Path(path).resolve() in made:
             raise InputError(f"{path} is both an input and an output; move it, or change results")
@@ -46,7 +45,7 @@ class Jobs:
 
     def __init__(self, config: Mapping[str, Any]) -> None:
         self.plan = Plan(config)
-        read_published(config["published"], [entry.name for entry in self.plan.main.instances])
+        _ = self.plan.published  # for its errors
         _refuse_overwriting(self.plan)
         for output in every_product():
             if output.kind == "figure" and output.product.section not in SIDE_STUDIES:

@@ -13,9 +13,8 @@ from dkp.analysis.runs import Runs, load_runs
 from dkp.atomic import write_atomically
 from dkp.pipeline.launch import BRIEF
 from dkp.pipeline.stamps import Stamps
-from dkp.publish import page
 from dkp.publish.contents import contents
-from dkp.publish.products import Output
+from dkp.publish.products import Output, page_maker
 from dkp.study.plan import Plan
 
 # The main study's runs, by what they were read from. A server's jobs share them.
@@ -44,13 +43,15 @@ def _runs(stamps: Stamps, output: Output) -> Runs:
 
 def make(stamps: Stamps, output: Output) -> Sequence[str | bytes]:
     if output.kind == "page":
-        return [page.render(stamps.plan, output.name)]
+        return [importlib.import_module(page_maker(output.name)).render(stamps.plan, output.name)]
     return contents(stamps.plan, output, _runs(stamps, output))
 
 
 def prepare(kind: str, name: str, config_file: str) -> None:
     plan, output = _plan(config_file), Output(kind, name)
-    if kind != "page":
+    if kind == "page":
+        importlib.import_module(page_maker(name))
+    else:
         importlib.import_module(output.product.module)
         if not _main_runs and _is_of_main_study(plan, output):
             suspicions(_runs(Stamps(plan), output))

@@ -13,7 +13,8 @@ from typing import Any
 
 from dkp.atomic import write_atomically
 from dkp.errors import InputError
-from dkp.publish.products import SIDE_STUDIES, Output, on_page
+from dkp.publish.products import RUNS, SIDE_STUDIES, Output, on_page, page_maker
+from dkp.publish.sources import users_files
 from dkp.resources import DATA, REPORT_TEMPLATE
 from dkp.sources import source_digest
 from dkp.study.identity.code import fingerprint
@@ -67,6 +68,7 @@ class Stamps:
             [(a.id, a.label) for a in selection.algorithms],
             [(i.digest, i.name, i.family) for i in selection.instances],
             list(map(self._digest, self._records(selection))),
+            [a.source.get(key) for a in selection.algorithms for key in ("defaults", "reading")],
         )
 
     def needs(self, output: Output) -> str:
@@ -74,16 +76,20 @@ class Stamps:
         plan = self.plan
         keys = plan.config.keys() - {*_NO_BEARING, *SIDE_STUDIES}
         if output.kind == "page":
-            code, selection = source_digest("dkp.publish.page"), plan.main
+            code, selection = source_digest(page_maker(output.name)), plan.main
             files = [REPORT_TEMPLATE, *self.inputs(output)]
+            if output.name == "archive.zip":
+                files += users_files(plan)
         else:
             product = output.product
             code = source_digest(product.module, "dkp.publish.contents")
             selection = product.select(plan)
-            files = [Path(plan.config["published"])] if plan.config["published"] else []
+            files = [plan.published_file] if plan.published_file else []
             if product.section in SIDE_STUDIES:
                 keys = {product.section, "exact", "style", "alpha", "margin"}
-            if output.kind != "figure":
+            if output == RUNS:  # study.json has the whole config, and says where the records are
+                code += fingerprint([p.relative_to(plan.results) for p in self.inputs(output)])
+            elif output.kind != "figure":
                 keys.remove("style")
         # Each is dumped by itself, because the order of a grid's keys counts.
         config = [(key, json.dumps(plan.config[key])) for key in sorted(keys)]

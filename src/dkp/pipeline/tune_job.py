@@ -15,7 +15,6 @@ from dkp.pipeline import solve_job
 from dkp.solvers.protocol import LIMITS
 from dkp.solvers.registry import built_in
 from dkp.study.algorithms import options_on
-from dkp.study.identity.user_code import stated_defaults
 from dkp.study.instances import load_instance
 from dkp.study.tuning import sampler
 from dkp.study.tuning.ranges import made_to_fit, typed_like
@@ -28,7 +27,7 @@ def _defaults(source: Mapping[str, Any]) -> dict[str, Any]:
     if "algorithm" in source:
         found = vars(built_in(source["algorithm"]).options({}))
     elif "file" in source:
-        for name, text in stated_defaults(source["file"], source["function"]).items():
+        for name, text in source["defaults"].items():
             with contextlib.suppress(ValueError):  # it is no plain value
                 found[name] = ast.literal_eval(text)
     return {name: x for name, x in (found | source["options"]).items() if name not in LIMITS}

@@ -4,15 +4,18 @@ import importlib
 import re
 import warnings
 from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import Any
 
 from dkp.analysis.marks import caveats, footnotes, of_machines, suspicions
-from dkp.analysis.runs import Runs
+from dkp.analysis.runs import Runs, load_runs
+from dkp.comparison.published import impossible_figures
 from dkp.errors import TooFewError
-from dkp.publish.products import Output
+from dkp.publish.products import RUNS, Output
 from dkp.render import latex
 from dkp.render.table import Table, frame_text
 from dkp.study.plan import Plan
+from dkp.study.snapshot import snapshot
 
 
 def _or_else(make: Callable[[], Any], explain: Callable[[str], Any]) -> Any:
@@ -46,20 +49,38 @@ def figure_of(plan: Plan, output: Output, runs: Runs) -> Any:
     return _or_else(lambda: _maker(output)(plan, runs), style.message)
 
 
-def _warn(plan: Plan, output: Output, runs: Runs) -> None:
+def figure_caption(plan: Plan, output: Output, runs: Runs) -> str:
+    return " ".join([output.product.caption_in(plan), *_caveats(output, runs)])
+
+
+class Loader:
+    """Gives each product of a plan its runs, reading them once."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self._load = plan, cache(partial(load_runs, plan))
+
+    def runs(self, output: Output) -> Runs:
+        return self._load(output.product.select(self.plan), output.product.histories)
+
+    def table(self, output: Output) -> Table:
+        return table_of(self.plan, output, self.runs(output))
+
+
+def warn_of(plan: Plan, output: Output, runs: Runs) -> None:
     """Warn of the whole study only, so that each text is the same and is shown once."""
     if runs.selection == plan.main:
         mixed = of_machines(runs) if runs.timed or output.product.shows_times else []
-        for text in (*footnotes(runs), *mixed, *suspicions(runs)):
+        for text in (*footnotes(runs), *mixed, *suspicions(runs), *impossible_figures(plan, runs)):
             warnings.warn(text, stacklevel=1)
 
 
 def contents(plan: Plan, output: Output, runs: Runs) -> Sequence[str | bytes]:
     """Return the content of each of an output's files."""
     title, caption = output.product.title, output.product.caption_in(plan)
-    _warn(plan, output, runs)
+    warn_of(plan, output, runs)
     if output.kind == "list":
-        return [frame_text(_maker(output)(plan, runs))]
+        listed = frame_text(_maker(output)(plan, runs))
+        return [listed, snapshot(plan)] if output == RUNS else [listed]
     if output.kind == "table":
         table = table_of(plan, output, runs)
         typeset = table.markdown(title, caption), table.latex(output.name, title, caption)
@@ -68,7 +89,7 @@ def contents(plan: Plan, output: Output, runs: Runs) -> Sequence[str | bytes]:
 
     texts = [*runs.labels.values(), *runs.names]
     drawn = style.render(lambda: figure_of(plan, output, runs), plan.config["style"], texts)
-    caption = " ".join([caption, *_caveats(output, runs)])
+    caption = figure_caption(plan, output, runs)
     unnumbered = re.sub(r"^Fig [0-9]+[.] ", "", title)
     in_latex = latex.escape(f"{unnumbered}. {caption}")
     return [drawn["png"], drawn["pdf"], f"{in_latex}%\n", f"{title}. {caption}\n"]

@@ -12,30 +12,15 @@ import yaml
 from dkp.instances.benchmark import by_digest
 from dkp.paper.claims.verdicts import UNTESTED
 from dkp.paper.products import is_reproduction
-from dkp.paper.studies import variants
 from dkp.publish import provenance
-from dkp.publish.products import SIDE_STUDIES, Output, on_page
+from dkp.publish.products import SIDE_STUDIES, Output, exhibits
 from dkp.resources import REPORT_TEMPLATE
 from dkp.study.plan import Plan
-
-_LEADING = ("ranking", "totals", "critical_difference", "boxes", "grid", "summary")
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
     with path.open(newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
-
-
-def _applies(plan: Plan, output: Output) -> bool:
-    """Leave out what is about the paper, where the study has none of the algorithms for it."""
-    if output.product.section != "paper":
-        return output.kind != "list"
-    selection = output.product.select(plan)
-    if not selection.instances:
-        selection = (
-            variants(plan) if output.name in ("fig1", "fig2", "table1", "table2") else selection
-        )
-    return bool(selection.instances and selection.where(lambda a: a.origin != "user").algorithms)
 
 
 def _exhibit(plan: Plan, output: Output) -> dict[str, Any]:
@@ -56,10 +41,9 @@ def _mean(rows: list[dict[str, str]], column: str) -> float | None:
 
 
 def render(plan: Plan, page: str) -> str:
-    outputs = [output for output in on_page(plan, page) if _applies(plan, output)]
-    outputs.sort(key=lambda output: (*_LEADING, output.name).index(output.name))
+    outputs = exhibits(plan, page)
     verdicts, times = [], []
-    if page == "report":
+    if page == "report.html":
         verdicts = [row for row in _rows(plan.results / "claims.csv") if row["verdict"] != UNTESTED]
         times = _rows(plan.results / "tables/table10.csv")
     claims = [row for row in verdicts if row["id"].isdigit()]
@@ -68,7 +52,7 @@ def render(plan: Plan, page: str) -> str:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     return environment.from_string(REPORT_TEMPLATE.read_text(encoding="utf-8")).render(
         plan=plan,
-        reproduction=page == "report" and is_reproduction(plan),
+        reproduction=page == "report.html" and is_reproduction(plan),
         claims=claims,
         claim_tally=Counter(row["verdict"] for row in claims).most_common(),
         counts=counts,

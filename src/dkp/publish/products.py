@@ -5,17 +5,26 @@ from typing import NamedTuple
 
 from dkp.comparison import products as comparison
 from dkp.paper import products as paper
+from dkp.paper.studies import variants
 from dkp.render.product import Product
+from dkp.study import snapshot
 from dkp.study.plan import Plan, Selection
 
 PRODUCTS = {kind: paper.BY_KIND[kind] | comparison.BY_KIND[kind] for kind in comparison.BY_KIND}
 SIDE_STUDIES = ("sensitivity", "encodings", "dai2022", "ablation", "scaling", "tuned")
-PAGES = {"report": ("paper", "comparison", "provenance"), "compare": ("comparison",)}  # sections
+# What gathers products, by its file: the sections that it draws on.
+PAGES = {
+    "report.html": ("paper", "comparison", "provenance"),
+    "compare.html": ("comparison",),
+    "tables.xlsx": ("paper", "comparison"),
+    "tables.docx": ("paper", "comparison"),
+    "archive.zip": ("paper", "comparison"),
+}
+_LEADING = ("ranking", "totals", "critical_difference", "boxes", "grid", "summary")
 _LAYOUT = {
     "figure": ("figures", ("png", "pdf", "tex", "txt")),
     "table": ("tables", ("csv", "md", "tex", "html")),
     "list": ("", ("csv",)),
-    "page": ("", ("html",)),
 }
 
 
@@ -30,26 +39,56 @@ class Output(NamedTuple):
         return PRODUCTS[self.kind][self.name]
 
     def files(self, results: Path) -> list[Path]:
+        if self.kind == "page":
+            return [results / self.name]
+        if self == RUNS:
+            return [results / "runs.csv", results / snapshot.FILE]
         folder, suffixes = _LAYOUT[self.kind]
         return [results / folder / f"{self.name}.{suffix}" for suffix in suffixes]
+
+
+RUNS = Output("list", "runs")
 
 
 def every_product() -> list[Output]:
     return [Output(kind, name) for kind, products in PRODUCTS.items() for name in products]
 
 
-def on_page(plan: Plan, page: str) -> list[Output]:
-    """Return what a page is made of."""
-    exhibits = [
+def _in_sections(plan: Plan, page: str) -> list[Output]:
+    kinds = ("table",) if page in ("tables.xlsx", "archive.zip") else ("figure", "table")
+    return [
         output
         for output in every_product()
-        if output.kind != "list"
+        if output.kind in kinds
         and output.product.section in PAGES[page]
         and output.product.wanted(plan)
     ]
-    if page == "report":
-        exhibits.append(Output("list", "claims"))
-    return exhibits
+
+
+def _applies(plan: Plan, output: Output) -> bool:
+    """Leave out what is about the paper, where the study has none of the algorithms for it."""
+    if output.product.section != "paper":
+        return True
+    selection = output.product.select(plan)
+    if output.name in ("fig1", "fig2", "table1", "table2"):
+        selection = variants(plan)
+    return bool(selection.instances and selection.where(lambda a: a.origin != "user").algorithms)
+
+
+def exhibits(plan: Plan, page: str) -> list[Output]:
+    """Return the figures and tables that a page shows, in order."""
+    shown = [output for output in _in_sections(plan, page) if _applies(plan, output)]
+    leading = "paper" if paper.is_reproduction(plan) else "comparison"
+    return sorted(
+        shown, key=lambda o: (o.product.section != leading, (*_LEADING, o.name).index(o.name))
+    )
+
+
+def on_page(plan: Plan, page: str) -> list[Output]:
+    """Return what must be made for a page."""
+    if page == "report.html":
+        return [*_in_sections(plan, page), Output("list", "claims")]
+    return [*exhibits(plan, page), RUNS] if page == "archive.zip" else exhibits(plan, page)
 
 
 def every_output() -> list[Output]:
@@ -66,7 +105,7 @@ def _named(*names: str) -> list[Output]:
 
 
 def targets() -> dict[str, list[Output]]:
-    variants = (
+    of_variants = (
         "runs-variants",
         "fig1",
         "fig2",
@@ -78,11 +117,20 @@ def targets() -> dict[str, list[Output]]:
         "table4",
     )
     return {
-        "all": [*_named("runs", "digests", "claims"), Output("page", "report")],
+        "all": [*_named("runs", "digests", "claims"), Output("page", "report.html")],
         **{
             output.name: _named(output.name) for output in every_product() if "-" not in output.name
         },
         "summary": _named("summary", "totals"),
-        "compare": [*_named("runs", "traces"), Output("page", "compare")],
-        "variants": _named(*variants, "friedman"),
+        "compare": [*_named("runs", "traces"), Output("page", "compare.html")],
+        "workbook": [Output("page", "tables.xlsx")],
+        "document": [Output("page", "tables.docx")],
+        "archive": [Output("page", "archive.zip")],
+        "variants": _named(*of_variants, "friedman"),
     }
+
+
+def page_maker(page: str) -> str:
+    """Return the module whose `render` makes a page."""
+    module = {".html": "page", ".xlsx": "workbook", ".docx": "document", ".zip": "archive"}
+    return f"dkp.publish.{module[Path(page).suffix]}"

@@ -37,12 +37,17 @@ class Cell(NamedTuple):
         return "" if self.blank else format(self.content, self.spec)
 
 
-def _cell(entry: Any) -> Cell:
+def as_cell(entry: Any) -> Cell:
     return entry if isinstance(entry, Cell) else Cell(entry)
 
 
+def printable(text: str) -> str:
+    """Replace the control characters that an office document cannot hold."""
+    return re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text)
+
+
 def _plain(entry: Any) -> str:
-    cell = _cell(entry)
+    cell = as_cell(entry)
     if isinstance(cell.content, str):  # a sign by itself is no formula
         return cell.content if cell.content in ("+", "-", "=") else as_text(cell.content)
     if cell.blank:
@@ -51,7 +56,7 @@ def _plain(entry: Any) -> str:
 
 
 def _note(row: Sequence[Any], columns: Sequence[Any]) -> str:
-    names = {c.content: c.note for c in map(_cell, (*row, *columns)) if c.note is not None}
+    names = {c.content: c.note for c in map(as_cell, (*row, *columns)) if c.note is not None}
     if len(names) == 1:
         return "".join(names.values())
     return ". ".join(f"{name}: {note}" for name, note in names.items() if note)
@@ -98,33 +103,33 @@ class Table:
 
     def _shown(self, escape: Callable[[str], str], bold: str) -> list[list[str]]:
         return [
-            [(bold if cell.bold else "%s") % escape(str(cell)) for cell in map(_cell, row)]
+            [(bold if cell.bold else "%s") % escape(str(cell)) for cell in map(as_cell, row)]
             for row in self.rows
         ]
 
-    def _textual(self) -> list[bool]:
+    def textual(self) -> list[bool]:
         """Return which columns are text, and so flush left."""
         columns = zip(*self.rows, strict=True)
-        return [any(isinstance(_cell(entry).content, str) for entry in c) for c in columns]
+        return [any(isinstance(as_cell(entry).content, str) for entry in c) for c in columns]
 
     def plain_rows(self) -> list[list[Any]]:
         """Return the header and the rows for programs."""
         if not self.rows:
             return [["note"], *([note] for note in self.notes)]
         lines = [[*self.columns, *self.facts], *([*r, *self.facts.values()] for r in self.rows)]
-        if any(_cell(entry).note is not None for line in lines for entry in line):
+        if any(as_cell(entry).note is not None for line in lines for entry in line):
             lines = [
                 [*lines[0], "Note"],
                 *([*line, _note(line, self.columns)] for line in lines[1:]),
             ]
         order = sorted(range(len(lines[0])), key=lambda place: lines[0][place] in self.last_in_csv)
-        return [[_cell(line[place]).content for place in order] for line in lines]
+        return [[as_cell(line[place]).content for place in order] for line in lines]
 
     def csv(self) -> str:
         return csv_text(self.plain_rows())
 
     def markdown(self, title: str, caption: str) -> str:
-        rule = [":--" if textual else "--:" for textual in self._textual()]
+        rule = [":--" if textual else "--:" for textual in self.textual()]
         rows = [list(map(_markdown, self.headings)), rule, *self._shown(_markdown, "**%s**")]
         body = ["\n".join(f"| {' | '.join(row)} |" for row in rows)] if self.rows else []
         heading = f"**{_markdown(title)}.** {_markdown(caption)}"
@@ -136,20 +141,20 @@ class Table:
             f"{re.sub(r'^Table [0-9]+[.] ', '', title)}. {caption}",
             " ".join(self.notes),
         )
-        shown = ([latex.Text(str(c), c.bold) for c in map(_cell, row)] for row in self.rows)
+        shown = ([latex.Text(str(c), c.bold) for c in map(as_cell, row)] for row in self.rows)
         rows = [[latex.Text(column) for column in self.headings], *shown]
         if not self.rows:
             return latex.floats(
                 f"tab:{name}", heading, "", [[latex.Text("Note")], [latex.Text(notes)]], [True]
             )
-        return latex.floats(f"tab:{name}", heading, notes, rows, self._textual())
+        return latex.floats(f"tab:{name}", heading, notes, rows, self.textual())
 
     def html(self) -> str:
         """Return a fragment for the report."""
         notes = "".join(f'<p class="note">{html.escape(note)}</p>\n' for note in self.notes)
         if not self.rows:
             return notes
-        classes = [' class="text"' if textual else "" for textual in self._textual()]
+        classes = [' class="text"' if textual else "" for textual in self.textual()]
 
         def line(tag: str, cells: Iterable[str]) -> str:
             pairs = zip(classes, cells, strict=True)

@@ -14,6 +14,9 @@ _SPACED = re.compile(r"(?<=\d)[ '\xa0\u202f\u2019](?=\d{3}(\D|$))|^[$€£¥]\s*
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
 _GROUPED_WITH_DECIMALS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*(?!\1)[.,]\d+")
 
+_SEPARATORS = "\t;|\uff1b\uff0c,"
+csv.field_size_limit(max(csv.field_size_limit(), 50_000_000))  # a packing is one cell
+
 
 class Sheet(NamedTuple):
     """A file, and its header's line and names."""
@@ -75,7 +78,7 @@ class Sheet(NamedTuple):
         cell = _SPACED.sub("", in_english(cell))
         if both := _GROUPED_WITH_DECIMALS.fullmatch(cell):
             cell = cell.replace(both[1], "")
-        elif _GROUPED.fullmatch(cell):
+        elif _GROUPED.fullmatch(cell) and not self.source.titles:  # a workbook has real numbers
             usual_mark = cell[-4] == ("." if self.delimiter == "," else ",") and len(cell) < 8
             if not (usual_mark and (scale % 1000 == 0 or cell.endswith(".000"))):
                 cause = "is not a whole number, or has a thousands separator: save it without"
@@ -83,6 +86,23 @@ class Sheet(NamedTuple):
                     cause += ", or for three decimals give --scale 1000"
                 raise self.source.error(line, f"{cell!r} {cause}")
         return self.source.number(line, cell.replace(",", "."), scaled)
+
+
+def plain_word(cell: str) -> str:
+    return re.sub(r"[\W_]", "", in_english(cell).lower())
+
+
+def any_sheet(source: Source) -> Sheet:
+    """Return a sheet with no header, split at the separator that most lines have, or at spaces."""
+    lines = [text[:10_000] for _, text in islice(source.lines(), 200)]
+
+    def lines_split_by(separator: str) -> int:
+        return sum(len(next(csv.reader([text], delimiter=separator))) > 1 for text in lines)
+
+    best = "," if source.titles else max(_SEPARATORS, key=lines_split_by)
+    if not source.titles and 2 * lines_split_by(best) < len(lines):
+        best = " "
+    return Sheet(source, 0, best, [])
 
 
 def find_sheet(
@@ -93,7 +113,7 @@ def find_sheet(
         text = text[:10_000]
         for delimiter in ",;\t|\uff0c\uff1b" if re.search(r"[^\W\d_]", text) else "":
             cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
-            columns = [name(re.sub(r"[\W_]", "", in_english(cell).lower())) for cell in cells]
+            columns = [name(plain_word(cell)) for cell in cells]
             if is_header(set(columns)):
                 return Sheet(source, line, delimiter, columns)
     return None

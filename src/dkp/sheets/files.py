@@ -10,26 +10,29 @@ from pathlib import Path, PurePath
 
 from dkp.errors import InputError
 from dkp.sheets import text
+from dkp.sheets.books import is_workbook
 from dkp.sheets.text import natural_order, read_bytes
 
-_NO_INSTANCE = re.compile(r"\.|__MACOSX$|~\$|(readme|licen[cs]e|copying)\b|thumbs\.db$", re.I)
+_NO_DATA = re.compile(r"\.|__MACOSX$|~\$|(readme|licen[cs]e|copying)\b|thumbs\.db$", re.I)
 
 
-def _may_hold_instances(inner: PurePath) -> bool:
-    return not any(_NO_INSTANCE.match(part) for part in inner.parts)
+def _may_hold_data(inner: PurePath) -> bool:
+    return not any(_NO_DATA.match(part) for part in inner.parts)
 
 
 def _unpack(path: Path, content: bytes) -> Iterator[tuple[Path, bytes]]:
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
-            raise InputError(f"{path}: a workbook; save it as CSV")
+            raise InputError(
+                f"{path}: a workbook of a kind that dkp cannot read; save it as .xlsx or CSV"
+            )
         entries = [entry for entry in archive.infolist() if not entry.is_dir()]
         if sum(entry.file_size for entry in entries) > text.MAX_BYTES:
             raise InputError(f"{path}: unpacked, {text.too_large()}")
         for entry in sorted(entries, key=lambda entry: natural_order(entry.filename)):
             inner = PurePath(entry.filename.replace("\\", "/").lstrip("/"))
-            if _may_hold_instances(inner):
+            if _may_hold_data(inner):
                 with archive.open(entry) as file:
                     yield path / inner, file.read(entry.file_size + 1)  # whatever its data hold
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
@@ -38,12 +41,10 @@ def _unpack(path: Path, content: bytes) -> Iterator[tuple[Path, bytes]]:
 
 def paths_of(path: Path) -> list[Path]:
     if path.is_dir():
-        return [
-            p for p in path.rglob("*") if p.is_file() and _may_hold_instances(p.relative_to(path))
-        ]
+        return [p for p in path.rglob("*") if p.is_file() and _may_hold_data(p.relative_to(path))]
     if not path.exists() and glob.has_magic(str(path)):
         matches = map(Path, glob.glob(str(path), recursive=True))  # noqa: PTH207  (it may be absolute)
-        return [p for p in matches if p.is_file() and _may_hold_instances(PurePath(p.name))]
+        return [p for p in matches if p.is_file() and _may_hold_data(PurePath(p.name))]
     return [path]
 
 
@@ -52,9 +53,9 @@ def files_in(path: Path) -> Iterator[tuple[Path, Path, bytes]]:
     found = False
     for file in sorted(paths_of(path), key=lambda file: natural_order(str(file))):
         content = read_bytes(file)
-        is_archive = content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+        is_archive = content.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not is_workbook(content)
         for member in _unpack(file, content) if is_archive else [(file, content)]:
             found = True
             yield file, *member
     if not found:
-        raise InputError(f"{path}: it matches no file that could hold an instance")
+        raise InputError(f"{path}: it matches no file")

@@ -59,9 +59,15 @@ class Source:
     text: str
     guessed_encoding: bool
     scale: int = 1
+    titles: tuple[str, ...] = ()  # of a workbook's sheet or a MATLAB variable, made into CSV
+
+    def place(self, line: int) -> str:
+        if self.titles:
+            return f"{self.path}, {'.'.join(self.titles)}, row {line}"
+        return f"{self.path}, line {line}"
 
     def error(self, line: int, cause: str) -> InputError:
-        return InputError(f"{self.path}, line {line}: {cause}")
+        return InputError(f"{self.place(line)}: {cause}")
 
     def warn_of_encoding(self, name: str) -> None:
         cause = f"{name!r} was read as Windows-1252; give the encoding if that is wrong"
@@ -163,7 +169,10 @@ def _in_gbk(content: bytes) -> str | None:
 
 def decode(path: Path, content: bytes, encoding: str | None, scale: int = 1) -> Source:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError(f"{path}: a workbook or an archive; save it as CSV, or unpack it")
+        raise InputError(
+            f"{path}: a workbook or an archive of a kind that dkp cannot read; "
+            "save it as .xlsx or CSV, or unpack it"
+        )
     encoding, guessed = _detect(content) or encoding, False
     try:
         text = content.decode(encoding or "utf-8")

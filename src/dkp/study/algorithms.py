@@ -6,7 +6,7 @@ be missing but never stale.
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
@@ -20,7 +20,13 @@ from dkp.solvers.solve import RESERVED, check_limits
 from dkp.study.identity.code import fingerprint
 from dkp.study.identity.former import former_digests
 from dkp.study.identity.revisions import FUNCTION, first_release, revision
-from dkp.study.identity.user_code import command_files, dependencies, file_digest, read_code
+from dkp.study.identity.user_code import (
+    command_files,
+    dependencies,
+    file_digest,
+    read_code,
+    stated_defaults,
+)
 from dkp.study.imported.runs import read_outside
 from dkp.study.instances import identifier
 from dkp.study.tuning.trials import Tuning
@@ -38,8 +44,8 @@ class AlgorithmEntry:
         origin: That of `BuiltIn`, or "user" for a file or an entry with a label of its own.
         former_ids: The folders in which earlier releases would have filed the same runs.
         source: Its `algorithm`, `file` and `function`, `command`, or `runs`; the `options` that
-            differ from the defaults; and perhaps `depends`, `per_group` (its evaluations for each
-            group) and `seconds_per_group`.
+            differ from the defaults; and perhaps `depends`, a function's `defaults`, `per_group`
+            (its evaluations for each group) and `seconds_per_group`.
         budgeted: Whether it has the study's budget.
         tune: Its `tune` in the config, from which the plan makes its `tuning`. The chosen options
             are not in `source`; the id stands for them.
@@ -108,6 +114,7 @@ def _users_entry(source: dict[str, Any], label: str | None) -> AlgorithmEntry:
         files, code = files + command_files(source["command"]), source["command"]
     else:
         found = read_code(Path(source["file"]))
+        source["defaults"] = stated_defaults(source["file"], source["function"])
         code, formers = [found.digest, source["function"]], former_digests(found, source)
         # It may hand part of its work to a built-in swarm, whose runs can be corrected.
         words = found.words | set(re.findall(r"[\w-]+", json.dumps(options)))
@@ -183,23 +190,32 @@ def show_options(options: Mapping[str, Any]) -> str:
     return ", ".join(f"{name}={show_option(value)}" for name, value in options.items())
 
 
-def algorithm_entries(
-    item: str | Mapping[str, Any], budget: Mapping[str, Any] | None
+def _outside_entries(
+    item: Mapping[str, Any], names: Sequence[str], seeds: int
 ) -> Iterator[AlgorithmEntry]:
-    """Yield the algorithms that one item of the config stands for."""
+    found = read_outside(item, names, seeds)
+    if "label" in item and len(found.runs) > 1:
+        raise InputError(f"{item['runs']} has {len(found.runs)} algorithms, but one label")
+    for name, by_instance in found.runs.items():
+        runs = [run for own in by_instance.values() for run in own]
+        source = {**item, "name": name, "options": {}, "reading": found.reading}
+        source |= {"unchecked": not all(run.choices for run in runs), "negated": found.negated}
+        label, stochastic = item.get("label", name), not all(run.deterministic for run in runs)
+        id = identifier(name, fingerprint(found.digest, name))
+        yield AlgorithmEntry(label, label, "user", stochastic, id, (), source)
+
+
+def algorithm_entries(
+    item: str | Mapping[str, Any],
+    budget: Mapping[str, Any] | None,
+    names: Sequence[str],
+    seeds: int,
+) -> Iterator[AlgorithmEntry]:
+    """Yield the algorithms that an item of the config stands for, in a study of these instances."""
     if isinstance(item, str) or not item.keys() & {"runs", "grid"}:
         yield algorithm_entry(item, budget)
     elif "runs" in item:
-        found = read_outside(item["runs"], item.get("encoding"))
-        if "label" in item and len(found.rows) > 1:
-            raise InputError(f"{item['runs']} has {len(found.rows)} algorithms, but one label")
-        for name, by_instance in found.rows.items():
-            label, source = item.get("label", name), {**item, "name": name, "options": {}}
-            runs = (run for by_seed in by_instance.values() for run in by_seed.values())
-            source["unchecked"] = not all(run.choices for run in runs)
-            yield AlgorithmEntry(
-                label, label, "user", True, identifier(name, found.digest), (), source
-            )
+        yield from _outside_entries(item, names, seeds)
     else:
         base, options = item.get("label") or plain_label(item), item.get("options", {})
         if item.get("tune"):

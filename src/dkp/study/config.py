@@ -96,7 +96,7 @@ def _typed(value: Any, rule: Mapping[str, Any], untyped: bool) -> Any:
                 value = plain
     if isinstance(value, float) and "integer" in kinds and value.is_integer():
         return int(value)
-    if type(value) in (int, float) and "string" in kinds:
+    if type(value) in (int, float) and "string" in kinds and "integer" not in kinds:
         return str(value)
     is_path = isinstance(value, str) and rule.get("format") == "path"
     return expanduser(value) if is_path else value  # noqa: PTH111  (no error for an unknown user)

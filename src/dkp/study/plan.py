@@ -4,18 +4,21 @@ import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from dkp.errors import InputError, unknown_name
 from dkp.instances.benchmark import by_digest
 from dkp.instances.generator import FAMILIES
+from dkp.instances.instance import Instance
 from dkp.solvers.protocol import LIMITS
 from dkp.solvers.registry import built_in
 from dkp.study.algorithms import AlgorithmEntry, algorithm_entries, algorithm_entry, limits_on
 from dkp.study.identity.code import fingerprint
-from dkp.study.imported.runs import Outside, OutsideRun, read_outside
+from dkp.study.imported.layouts import OutsideRun
+from dkp.study.imported.published import Published, read_published
+from dkp.study.imported.runs import checked, first_runs, read_outside
 from dkp.study.instances import (
     ID_DIGITS,
     InstanceEntry,
@@ -83,24 +86,7 @@ def _refuse_duplicates(kind: str, names: Iterable[str], remedy: str) -> None:
             raise InputError(f"the config has {count} {kind} called {name!r}; {remedy}")
 
 
-def outside_runs(
-    algorithm: AlgorithmEntry, selection: Selection
-) -> tuple[Outside, dict[str, list[OutsideRun]]]:
-    file = read_outside(algorithm.source["runs"], algorithm.source.get("encoding"))
-    names = [instance.name for instance in selection.instances]
-    return file, file.select(algorithm.source["name"], names, selection.seeds)
-
-
-def _check_early(algorithm: AlgorithmEntry, selection: Selection) -> None:
-    """Refuse now what would otherwise fail after the solving has begun."""
-    if algorithm.outside:
-        file, runs = outside_runs(algorithm, selection)
-        for entry in selection.instances:
-            known = by_digest().get(entry.digest)
-            instance = load_instance(entry.source)
-            for run in runs[entry.name]:
-                file.checked(run, instance, known.optimum if known else run.value)
-        return
+def _check_options(algorithm: AlgorithmEntry, selection: Selection) -> None:
     for groups in sorted({instance.groups for instance in selection.instances}):
         options = {k: x for k, x in algorithm.source["options"].items() if k not in LIMITS}
         evaluations = limits_on(algorithm.source, groups).evaluations
@@ -118,6 +104,7 @@ class Plan:
         self.results = Path(config["results"])
         self.store = Store(self.results)
         self.optimum = algorithm_entry({"algorithm": "exact", "options": config["exact"]})
+        self._outside: dict[str, dict[str, list[OutsideRun]]] = {}
         self.main = self.select(config)
         self.figure_instances = self._figure_instances()
         self.reference = self._reference()
@@ -127,14 +114,15 @@ class Plan:
 
     def select(self, section: Mapping[str, Any]) -> Selection:
         """Return what a part of the config lists: `algorithms`, `instances`, `seeds`, `budget`."""
-        budget, plain_exact = section.get("budget"), algorithm_entry("exact")
-        entries = (e for item in section["algorithms"] for e in algorithm_entries(item, budget))
-        algorithms = tuple(
-            self.optimum if e == plain_exact else self.store.current(e) for e in entries
-        )
         if not section["instances"]:
             raise InputError("the config lists no instances")
         instances = tuple(e for item in section["instances"] for e in instance_entries(item))
+        study = section.get("budget"), [instance.name for instance in instances], section["seeds"]
+        entries = (e for item in section["algorithms"] for e in algorithm_entries(item, *study))
+        plain_exact = algorithm_entry("exact")
+        algorithms = tuple(
+            self.optimum if e == plain_exact else self.store.current(e) for e in entries
+        )
         for names in ([a.key for a in algorithms], [a.label for a in algorithms]):
             _refuse_duplicates("algorithms", names, "give each a label of its own")
         _refuse_duplicates("instances", (i.name for i in instances), "rename or remove one")
@@ -146,8 +134,38 @@ class Plan:
             )
         selection = Selection(algorithms, instances, section["seeds"])
         for algorithm in algorithms:
-            _check_early(algorithm, selection)
+            if algorithm.outside:  # refuse now what would fail after the solving has begun
+                self._check_outside(algorithm, selection)
+            else:
+                _check_options(algorithm, selection)
         return selection
+
+    def instance(self, entry: InstanceEntry) -> Instance:
+        return load_instance(entry.source)
+
+    def outside(self, algorithm: AlgorithmEntry) -> dict[str, list[OutsideRun]]:
+        """Return the runs of an algorithm that were made elsewhere, by instance."""
+        return self._outside[algorithm.id]
+
+    @cached_property
+    def published(self) -> list[Published]:
+        return read_published(self.config["published"], [i.name for i in self.main.instances])
+
+    @property
+    def published_file(self) -> Path | None:
+        given = self.config["published"]
+        return Path(given if isinstance(given, str) else given["file"]) if given else None
+
+    def _check_outside(self, algorithm: AlgorithmEntry, selection: Selection) -> None:
+        source, names = algorithm.source, [instance.name for instance in selection.instances]
+        own = read_outside(source, names, selection.seeds).runs[source["name"]]
+        seeds = selection.seeds if algorithm.stochastic else 1
+        runs = first_runs(source["runs"], source["name"], own, names, seeds)
+        self._outside[algorithm.id] = self._outside.get(algorithm.id, {}) | runs
+        for entry in selection.instances:
+            known, instance = by_digest().get(entry.digest), self.instance(entry)
+            for run in runs[entry.name]:
+                checked(run, instance, known.optimum if known else run.value)
 
     def _tuned(
         self, entry: AlgorithmEntry, effort: Mapping[str, Any], training: tuple[InstanceEntry, ...]
@@ -231,9 +249,13 @@ class Plan:
             seed = blocks[-1].last + 1
         return blocks
 
-    def needed(self, selection: Selection) -> Iterator[Block]:
-        """Yield the blocks behind a selection, with those that give its optima."""
+    def _pairs(self, selection: Selection) -> Iterator[tuple[AlgorithmEntry, InstanceEntry]]:
         solved = dict.fromkeys((*selection.where(lambda a: not a.outside).algorithms, self.optimum))
         for instance in selection.instances if selection.algorithms else ():
             for algorithm in solved:
-                yield from self._covers(algorithm, instance, selection.seeds)
+                yield algorithm, instance
+
+    def needed(self, selection: Selection) -> Iterator[Block]:
+        """Yield the blocks behind a selection, with those that give its optima."""
+        for algorithm, instance in self._pairs(selection):
+            yield from self._covers(algorithm, instance, selection.seeds)

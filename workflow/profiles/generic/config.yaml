@@ -9,5 +9,6 @@ cores: 4
 local-cores: 1
 retries: 2
 latency-wait: 60
-groups: [compile=compile, solve=solve, collect=analyse, tabulate=analyse, plot=analyse]
+groups:
+  [compile=compile, solve=solve, collect=analyse, export=analyse, tabulate=analyse, plot=analyse]
 group-components: [compile=10, solve=20, analyse=15]

@@ -6,5 +6,6 @@ cores: 4 # the most that one submission asks for
 local-cores: 1
 retries: 2 # each time with more memory and run time
 latency-wait: 60
-groups: [compile=compile, solve=solve, collect=analyse, tabulate=analyse, plot=analyse]
+groups:
+  [compile=compile, solve=solve, collect=analyse, export=analyse, tabulate=analyse, plot=analyse]
 group-components: [compile=10, solve=20, analyse=15]

@@ -6,9 +6,10 @@ import pandas as pd
 
 from dkp.analysis.runs import Runs
 from dkp.analysis.summaries import CRITERIA, criteria, merits, ranks
+from dkp.comparison.published import impossible_figures, name_cell
 from dkp.comparison.rows import criteria_cells, name_cells
 from dkp.render.table import Cell, Table
-from dkp.study.imported.published import Published, read_published
+from dkp.study.imported.published import Published
 from dkp.study.plan import Plan
 
 _NONE = "The config has no algorithm of this comparison on such an instance."
@@ -16,7 +17,7 @@ _OURS = "Rows marked published are their authors' figures; all others are our ru
 
 
 def _published(plan: Plan, figures: tuple[str, ...]) -> list[Published]:
-    rows = read_published(plan.config["published"], [entry.name for entry in plan.main.instances])
+    rows = plan.published
     return [row for row in rows if not all(math.isnan(row.figures[f.lower()]) for f in figures)]
 
 
@@ -38,9 +39,11 @@ def family(plan: Plan, runs: Runs) -> Table:
         for row in published:
             if row.instance == name:
                 cells = (Cell(row.figures[criterion.lower()], ".12g") for criterion in CRITERIA)
-                rows.append([*start, f"{row.algorithm} (published)", *cells])
+                rows.append([*start, name_cell([row], runs), *cells])
     source = _OURS if published else _source(runs, "figures")
-    return Table(["Instance", "OPT", "Algorithm", *CRITERIA], rows, [source])
+    return Table(
+        ["Instance", "OPT", "Algorithm", *CRITERIA], rows, [source, *impossible_figures(plan, runs)]
+    )
 
 
 def average_ranks(plan: Plan, runs: Runs) -> Table:
