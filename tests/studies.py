@@ -8,6 +8,7 @@ from dkp.pipeline.jobs import Jobs
 from dkp.pipeline.product_job import make
 from dkp.pipeline.solve_job import solve_block
 from dkp.pipeline.stamps import Stamps
+from dkp.pipeline.tune_job import tune_round
 from dkp.publish.products import Output
 from dkp.study.config import load_config
 from dkp.study.plan import Plan
@@ -35,6 +36,10 @@ class Study:
 
     def solved(self, output):
         jobs = Jobs(self.config)
+        for algorithm in output.product.select(jobs.plan).algorithms:
+            if tuning := algorithm.tuning:
+                job = jobs.describe_round(tuning.folder.name, tuning.trials)
+                tune_round(json.loads(job), tuning.outcome)
         for block in jobs.blocks(output):
             if not block.stored:
                 solve_block(json.loads(jobs.describe(block)), block.path, 1)

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -54,10 +55,13 @@ def test_the_program_in_octave(here):
 
 @pytest.mark.slow
 def test_from_an_empty_folder_to_a_pdf(tmp_path):
+    start = [sys.executable, "-m", "dkp", "init", tmp_path]
     folder, page = Folder(tmp_path), (ROOT / "docs/own-algorithm.md").read_text()
+    assert b"already has config.yaml" in subprocess.run(start, capture_output=True).stderr
+    (tmp_path / "config.yaml").unlink()
+    subprocess.run(start, check=True)
     for name in ("wolves.py", "config.yaml", "paper.tex"):
-        assert (EXAMPLES / name).read_text() in page
-        shutil.copy(EXAMPLES / name, tmp_path)
+        assert (tmp_path / name).read_text() in page
     assert folder.run("compare").endswith("Ready: results/compare.html\n")
     assert "<h1>Grey wolves on the" in (folder.results / "compare.html").read_text()
     if not shutil.which("pdflatex"):

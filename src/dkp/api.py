@@ -34,7 +34,7 @@ def _file_entry(function: Any) -> dict[str, str]:
         or vars(module).get(name) is not function
     ):
         raise InputError(
-            f"jobs run in other processes, so {name} must be at the top level of a file of its own. "
+            f"jobs run in other processes, so {name} must be at the top level of its own file. "
             "In a notebook, start its cell with %%writefile mine.py, with its imports, and pass "
             f'{{"file": "mine.py", "function": "{name}"}}'
         )

@@ -143,10 +143,12 @@ def test_bars_join_the_ranks_within_the_critical_difference():
     [([2, 3], "linear"), ([0, 0], "linear"), ([0.01, 9], "log"), ([0, 0.01, 9], "symlog")],
 )
 def test_the_gap_axis_follows_the_data(gaps, scale):
-    panel = style.figure(2).add_subplot()
-    axes.gap_axis(panel, "y", gaps)
+    panel, other = style.figure(2).subplots(2)
+    panel.set_ylabel("Gap")
+    axes.gap_axes([(panel, gaps), (other, [0.4, 0.5])], "y")
     low, high = panel.get_ylim()
-    assert panel.get_yscale() == scale
+    assert (panel.get_ylabel(), other.get_yscale()) == (f"Gap, {scale} scale", scale)
+    assert min(len(each.get_yticks()) for each in (panel, other)) >= 3
     assert min(gaps) / 2 - 0.1 < low < min(gaps) <= max(gaps) < high < 2 * max(gaps) + 0.1
 
 

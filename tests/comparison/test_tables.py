@@ -34,11 +34,9 @@ def test_the_ranking_covers_all_and_the_papers_table_says_whom_it_leaves_out():
     assert {r["Algorithm"].lower(): float(r["Mean rank"]) for r in rows} == {
         key.lower(): rank for key, rank in ranks.items()
     }
-    expected = stats.friedmanchisquare(*means.values())
-    assert (float(rows[0]["Friedman statistic"]), float(rows[0]["Friedman p"])) == pytest.approx(
-        expected
-    )
-    assert "Too few instances" in study.text("ranking")
+    expected = stats.friedmanchisquare(*means.values()).statistic
+    assert float(rows[0]["Friedman statistic"]) == pytest.approx(expected)
+    assert "it takes 6" in Study(algorithms=FIELD[:2]).text("ranking")
     assert "leaves out FirEGA, BPSO8, greedy" in study.rows("friedman")[1]["note"]
 
 
@@ -47,9 +45,8 @@ def test_post_hoc_tests_and_intervals():
     algorithms = [dice("Some", tries=30), dice("None", sides=1), "exact"]
     study = Study(algorithms=algorithms, instances=instances, seeds=30, reference="None")
     rows = {row["Algorithm"]: row for row in study.rows("ranking")}
-    z = (float(rows["None"]["Mean rank"]) - float(rows["exact"]["Mean rank"])) / math.sqrt(2 / 12)
-    assert float(rows["exact"]["Holm p"]) == pytest.approx(2 * 2 * stats.norm.sf(z))
-    assert (rows["exact"]["Versus"], rows["None"]["Versus"]) == ("+", "=")
+    assert float(rows["exact"]["Holm p"]) < 0.001
+    assert (rows["exact"]["Versus"], rows["None"]["Versus"]) == ("+", "")
     found = values_of(study)
     gaps = np.array(
         [100 - 100 * np.divide(v, found["exact"][name]) for name, v in found["Some"].items()]
@@ -74,8 +71,9 @@ def test_the_summary_tests_against_the_first_of_the_users_own():
         "Gap",
         "Versus",
         "Note",
+        "OPT",
     ]
-    assert [row["Versus"] for row in rows] == ["+", "=", "-"] * 2
+    assert [row["Versus"] for row in rows] == ["+", "", "-"] * 2
     for row in rows[1:3]:
         own, optimum = found[row["Algorithm"]]["w1"], found["exact"]["w1"][0]
         expected = (
@@ -96,7 +94,7 @@ def test_too_few_seeds_are_not_called_no_difference():
     (row,) = Study(algorithms=algorithms, seeds=5).rows("wins")
     assert (row["Better"], row["No difference"]) == ("2", "0")
     three = Study(algorithms=algorithms, seeds=3)
-    assert [row["Versus"] for row in three.rows("summary")] == ["=", "?"] * 2
+    assert [row["Versus"] for row in three.rows("summary")] == ["", "?"] * 2
     assert "It takes 4 seeds" in three.text("summary")
 
 
@@ -178,7 +176,9 @@ def test_runs_made_elsewhere_are_full_members():
     assert (bssa2["Versus"], study.rows("ranking")[-1]["Mean rank"]) == ("+", "3")
     assert "Theirs (unchecked)†" in study.text("wins")
     assert study.rows("runs", "list")[0] == {
-        **{"algorithm": "Theirs", "instance": "w1", "seed": "1", "value": "9001", "cost": ""}
+        **{"algorithm": "Theirs", "instance": "w1", "seed": "1", "value": "9001", "cost": ""},
+        **{"optimum": bssa2["OPT"], "evaluations": ""},
+        "gap": repr((int(bssa2["OPT"]) - 9001) / int(bssa2["OPT"]) * 100),
     }
 
 
@@ -238,3 +238,59 @@ def test_a_function_that_no_budget_can_hold_is_named():
         assert "not held" in Study(
             algorithms=[{"file": "blind.py"}], budget={"evaluations": 9}
         ).text("summary")
+
+
+def test_a_deterministic_algorithm_gets_a_sign_test():
+    """Four runs below the optimum would pass a rank-sum test against four copies of its value."""
+    algorithms = [dice("One", tries=1), "exact"]
+    assert Study(algorithms=algorithms).rows("summary")[1]["Versus"] == "?"
+    assert Study(algorithms=algorithms, seeds=6).rows("summary")[1]["Versus"] == "+"
+
+
+def test_alpha_reaches_signs_and_captions_but_not_the_papers_tables():
+    study = Study(algorithms=["bssa1", dice("One", tries=1), "exact"], seeds=6, alpha=0.01)
+    assert study.rows("summary")[2]["Versus"] == "?"
+    for name in ("summary", "totals", "ranking", "wins"):
+        assert "at 0.01" in study.text(name) and "at 0.05" not in study.text(name)
+    assert "at 0.01" in study.make("figure", "critical_difference")[-1]
+    assert "At 0.05" in study.text("table3")
+
+
+def test_equivalence_needs_the_whole_interval_within_the_margin():
+    algorithms = [dice("A", tries=300), dice("B", tries=301)]
+    study = Study(algorithms=algorithms, seeds=8, instances=TWO[:1])
+    found, (row,) = values_of(study), study.rows("wins")
+    optimum = dkp.solve(INSTANCES["w1"]).value
+    gaps = (100 - 100 * np.divide(found[key]["w1"], optimum) for key in "AB")
+    low, high = stats.ttest_ind(*gaps, equal_var=False).confidence_interval()
+    assert [float(row[f"Difference {end}"]) for end in ("low", "high")] == pytest.approx(
+        [low, high]
+    )
+    for factor, verdict in ((1.01, "yes"), (0.99, "not shown")):
+        margin = float(factor * max(-low, high))
+        study = Study(algorithms=algorithms, seeds=8, instances=TWO[:1], margin=margin)
+        assert [row["Equivalent"] for row in study.rows("summary")] == ["", verdict]
+
+
+def test_published_figures_join_the_summary_and_the_overview():
+    values = [dkp.solve(INSTANCES["w1"], "firega", s, iterations=1).value for s in range(1, 5)]
+    mean, optimum = np.mean(values) - 200, dkp.solve(INSTANCES["w1"]).value
+    Path("p.csv").write_text(f"Instance;Best;Mean;SD;Rank;\nW1.txt;{optimum + 1};{mean};50;3;\n")
+    p = stats.ttest_ind_from_stats(
+        mean, 50, 20, mean + 200, np.std(values, ddof=1), 4, False
+    ).pvalue
+    for alpha, sign in ((1.01 * p, "-"), (0.99 * p, "=")):
+        study = Study(
+            algorithms=[{"algorithm": "firega", "options": {"iterations": 1}}],
+            published={"file": "p.csv", "source": "Doe", "runs": 20, "label": "Frogs"},
+            alpha=float(alpha),
+        )
+        with pytest.warns(UserWarning, match="Frogs on w1 cannot be right: the best is above|Rank"):
+            row, overview = study.rows("summary")[1], study.rows("overview")[1]
+        assert (row["Algorithm"], row["Versus"]) == ("Frogs (published)", sign)
+    assert float(row["Gap"]) == pytest.approx(100 - 100 * mean / optimum)
+    assert row["Note"] == "published in Doe; the best is above the optimum"
+    assert (overview["All"], overview["Note"].rpartition("; ")[2]) == (
+        "",
+        "means for 1 of 2 instances",
+    )

@@ -99,8 +99,8 @@ def test_each_encoding_is_tested_against_the_papers():
     rows = side_studies.encodings(planned, made_up(selection, values)).csv().splitlines()
     assert rows[1] == "BSSA2,2 bits,1.9955,1.9955,1.9955,0,0,"
     assert rows[19:21] == [
-        '"MMBO, written back",2 bits,0.9955,0.9955,0.9955,2,0',
-        '"MMBO, written back",3 by ratio,2.9955,2.9955,2.9955,0,2',
+        '"MMBO, written back",2 bits,0.9955,0.9955,0.9955,2,0,',
+        '"MMBO, written back",3 by ratio,2.9955,2.9955,2.9955,0,2,',
     ]
 
 

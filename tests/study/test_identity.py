@@ -165,7 +165,8 @@ def test_a_study_of_the_first_release_is_taken_up(here):
 
     study = Study.__new__(Study)
     study.config = load_config()
-    changed = set(study.make("list", "runs")[0].splitlines()) ^ set(before)
+    lines = study.make("list", "runs")[0].splitlines()
+    changed = {line.rsplit(",", 3)[0] for line in lines} ^ set(before)
     assert {line.partition(",")[0] for line in changed} == {"ms1", "mmbo", "ihho"}
     assert study.rows("overview")[-1]["Note"].startswith("self-reported")
     assert study.rows("attainment")[0]["Expected evaluations"] == "50"  # after its first iteration

@@ -86,7 +86,9 @@ def test_records_are_outputs_like_any_other(folder):
     lines = [line.split("\t") for line in folder.run("runs", "--summary").splitlines()]
     listed = {line[0]: line[-2:] for line in lines if line[0].startswith("results/")}
     records = [str(path.relative_to(folder.path)) for path in folder.records()]
-    assert listed == {file: ["ok", "no update"] for file in (*records, "results/runs.csv")}
+    assert listed == {
+        file: ["ok", "no update"] for file in (*records, "results/runs.csv", "results/study.json")
+    }
     assert folder.run("runs", "--dag").count('label = "solve') == 3
     folder.run("runs", "--delete-all-output")
     assert not folder.records() and not (folder.results / "runs.csv").exists()

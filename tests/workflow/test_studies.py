@@ -114,7 +114,8 @@ def test_the_side_studies(tmp_path):
     sides = {"sensitivity": small | readings} | dict.fromkeys(
         ("ablation", "scaling", "dai2022"), small
     )
+    sides["tuned"] = small | {"tuning": {"trials": 2}}
     folder = Folder(tmp_path, **sides, encodings=small)
     folder.run(*sides, "encodings")
     counts = [len(folder.rows(f"tables/{name}.csv")) for name in (*sides, "encodings")]
-    assert counts == [2, 11, 5, 2, 27]
+    assert counts == [2, 11, 5, 2, 8, 27]

@@ -95,11 +95,12 @@ def caveats(runs: Runs, shows_times: bool = False) -> list[str]:
         for (key, limit), count in stopped.items()
         if limit != BUDGET_SPENT and key not in uses_up_time
     ]
-    for algorithm in runs.selection.where(lambda a: a.outside).algorithms:
-        unchecked = "; without choices they are unchecked" if algorithm.source["unchecked"] else ""
-        seeds = runs.selection.seeds if algorithm.stochastic else 1
-        used = f"The runs of {algorithm.label}, {seeds} an instance,"
-        notes.append(f"{used} were made elsewhere, under no budget of ours{unchecked}.")
+    if outside := runs.selection.where(lambda a: a.outside).algorithms:
+        labels = ", ".join(algorithm.label for algorithm in outside)
+        note = f"The runs of {labels} were made elsewhere, under no budget of ours"
+        if any(algorithm.source["unchecked"] for algorithm in outside):
+            note += "; those without packings are unchecked"
+        notes.append(f"{note}.")
     if any(algorithm.budgeted for algorithm in runs.selection.algorithms):
         notes += [
             f"{a.label} {_WHAT_THEY_ARE[a.revised_as]}, and has no budget."

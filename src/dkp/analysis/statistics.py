@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -83,6 +84,7 @@ def nemenyi(means: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(p_values, index=means.columns, columns=means.columns)
 
 
+@cache
 def critical_difference(algorithms: int, instances: int, alpha: float = ALPHA) -> float:
     """Return the least difference of mean ranks that the Nemenyi test finds significant."""
     q = stats.studentized_range.ppf(1 - alpha, algorithms, np.inf)

@@ -16,7 +16,7 @@ from dkp.render.table import Table, as_cell, printable
 from dkp.study.plan import Plan
 
 _TEXT_WIDTH, _TEXT_HEIGHT = Mm(170), Mm(215)  # on A4; the height leaves room for a caption
-_CELL_MARGINS = 12  # points
+_CELL_MARGINS = 14  # points
 
 
 def _element(tag: str, **attributes: str) -> Any:
@@ -82,7 +82,8 @@ def _add_figure(document: Any, plan: Plan, output: Output) -> None:
     )
     if shape.height > _TEXT_HEIGHT:
         shape.width, shape.height = shape.width * _TEXT_HEIGHT // shape.height, _TEXT_HEIGHT
-    document.paragraphs[-1].paragraph_format.keep_with_next = True
+    layout = document.paragraphs[-1].paragraph_format
+    layout.keep_with_next, layout.space_before = True, Pt(18)
     text = caption.read_text(encoding="utf-8").strip().removeprefix(f"{output.product.title}. ")
     _add_caption(document, output.product.title, text, stays_with_next=False)
 
@@ -93,6 +94,7 @@ def _blank() -> Any:
     section.page_width, section.page_height = Mm(210), Mm(297)
     section.left_margin = section.right_margin = Mm(20)
     document.core_properties.author = document.core_properties.comments = ""
+    styles["Normal"].font.name = "Times New Roman"  # the widths are reckoned for it
     caption = styles["Caption"]
     caption.font.bold, caption.font.color.rgb = False, RGBColor(0, 0, 0)
     caption.paragraph_format.space_before, caption.paragraph_format.space_after = Pt(16), Pt(6)
