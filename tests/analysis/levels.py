@@ -63,7 +63,7 @@ def nemenyi(rng, shape, algorithms, instances):
 
 def welch(rng, shape, seeds):
     draw = SHAPES[shape][0]
-    return inference.welch(*summaries([draw(rng, seeds), draw(rng, 30)])) < ALPHA
+    return inference.from_summaries(*summaries([draw(rng, seeds), draw(rng, 30)])) < ALPHA
 
 
 def mean_gap(rng, shape, seeds, instances):
@@ -93,7 +93,7 @@ CASES = {
     friedman: [(3, 3), (5, 8), (3, 20), (13, 40)],
     against_control: [(2, 4), (2, 17), (4, 6), (13, 40)],
     nemenyi: [(3, 3), (3, 7), (5, 8), (13, 40)],
-    welch: [(5,), (30,)],
+    welch: [(5,), (20,), (30,)],
     mean_gap: list(product((5, 30), (1, 8))),
     difference: list(product((5, 30), (1, 8))),
     equivalence: list(product((5, 30), (1, 8))),

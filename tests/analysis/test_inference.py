@@ -58,6 +58,11 @@ def test_welchs_test_and_interval():
     )
 
 
+def test_a_few_equal_runs_do_not_make_a_published_mean_significant():
+    few, published = inference.Summary(0, 0, 5), inference.Summary(0.2, 0.17, 30)
+    assert inference.welch(few, published) < 0.05 < inference.from_summaries(few, published)
+
+
 @pytest.mark.parametrize("test", levels.CASES, ids=lambda test: test.__name__)
 @pytest.mark.parametrize("shape", ["normal", "tied"])
 def test_each_test_holds_its_level(test, shape):

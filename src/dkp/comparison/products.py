@@ -70,7 +70,7 @@ TABLES = {
         "reference's mean rank, Holm-corrected; at {alpha}, + is significantly better than the "
         "reference, - worse, and = means only that no difference was seen. The mean gap, in "
         "percent, and its difference from the reference's have {confidence} intervals over the "
-        "seeds of these instances.",
+        "seeds of these instances. From fewer than 30 runs in all, a mean gap's may be too narrow.",
     ),
     "totals": _product(
         "summary:totals",

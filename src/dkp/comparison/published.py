@@ -39,8 +39,9 @@ def welch_sign(row: Published, plan: Plan, runs: Runs) -> str:
     variance: Any = values.var() if reference.stochastic else 0.0
     if math.isnan(mean + stdev + count + variance) or count < 2:
         return ""
-    ours = inference.Summary(values.mean(), variance, len(values))
-    if not inference.welch(inference.Summary(mean, stdev**2, count), ours) < plan.config["alpha"]:
+    ours = inference.Summary(values.mean(), variance, len(values) if reference.stochastic else 1)
+    p = inference.from_summaries(inference.Summary(mean, stdev**2, count), ours)
+    if not p < plan.config["alpha"]:
         return "="
     return "+" if mean > ours.mean else "-"
 
