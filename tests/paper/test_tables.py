@@ -47,6 +47,7 @@ def test_published_figures_stand_beside_ours(tmp_path):
     [
         ("instance,algorithm,bset\n", "line 1: unknown column 'bset'; did you mean best"),
         ("instance,algorithm,best\nUDKP1,a,x\n", "line 2: 'x' is not a number"),
+        ("instance,algorithm,best\n,a,1\n", "line 2: a row needs an instance"),
         ("instance,algorithm,best\nUDPK1,a,1\n", "line 2: unknown instance"),
         ("instance,algorithm,best\nUDKP1,a,1\nUDKP1,a,2\n", "line 3: a second row"),
     ],

@@ -246,3 +246,12 @@ def test_published_figures_in_any_layout(writer, rows):
     assert (row.instance, row.algorithm, row.source) == ("IDKP1", "Frogs", "Frogs.x")
     assert [row.figures[name] for name in ("best", "average", "stdev")] == [70, 60.5, 3]
     assert (faults(row, 70), faults(row, 69)) == ([], ["the best is above the optimum"])
+
+
+def test_a_title_or_comment_may_part_the_two_headers_of_published_figures():
+    Path("p.csv").write_text("Instance,Frogs,\nTable 3,,\n# a,b\n,Best,Mean\nIDKP1,70050,70030\n")
+    (row,) = read_published("p.csv", NAMES)
+    assert (row.algorithm, row.figures["best"], row.figures["average"]) == ("Frogs", 70050, 70030)
+    Path("p.csv").write_text("instance,algorithm,best\n")
+    with pytest.warns(UserWarning, match="found no figures"):
+        assert read_published("p.csv", NAMES) == []
