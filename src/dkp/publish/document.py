@@ -42,7 +42,9 @@ def _widths(texts: list[list[str]]) -> tuple[list[float], float]:
     ]
     room = _TEXT_WIDTH.pt - _CELL_MARGINS * len(widths)
     scale = max(0.6, min(1.15, room / (1.1 * sum(widths))))
-    return [1.1 * scale * width + _CELL_MARGINS for width in widths], round(16 * scale) / 2
+    # Spare room goes to the columns, in case a wider font stands in for ours.
+    stretch = max(1.1 * scale, min(1.45 * scale, room / sum(widths)))
+    return [stretch * width + _CELL_MARGINS for width in widths], round(16 * scale) / 2
 
 
 def _add_table(document: Any, table: Table) -> None:

@@ -9,7 +9,6 @@ from dkp.analysis.marks import SIGN, marked_labels
 from dkp.analysis.runs import Runs
 from dkp.comparison.lines import with_optima
 from dkp.comparison.overview import by_family
-from dkp.comparison.timing import SECONDS
 from dkp.paper import studies
 from dkp.paper.sensitivity import CONCLUSIONS, SURVIVAL, by_reading
 from dkp.render import axes, style
@@ -82,7 +81,7 @@ def scaling(plan: Plan, runs: Runs) -> Figure:
             for key in keys:
                 panel.plot(by_size[key], **legend[key][1])
             axes.log_axis(panel, "x", sizes)
-            panel.set_ylabel(axes.GAP if column == "gap" else SECONDS)
+            panel.set_ylabel(axes.GAP if column == "gap" else "Seconds a run")
             if column == "gap":
                 scaled.append((panel, by_size.to_numpy()))
             else:
