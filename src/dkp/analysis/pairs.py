@@ -81,7 +81,7 @@ class Tests:
         if lacking := [str(number) for number in needed if number > seeds]:
             after = " after Holm's correction" if corrected and len(self.runs.names) > 1 else ""
             notes.append(
-                f"Too few seeds: with {seeds}, even runs that never overlap are "
+                f"Too few seeds for some pairs: with {seeds}, even runs that never overlap are "
                 f"not significant{after}. It takes {' or '.join(lacking)} seeds."
             )
         return notes + self.margin_note()
