@@ -54,7 +54,8 @@ def summary(plan: Plan, runs: Runs) -> Table:
     if theirs:
         notes.append(
             "Their Gap is from their mean. Their sign is by Welch's test, which assumes normal "
-            "means, and needs a mean, a deviation and a number of runs."
+            "means, and needs a mean, a deviation and a number of runs. With under 20 runs on a "
+            "side, Student's test must agree."
         )
     columns = ["Instance", "OPT", "Algorithm", *CRITERIA, "Versus"]
     if tests.margin is not None:
