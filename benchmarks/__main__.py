@@ -24,8 +24,8 @@ from benchmarks.highs import highs
 from benchmarks.scalar import scalar_bssa
 from benchmarks.timing import in_new_process, side_by_side, timing_process
 from dkp.instances.benchmark import catalogue
+from dkp.instances.generator import SHOP_FAMILIES
 from dkp.instances.recipe import RECIPES
-from dkp.instances.shop import SHOP_FAMILIES
 from dkp.paper.studies import VARIANTS
 from dkp.solvers.salps import bssa
 from dkp.study.machine import processor

@@ -1,4 +1,5 @@
 import os
+import pickle
 import re
 import runpy
 import subprocess
@@ -126,3 +127,18 @@ def test_a_solver_job_imports_nothing_heavy(tmp_path):
 )
 def test_setup_says_what_is_unsupported(system, message):
     assert re.search(message, runpy.run_path(ROOT / "envs/check_system.py")["fault"](*system))
+
+
+def test_the_public_names_are_there_before_their_first_use():
+    code = "import dkp; assert 'solve' in dir(dkp); from dkp import *; print(*dkp.__all__)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == dkp.__all__
+    assert not hasattr(dkp, "solver")
+
+
+def test_a_new_process_can_hand_an_unpickled_instance_to_numba():
+    code = (
+        "import numba, pickle, sys;"
+        "print(numba.njit(lambda instance: instance.groups)(pickle.load(sys.stdin.buffer)))"
+    )
+    pickled = pickle.dumps(dkp.generate("weak", 7))
+    assert subprocess.check_output([sys.executable, "-c", code], input=pickled) == b"7\n"

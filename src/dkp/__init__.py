@@ -1,38 +1,20 @@
 """The discounted {0-1} knapsack problem: instances, solvers, and a comparison of any algorithms."""
 
-from dkp.api import compare, load
-from dkp.errors import InputError
-from dkp.instances.benchmark import benchmark
-from dkp.instances.files import IrregularGroupWarning, read, write
-from dkp.instances.generator import generate
-from dkp.instances.instance import Instance
-from dkp.solvers.harness.calls import evaluate, submit
-from dkp.solvers.harness.supervisor import Supervised
-from dkp.solvers.protocol import Algorithm, Solution
-from dkp.solvers.registry import ALGORITHMS
-from dkp.solvers.repair.toolbox import repair, repair_bits
-from dkp.solvers.result import Result
-from dkp.solvers.solve import solve
+import importlib
+from typing import TYPE_CHECKING
 
 __version__ = "0.3.0"
-__all__ = [
-    "ALGORITHMS",
-    "Algorithm",
-    "InputError",
-    "Instance",
-    "IrregularGroupWarning",
-    "Result",
-    "Solution",
-    "Supervised",
-    "benchmark",
-    "compare",
-    "evaluate",
-    "generate",
-    "load",
-    "read",
-    "repair",
-    "repair_bits",
-    "solve",
-    "submit",
-    "write",
-]
+
+if TYPE_CHECKING:
+    from dkp.public import *  # noqa: F403
+else:
+    # On first use, so that the workflow can plan and draw without importing Numba.
+    def __getattr__(name: str) -> object:
+        public = importlib.import_module("dkp.public")
+        globals().update({each: getattr(public, each) for each in ("__all__", *public.__all__)})
+        if name not in globals():
+            raise AttributeError(f"module 'dkp' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*__getattr__("__all__"), *globals()})

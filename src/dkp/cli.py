@@ -4,7 +4,7 @@ import csv
 import glob
 import io
 import json
-import os
+import runpy
 import shlex
 import sys
 import warnings
@@ -19,17 +19,20 @@ import yaml
 
 import dkp
 from dkp.atomic import write_atomically
+from dkp.collecting import collect_rarely
 from dkp.errors import AlgorithmError, InputError, unknown_name
 from dkp.instances.benchmark import by_digest, by_name
 from dkp.instances.files import FORMATS, render, scaled_capacity
 from dkp.instances.generator import FAMILIES
+from dkp.instances.instance import Instance
 from dkp.resources import EXAMPLES, ROOT
 from dkp.sheets.files import paths_of
 from dkp.sheets.formulas import as_text
+from dkp.solvers.harness.command import check_command
 from dkp.solvers.harness.concerns import concerns
-from dkp.solvers.harness.program import Program, check_command
-from dkp.solvers.protocol import LIMITS
-from dkp.solvers.solve import RESERVED, check_limits
+from dkp.solvers.protocol import LIMITS, RESERVED, check_limits
+from dkp.solvers.registry import ALGORITHMS
+from dkp.solvers.result import Result
 from dkp.study.config import parse_yaml, read_config
 from dkp.study.identity.imports import load_followed
 
@@ -79,14 +82,14 @@ def _instances(
     capacity: str | None,
     encoding: str | None,
     scale: int,
-) -> list[dkp.Instance]:
+) -> list[Instance]:
     found = []
     for source in sources:
         path = Path(source)
         if source.upper() in by_name() and not path.is_file():
             known = dkp.benchmark(source)
             room = known.capacity if capacity is None else scaled_capacity(capacity, 1)
-            found.append(dkp.Instance(known.values, known.costs, room, known.name))
+            found.append(Instance(known.values, known.costs, room, known.name))
         elif path.exists() or path.suffix or path.name != source or glob.has_magic(source):
             found += dkp.read(path, capacity, encoding, scale, names if len(sources) == 1 else None)
         else:
@@ -105,7 +108,9 @@ def _protect(sources: list[str], output: Path) -> None:
 
 def _algorithm(
     name: str, function: str, command: str | None, options: dict[str, Any]
-) -> AbstractContextManager[str | dkp.Supervised]:
+) -> "AbstractContextManager[str | dkp.Supervised]":
+    from dkp.solvers.harness.program import Program  # late, like all that needs Numba
+
     if command is not None:
         try:
             program, *arguments = shlex.split(command)
@@ -113,7 +118,7 @@ def _algorithm(
             raise InputError(f"cannot read --command {command!r}") from None
         check_command([program, *arguments], options)
         return dkp.Supervised(Program([program, *arguments]))
-    if name.lower() in dkp.ALGORITHMS or not (name.endswith(".py") or Path(name).is_file()):
+    if name.lower() in ALGORITHMS or not (name.endswith(".py") or Path(name).is_file()):
         return nullcontext(name)
     return dkp.Supervised.loading(lambda: load_followed({"file": name, "function": function}))
 
@@ -131,7 +136,7 @@ def _parse_options(pairs: list[str]) -> dict[str, Any]:
     return options
 
 
-def _describe(instance: dkp.Instance, result: dkp.Result) -> str:
+def _describe(instance: Instance, result: Result) -> str:
     known = by_digest().get(instance.digest)
     alias = f" (known as {known.name})" if known and known.name != instance.name else ""
     text = f"{instance.name}{alias}: {result.algorithm} found value {result.value}"
@@ -144,14 +149,14 @@ def _describe(instance: dkp.Instance, result: dkp.Result) -> str:
     return text
 
 
-def _as_json(instance: dkp.Instance, result: dkp.Result, notes: list[str]) -> str:
+def _as_json(instance: Instance, result: Result, notes: list[str]) -> str:
     facts = ("algorithm", "value", "cost", "optimal", "bound", "stopped", "evaluations")
     fields = {"name": instance.name} | {fact: getattr(result, fact) for fact in facts}
     fields |= {"capacity": instance.capacity, "choices": result.choices.tolist()}
     return json.dumps(fields | {"notes": notes})
 
 
-def _chosen_items(solved: list[tuple[dkp.Instance, dkp.Result]]) -> str:
+def _chosen_items(solved: list[tuple[Instance, Result]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["instance", "group", "choice", "value", "cost"])
@@ -171,7 +176,7 @@ def solve(
     ],
     algorithm: Annotated[
         str,
-        typer.Option("--algorithm", "-a", help=", ".join(dkp.ALGORITHMS) + ", or a Python file."),
+        typer.Option("--algorithm", "-a", help=", ".join(ALGORITHMS) + ", or a Python file."),
     ] = "exact",
     function: Annotated[str, typer.Option(help="The function in that file.")] = "search",
     command: Annotated[
@@ -265,15 +270,21 @@ def reproduce() -> None:
     Targets and options go to Snakemake, as in: dkp reproduce --cores 2 fig3. A config.yaml here
     replaces the defaults key by key. --verbose shows Snakemake's full log.
     """
+    from dkp.pipeline import server
+
     given = sys.argv[sys.argv.index("reproduce") + 1 :]  # as typed: the parser drops a --
     for flag, file in pairwise(given):
         if flag in ("--configfile", "--configfiles"):
             read_config(Path(file))  # Snakemake would name neither the file nor the line
-    # With -P, a user's random.py cannot stand in for the standard library's.
-    command = [sys.executable, "-Pm", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
+    ours = ["--snakefile", str(ROOT / "Snakefile")]
     if not any(argument.startswith("--logger") for argument in given):
-        command.append("--logger=dkp")  # a profile that was copied here may not name it
-    os.execv(sys.executable, [*command, *given])
+        ours.append("--logger=dkp")  # a profile that was copied here may not name it
+    if not sys.flags.safe_path:
+        del sys.path[0]  # so that a user's queue.py cannot stand in for the standard library's
+    collect_rarely()
+    server.start_early()
+    sys.argv[1:] = [*ours, *given]
+    runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
 
 
 @app.command()

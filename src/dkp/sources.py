@@ -15,6 +15,7 @@ def _path(module: str) -> Path:
     return _ROOT.joinpath(*module.split(".")).with_suffix(".py")
 
 
+@cache
 def is_module(name: str) -> bool:
     return name.startswith("dkp.") and _path(name).is_file()
 

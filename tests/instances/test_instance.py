@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import dkp
+from dkp.instances import recipe
 from dkp.instances.benchmark import by_digest, catalogue
 
 ONE = [[1, 2, 3]]
@@ -87,3 +88,10 @@ def test_the_shop_set_has_its_digests_and_optima():
         result = dkp.solve(dkp.benchmark(name))
         assert (result.value, result.optimal) == (entry.optimum, True)
     assert (len(catalogue("shop")), len(catalogue("large")), len(by_digest())) == (8, 40, 88)
+
+
+@pytest.mark.parametrize("family", recipe.RECIPES)
+def test_a_recipe_draws_the_same_when_it_is_compiled(family, monkeypatch):
+    plain = dkp.generate(family, 500, 2**31 - 1)
+    monkeypatch.setattr(recipe, "_PLAIN_GROUPS", 0)
+    assert dkp.generate(family, 500, 2**31 - 1) == plain

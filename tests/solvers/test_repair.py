@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import dkp
 from dkp.kernel.simd import LANES
+from dkp.solvers.options import KEEPS
 from dkp.solvers.repair import three_bits, two_bits
 from dkp.solvers.repair.candidates import new_candidates, read_choices
 from tests import oracles
@@ -47,9 +48,7 @@ def test_the_repair_is_algorithm_2(instance, count):
     assert_repaired(instance, lambda x: dkp.repair_bits(instance, x), bits, expected)
 
 
-@given(
-    oracles.instances(most_groups=40), st.sampled_from([1, 70]), st.sampled_from(three_bits.KEEPS)
-)
+@given(oracles.instances(most_groups=40), st.sampled_from([1, 70]), st.sampled_from(KEEPS))
 def test_three_bits_keep_one_item_and_are_repaired(instance, count, keep):
     bits = np.random.default_rng(count).random((count, 3 * instance.groups)) < 0.6
     items = oracles.ranked_items(instance)

@@ -90,3 +90,8 @@ def test_bad_arguments_are_refused(algorithm, options, cause):
 def test_a_users_answer_is_checked(answer, cause):
     with pytest.raises(ValueError, match=f"gave a wrong answer.*{cause}"):
         dkp.solve(SMALL, lambda instance, rng: answer)
+
+
+@pytest.mark.parametrize("entry", dkp.ALGORITHMS.values(), ids=dkp.ALGORITHMS)
+def test_the_options_that_are_checked_are_those_that_the_revision_covers(entry):
+    assert entry.option_class is entry.load().Options

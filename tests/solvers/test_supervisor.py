@@ -15,7 +15,8 @@ import psutil
 import pytest
 
 import dkp
-from dkp.solvers.harness.program import Program, check_command
+from dkp.solvers.harness.command import check_command
+from dkp.solvers.harness.program import Program
 from dkp.solvers.protocol import Run
 from dkp.solvers.salps import bssa
 

@@ -55,7 +55,7 @@ MOVED = "@inline\ndef follow(own: Vec, ahead: Vec) -> Vec:"
             [
                 ("solvers/solve.py", "Running any algorithm", "Running an algorithm"),
                 ("solvers/rivals/firega.py", "    worst = 0\n", "    worst = (0)  # so far\n"),
-                ("solvers/budget.py", "are fewer than", "are less than"),
+                ("solvers/options.py", "are fewer than", "are less than"),
                 ("solvers/registry.py", '    "greedy"', '    # "mine": ...\n    "greedy"'),
                 (
                     "kernel/maths.py",
@@ -71,7 +71,7 @@ MOVED = "@inline\ndef follow(own: Vec, ahead: Vec) -> Vec:"
             "",
         ),
         (
-            [("solvers/rivals/firega.py", "mutation: float = 0.01", "mutation: float = 0.02")],
+            [("solvers/options.py", "mutation: float = 0.01", "mutation: float = 0.02")],
             "firega",
         ),
         (

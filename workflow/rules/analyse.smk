@@ -84,6 +84,7 @@ rule plot:
         str(RESULTS / "logs/figure/{name}.log"),
     wildcard_constraints:
         name="|".join(PRODUCTS["figure"]),
+    priority: 1  # they take longest, so the tables fill the gaps
     conda:
         ENVIRONMENT
     resources:

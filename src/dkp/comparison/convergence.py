@@ -1,8 +1,6 @@
 """The gap against the evaluations or the time, over all seeds."""
 
 import numpy as np
-import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -25,19 +23,9 @@ def _draw_band(
     first, last = max(trace[0, 0] for trace in traces), effort.reach(key, [name])
     at = np.unique(np.geomspace(first, max(first, last), _POINTS).round().astype(np.int64))
     gaps = gap(np.array([values_at(trace, at) for trace in traces]), runs.optima[name])
-    # Three numbers a point, whose range is the band, spare seaborn the percentiles.
-    spread = np.percentile(gaps, [10, 50, 90], axis=0)
-    sns.lineplot(
-        pd.DataFrame({"x": np.tile(at * effort.unit, 3), "y": spread.ravel()}),
-        x="x",
-        y="y",
-        ax=panel,
-        estimator=lambda three: three.to_numpy()[1],
-        errorbar=lambda three: (three.to_numpy()[0], three.to_numpy()[2]),
-        sort=False,
-        err_kws={"alpha": 0.15, "linewidth": 0},
-        **look.line(),
-    )
+    low, median, high = spread = np.percentile(gaps, [10, 50, 90], axis=0)
+    panel.plot(at * effort.unit, median, **look.line())
+    panel.fill_between(at * effort.unit, low, high, color=look.color, alpha=0.15, linewidth=0)
     return spread.ravel()
 
 
@@ -54,13 +42,10 @@ def over_evaluations(plan: Plan, runs: Runs) -> Figure:
     for keys, panels in drawn:
         for panel, name in zip(panels, runs.names, strict=True):
             shown = [final.loc[name].loc[keys].to_numpy()]
-            titles = panel.get_xlabel(), panel.get_ylabel()  # seaborn writes its own
             for key in keys:
                 if lined[key]:
                     shown.append(_draw_band(panel, runs, key, name, effort, looks[key]))
                 effort.mark_end(panel, key, [name], final[key][name], looks[key])
-            panel.set_xlabel(titles[0], visible=True)
-            panel.set_ylabel(titles[1], visible=True)
             effort.scale(panel, [name])
             scaled.append((panel, np.concatenate(shown)))
     axes.gap_axes(scaled, "y")

@@ -4,8 +4,9 @@ from dkp.checks import one_of, real_number, whole_number
 from dkp.errors import InputError
 from dkp.instances.instance import MAX_GROUPS, Instance
 from dkp.instances.recipe import RECIPES, draw_items
-from dkp.instances.shop import DEFAULT_LARGEST, SHOP_FAMILIES, price_items
 
+SHOP_FAMILIES = ("percent", "rebate")
+DEFAULT_LARGEST = 100_000
 # With their names in tables.
 FAMILIES = {
     "inverse": "IDKP",
@@ -51,6 +52,8 @@ def generate(
             )
         values, costs = draw_items(family, groups, seed)
     else:
+        from dkp.instances.shop import price_items  # late, since it needs Numba
+
         top = whole_number("largest", DEFAULT_LARGEST if largest is None else largest, 100, 10**11)
         values, costs = price_items(family, groups, seed, top)
         described += f"-l{top}"

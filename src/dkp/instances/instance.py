@@ -1,6 +1,7 @@
 """The problem instance."""
 
 import hashlib
+import importlib
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -123,6 +124,11 @@ class Instance:
         (v1, v2, v3), (c1, c2, c3) = self.values.T, self.costs.T
         return np.flatnonzero((v3 != v1 + v2) | (c3 <= np.maximum(c1, c2)) | (c3 >= c1 + c2))
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A new process may hand it to Numba before it has used any name of dkp.
+        importlib.import_module("dkp.public")
+        vars(self).update(state)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
@@ -184,3 +190,8 @@ def _item_table(name: str, numbers: ArrayLike) -> NDArray[np.int64]:
     table = array.astype(np.int64, order="C")
     table.flags.writeable = False
     return table
+
+
+def by_choice(table: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Return values or costs with a first column of zeros, so that a choice is an index."""
+    return np.concatenate([np.zeros_like(table[:, :1]), table], axis=1)

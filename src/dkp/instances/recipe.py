@@ -1,12 +1,16 @@
 """The recipe behind the instances of He et al. (2016), on the `rand()` of Microsoft C."""
 
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
 import numpy as np
 
-from dkp.kernel.jit import inline, kernel
 from dkp.kernel.types import Integers
 
+_PLAIN_GROUPS = 5000  # up to this many, Python is done sooner than Numba is loaded
 
-@inline
+
 def _draw(state: Integers, most: int, least: int) -> int:
     while True:
         state[0] = (214013 * state[0] + 2531011) & 0x7FFFFFFF
@@ -15,7 +19,6 @@ def _draw(state: Integers, most: int, least: int) -> int:
             return number
 
 
-@inline
 def _pair(state: Integers, least: int, row: Integers) -> None:
     first = second = _draw(state, 1000, least)
     while second == first:
@@ -23,12 +26,10 @@ def _pair(state: Integers, least: int, row: Integers) -> None:
     row[0], row[1] = min(first, second), max(first, second)
 
 
-@inline
 def _bundle(state: Integers, costs: Integers) -> None:
     costs[2] = _draw(state, costs[0] + costs[1] - 1, costs[1] + 1)
 
 
-@kernel
 def _uncorrelated(state: Integers, values: Integers, costs: Integers) -> None:
     for group in range(len(values)):
         _pair(state, 1, values[group])
@@ -37,41 +38,52 @@ def _uncorrelated(state: Integers, values: Integers, costs: Integers) -> None:
         _bundle(state, costs[group])
 
 
-@kernel
 def _inverse(state: Integers, values: Integers, costs: Integers) -> None:
     for group in range(len(values)):
         _pair(state, 2, values[group])
     for group in range(len(values)):
-        costs[group, 0], costs[group, 1] = values[group, 0] + 100, values[group, 1] + 100
+        costs[group][0], costs[group][1] = values[group][0] + 100, values[group][1] + 100
         _bundle(state, costs[group])
 
 
-@kernel
 def _strong(state: Integers, values: Integers, costs: Integers) -> None:
     for group in range(len(values)):
         _pair(state, 2, costs[group])
         _bundle(state, costs[group])
-        values[group, 0], values[group, 1] = costs[group, 0] + 100, costs[group, 1] + 100
+        values[group][0], values[group][1] = costs[group][0] + 100, costs[group][1] + 100
 
 
-@kernel
 def _weak(state: Integers, values: Integers, costs: Integers) -> None:
     for group in range(len(values)):
         _pair(state, 101, costs[group])
         _bundle(state, costs[group])
     for group in range(len(values)):
-        while values[group, 0] >= values[group, 1]:
+        while values[group][0] >= values[group][1]:
             for item in range(2):
-                cost = costs[group, item]
-                values[group, item] = _draw(state, cost + 100, cost - 100)
+                cost = costs[group][item]
+                values[group][item] = _draw(state, cost + 100, cost - 100)
 
 
 RECIPES = {"inverse": _inverse, "strong": _strong, "uncorrelated": _uncorrelated, "weak": _weak}
 
 
+@cache
+def _compiled(family: str) -> Callable[[Integers, Integers, Integers], None]:
+    from dkp.kernel.jit import inline, kernel
+
+    for step in (_draw, _pair, _bundle):
+        inline(step)
+    return kernel(RECIPES[family])
+
+
 def draw_items(family: str, groups: int, seed: int) -> tuple[Integers, Integers]:
     """Return the values and costs that the family's recipe draws from `seed`."""
-    values, costs = np.zeros((groups, 3), np.int64), np.zeros((groups, 3), np.int64)
-    RECIPES[family](np.array([seed], np.int64), values, costs)
+    arrays: Any = np.array([seed], np.int64), *np.zeros((2, groups, 3), np.int64)
+    if groups <= _PLAIN_GROUPS:
+        arrays = [array.tolist() for array in arrays]
+        RECIPES[family](*arrays)
+    else:
+        _compiled(family)(*arrays)
+    values, costs = (np.asarray(table, np.int64) for table in arrays[1:])
     values[:, 2] = values[:, 0] + values[:, 1]
     return values, costs

@@ -6,9 +6,6 @@ from dkp.kernel.jit import kernel
 from dkp.kernel.streams import below, branch
 from dkp.kernel.types import Integers
 
-SHOP_FAMILIES = ("percent", "rebate")
-DEFAULT_LARGEST = 100_000
-
 
 @kernel
 def _draw_prices(seed: int, least: int, most: int, prices: Integers) -> None:

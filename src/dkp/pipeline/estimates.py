@@ -2,8 +2,7 @@
 
 import math
 
-from dkp.solvers.budget import Budget
-from dkp.solvers.exact import search as exact
+from dkp.solvers.options import EXACT_SECONDS, Budget, Exact
 from dkp.study.algorithms import options_on
 from dkp.study.plan import Block, Selection
 
@@ -37,9 +36,7 @@ def seconds(block: Block) -> float:
 
 def minutes(block: Block, attempt: int) -> int:
     """Return the time limit, with room for compiling on a new kind of node, doubled on a retry."""
-    proving = (
-        0 if block.algorithm.stochastic else _option(block, "time_limit", exact.DEFAULT_SECONDS)
-    )
+    proving = 0 if block.algorithm.stochastic else _option(block, "time_limit", EXACT_SECONDS)
     return math.ceil(2 + min(seconds(block) + proving, 1e7) / 60) << attempt - 1
 
 
@@ -49,7 +46,7 @@ def megabytes(block: Block, attempt: int) -> int:
     timed_iterations = _option(block, "cpu_seconds", 0) / (coordinates * _SECONDS_A_COORDINATE / 25)
     working += runs * 32 * timed_iterations
     if not block.algorithm.stochastic:
-        tables = _option(block, "memory_mb", exact.Options.memory_mb)
+        tables = _option(block, "memory_mb", Exact.memory_mb)
         working = 800 * block.instance.groups + 1.4e6 * tables
     return math.ceil(_MEGABYTES_TO_START + working / 1e6) << attempt - 1
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from dkp.atomic import write_atomically
+from dkp.collecting import collect_rarely
 from dkp.errors import InputError, some_of
 from dkp.pipeline import freshness, internals, launch, server
 from dkp.pipeline.jobs import Jobs
@@ -40,6 +41,7 @@ class Invocation:
     def __init__(
         self, workflow: Any, config: Mapping[str, Any], logger: logging.Logger, quick: bool
     ) -> None:
+        collect_rarely()
         self._workflow, self._given, self._log, self._quick = workflow, dict(config), logger, quick
         self._facts = internals.facts(workflow)
         self._asked: set[Output] = set()
@@ -94,7 +96,7 @@ class Invocation:
         with self._plain_messages():
             blocks = self.jobs.blocks(output)
             if not self._facts.in_job:
-                self.jobs.check_functions(output)
+                self.jobs.check_functions(output, self._start_server)
         tunings = output.product.select(self.jobs.plan).tunings
         return [*(block.file for block in blocks), *map(str, tunings)]
 
@@ -140,8 +142,11 @@ class Invocation:
             self._log.warning(
                 "warning: without --cluster-generic-status-cmd, a killed job goes unnoticed"
             )
-        if not self._facts.in_conda:
-            self._server = server.start()
+        self._start_server()
+
+    def _start_server(self) -> str:
+        self._server = "" if self._facts.in_conda else server.start()
+        return self._server
 
     def finish(self) -> None:
         remove_needless_parts(self.jobs.plan.store.root)

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,11 +14,10 @@ from typing import Any
 
 from dkp.errors import InputError
 from dkp.pipeline import launch
-from dkp.pipeline.solve_job import exact_text
 from dkp.publish.products import SIDE_STUDIES, Output, every_output, every_product, on_page
 from dkp.solvers.registry import ALGORITHMS, built_in
 from dkp.sources import source_digest
-from dkp.study.algorithms import AlgorithmEntry, algorithm_entry
+from dkp.study.algorithms import AlgorithmEntry, algorithm_entry, exact_text
 from dkp.study.identity.revisions import FUNCTION, is_edited
 from dkp.study.instances import ID_DIGITS
 from dkp.study.plan import Block, Plan, Selection
@@ -77,7 +76,7 @@ class Jobs:
             return [a for part in on_page(self.plan, output.name) for a in self.unsolved(part)]
         return self._unsolved(output.product.select(self.plan))
 
-    def check_functions(self, output: Output) -> None:
+    def check_functions(self, output: Output, server: Callable[[], str]) -> None:
         """Refuse a misspelt function or option among those that are to run."""
         by_file = defaultdict(list)
         for algorithm in self.unsolved(output):
@@ -90,7 +89,8 @@ class Jobs:
             with TemporaryDirectory() as folder:  # in a process apart, since it imports their code
                 job = f"{folder}/log", "dkp.pipeline.solve_job", "check", json.dumps(sources)
                 command = [sys.executable, "-P", launch.__file__, *job]
-                subprocess.run(command, capture_output=True, env=os.environ | {launch.SERVER: ""})
+                environment = os.environ | {launch.SERVER: server()}
+                subprocess.run(command, capture_output=True, env=environment)
                 if (failure := Path(folder, "log.failure")).exists():
                     raise InputError(failure.read_text(encoding="utf-8").rstrip())
 

@@ -31,7 +31,7 @@ def run(log: str, module: str, *arguments: str) -> int:
     except KeyboardInterrupt:
         return 130
     except Exception as error:
-        known = isinstance(error, importlib.import_module("dkp").InputError | OSError)
+        known = isinstance(error, importlib.import_module("dkp.errors").InputError | OSError)
         text = f"{error}\n" if known else importlib.import_module("traceback").format_exc(-6)
         try:
             with open(failure_file, "w", encoding="utf-8") as file:  # noqa: PTH123

@@ -12,7 +12,7 @@ from dkp.analysis.marks import suspicions
 from dkp.analysis.runs import Runs, load_runs
 from dkp.atomic import write_atomically
 from dkp.pipeline.launch import BRIEF
-from dkp.pipeline.stamps import Stamps
+from dkp.pipeline.stamps import Stamps, code_behind
 from dkp.publish.contents import contents
 from dkp.publish.products import Output, page_maker
 from dkp.study.plan import Plan
@@ -48,13 +48,11 @@ def make(stamps: Stamps, output: Output) -> Sequence[str | bytes]:
 
 
 def prepare(kind: str, name: str, config_file: str) -> None:
-    plan, output = _plan(config_file), Output(kind, name)
-    if kind == "page":
-        importlib.import_module(page_maker(name))
-    else:
-        importlib.import_module(output.product.module)
-        if not _main_runs and _is_of_main_study(plan, output):
-            suspicions(_runs(Stamps(plan), output))
+    output = Output(kind, name)
+    code_behind(output)
+    importlib.import_module(page_maker(name) if kind == "page" else output.product.module)
+    if kind != "page" and not _main_runs and _is_of_main_study(plan := _plan(config_file), output):
+        suspicions(_runs(Stamps(plan), output))
 
 
 def main(kind: str, name: str, config_file: str) -> None:

@@ -18,23 +18,28 @@ import subprocess
 import sys
 import tempfile
 import threading
+from functools import cache
 from pathlib import Path
 from typing import NoReturn
 
 from dkp.pipeline import launch
+from dkp.sources import is_module, source_digest
+
+# What figures and tables need. It is imported while no job waits.
+_AHEAD = ("pandas", "matplotlib.figure", "dkp.render.style", "scipy.stats", "dkp.publish.contents")
 
 
-def start() -> str:
-    """Start a server that ends with this process, and return its address; or "" if that fails."""
+@cache
+def _spawn() -> tuple[str, subprocess.Popen[bytes]] | None:
     if sys.platform != "linux":  # elsewhere, system libraries do not survive a fork
-        return ""
+        return None
     address = Path(tempfile.mkdtemp(prefix="dkp-"), "jobs")  # a folder for this user alone
     atexit.register(shutil.rmtree, address.parent, ignore_errors=True)
     with socket.socket(socket.AF_UNIX) as listener:
         try:
             listener.bind(str(address))
         except OSError:
-            return ""
+            return None
         listener.listen(socket.SOMAXCONN)
         server = subprocess.Popen(
             [sys.executable, "-Pum", __name__, str(listener.fileno())],
@@ -43,7 +48,23 @@ def start() -> str:
             env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
         )
     atexit.register(server.communicate)
-    return str(address)
+    atexit.register(server.kill)  # unless `start` claims it
+    return str(address), server
+
+
+def start_early() -> None:
+    """Let a spare core do the server's imports, before it is known whether any job is due."""
+    if sys.platform == "linux" and len(os.sched_getaffinity(0)) > 1:
+        _spawn()
+
+
+def start() -> str:
+    """Return the address of a server that ends with this process; or "" if there can be none."""
+    if not (spawned := _spawn()):
+        return ""
+    address, server = spawned
+    atexit.unregister(server.kill)
+    return address
 
 
 def _end_with(connection: socket.socket) -> None:
@@ -75,7 +96,8 @@ def _accept(listener: socket.socket) -> None:
         size, streams, *_ = socket.recv_fds(connection, 8, 3)
         request = reader.read(int.from_bytes(size))
         with contextlib.suppress(Exception):  # the job will meet it again, and report it
-            _, module, *arguments = marshal.loads(request)[0]
+            (_, module, *arguments), folder, _ = marshal.loads(request)
+            os.chdir(folder)
             importlib.import_module(module).prepare(*arguments)
         gc.freeze()
         if os.fork() == 0:
@@ -85,10 +107,23 @@ def _accept(listener: socket.socket) -> None:
             os.close(stream)
 
 
+def _load(module: str) -> None:
+    if is_module(module):
+        source_digest(module)  # now, so that no stamp names an edit that this process has missed
+    importlib.import_module(module)
+
+
 def serve(listener: socket.socket) -> None:
     """Take jobs until standard input is closed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    while listener in select.select([listener, sys.stdin], [], [])[0]:
+    gc.disable()  # it keeps all that it loads; a job turns this on again
+    watched, ahead = [listener, sys.stdin], list(_AHEAD)
+    while True:
+        while ahead and not select.select(watched, [], [], 0)[0]:
+            with contextlib.suppress(Exception):
+                _load(ahead.pop(0))
+        if listener not in select.select(watched, [], [])[0]:
+            break
         _accept(listener)
         with contextlib.suppress(ChildProcessError):
             while os.waitpid(-1, os.WNOHANG)[0]:

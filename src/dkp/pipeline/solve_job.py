@@ -20,8 +20,7 @@ from dkp.pipeline.launch import KEEP_PARTS
 from dkp.solvers.harness.function import check_options
 from dkp.solvers.harness.loading import failure_of
 from dkp.solvers.harness.program import Program
-from dkp.sources import source_digest
-from dkp.study.algorithms import algorithm_entry, options_on
+from dkp.study.algorithms import algorithm_entry, exact_text, options_on
 from dkp.study.identity.imports import load_followed
 from dkp.study.identity.revisions import FUNCTION
 from dkp.study.instances import load_instance
@@ -31,13 +30,6 @@ from dkp.study.storage.records import Record, write_record
 from dkp.study.tuning.trials import best_of, read_trials
 
 _UNSAVED_SECONDS = 0.25  # saving takes a few milliseconds
-
-
-def exact_text(source: Mapping[str, Any]) -> str | None:
-    """Return a digest that is quicker to check than an entry's id, for a built-in algorithm."""
-    if "algorithm" not in source:
-        return None
-    return source_digest("dkp.solvers.solve", dkp.ALGORITHMS[source["algorithm"]].module)
 
 
 def _call_all(instance: dkp.Instance, rng: np.random.Generator) -> None:

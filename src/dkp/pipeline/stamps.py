@@ -30,6 +30,12 @@ def _file_digest(path: Path) -> str | None:
         return None
 
 
+def code_behind(output: Output) -> str:
+    if output.kind == "page":
+        return source_digest(page_maker(output.name))
+    return source_digest(output.product.module, "dkp.publish.contents")
+
+
 class Stamps:
     """A plan's stamps. Each file is read once, so a later look needs a new object."""
 
@@ -73,16 +79,15 @@ class Stamps:
 
     def needs(self, output: Output) -> str:
         """Return a digest of the config, code, data and records behind an output."""
-        plan = self.plan
+        plan, code = self.plan, code_behind(output)
         keys = plan.config.keys() - {*_NO_BEARING, *SIDE_STUDIES}
         if output.kind == "page":
-            code, selection = source_digest(page_maker(output.name)), plan.main
+            selection = plan.main
             files = [REPORT_TEMPLATE, *self.inputs(output)]
             if output.name == "archive.zip":
                 files += users_files(plan)
         else:
             product = output.product
-            code = source_digest(product.module, "dkp.publish.contents")
             selection = product.select(plan)
             files = [plan.published_file] if plan.published_file else []
             if product.section in SIDE_STUDIES:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
+import matplotlib.backends.backend_pdf  # here, so that the jobs of a server share it
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.font_manager import FontProperties
@@ -126,9 +127,11 @@ def render(
     files = {}
     with mpl.rc_context(settings(style, texts)):
         drawn = draw()
+        if layout := drawn.get_layout_engine():
+            layout.execute(drawn)
+            drawn.set_layout_engine(None)  # with "none", each format would still be drawn twice
         for kind, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
             content = io.BytesIO()
             drawn.savefig(content, format=kind, metadata=metadata)
             files[kind] = content.getvalue()
-            drawn.set_layout_engine("none")  # the PDF keeps the PNG's layout
     return files

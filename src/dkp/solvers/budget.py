@@ -3,73 +3,38 @@
 import math
 import mmap
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from dkp.checks import whole_number
-from dkp.errors import InputError
 from dkp.kernel.clock import clock
+from dkp.solvers.options import MOST_ITERATIONS, Budget
 from dkp.solvers.protocol import TIME_UP, Run, Solution
 from dkp.solvers.repair.candidates import Best
 
-MOST_ITERATIONS = 10**8
 _SLICE_SECONDS = 0.05  # Python sees signals only between calls of a kernel
 _SLICES = 100  # at least, in a budget of time
 _SHORTEST_ITERATION = 1e-7
 _MOST_BATCHES = 5  # of a population's size, in one iteration of any swarm
 
 
-@dataclass
-class Budget:
-    """The options of every swarm.
-
-    Attributes:
-        iterations: By default as many as the budget allows, or without one, 2n.
-    """
-
-    population: int = 50
-    iterations: int | None = None
-
-    def __post_init__(self) -> None:
-        self.population = whole_number("population", self.population, 1, 2**16)
-        if self.iterations is not None:
-            self.iterations = whole_number("iterations", self.iterations, 1, MOST_ITERATIONS)
-
-    def iterations_for(self, groups: int, evaluations: int | None) -> int:
-        if self.population * groups >= 2**28:  # the random streams' counters end here
-            raise InputError("population times groups must stay below 2**28")
-        if evaluations is None:
-            return self.iterations or 2 * groups
-        if evaluations < self.population:
-            raise InputError(
-                f"{evaluations} evaluations are fewer than one population of {self.population}"
-            )
-        affordable = evaluations // self.population
-        return whole_number(
-            "evaluations / population",
-            min(affordable, self.iterations or affordable),
-            most=MOST_ITERATIONS,
-        )
-
-    def new_best(self, groups: int, run: Run) -> Best:
-        iterations = self.iterations_for(groups, run.evaluations)
-        if run.cpu_seconds and not (self.iterations or run.evaluations):
-            iterations = min(MOST_ITERATIONS, math.ceil(run.cpu_seconds / _SHORTEST_ITERATION))
-            # Only what is written takes memory. NumPy would ask for huge pages, which can stall.
-            history = np.frombuffer(mmap.mmap(-1, 8 * iterations), np.int64)
-        else:
-            history = np.zeros(iterations, np.int64)
-        return Best(
-            np.zeros(groups, np.uint8),
-            np.full(1, -1, np.int64),
-            np.zeros(1, np.int64),
-            history,
-            np.full(1, iterations, np.int64),
-            np.empty((max(2**16, _MOST_BATCHES * self.population), 2), np.int64),
-            np.zeros(1, np.int64),
-            run.evaluations or np.iinfo(np.int64).max,
-        )
+def new_best(options: Budget, groups: int, run: Run) -> Best:
+    iterations = options.iterations_for(groups, run.evaluations)
+    if run.cpu_seconds and not (options.iterations or run.evaluations):
+        iterations = min(MOST_ITERATIONS, math.ceil(run.cpu_seconds / _SHORTEST_ITERATION))
+        # Only what is written takes memory. NumPy would ask for huge pages, which can stall.
+        history = np.frombuffer(mmap.mmap(-1, 8 * iterations), np.int64)
+    else:
+        history = np.zeros(iterations, np.int64)
+    return Best(
+        np.zeros(groups, np.uint8),
+        np.full(1, -1, np.int64),
+        np.zeros(1, np.int64),
+        history,
+        np.full(1, iterations, np.int64),
+        np.empty((max(2**16, _MOST_BATCHES * options.population), 2), np.int64),
+        np.zeros(1, np.int64),
+        run.evaluations or np.iinfo(np.int64).max,
+    )
 
 
 def drive(advance: Callable[[int, int], int], best: Best, population: int, run: Run) -> Solution:

@@ -1,17 +1,11 @@
 """One call of the repair on the bundle in every group."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from dkp.instances.instance import Instance
+from dkp.solvers.options import Greedy as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.repair.two_bits import prepare, repair_choices
-
-
-@dataclass
-class Options:
-    """There are none."""
 
 
 def search(instance: Instance, options: Options, run: Run) -> Solution:

@@ -1,5 +1,6 @@
 """What an algorithm receives and what it returns."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dkp.checks import real_number, whole_number
 from dkp.instances.instance import Instance
 
 BUDGET_SPENT, TIME_UP = "evaluation limit", "time limit"
@@ -21,6 +23,18 @@ class Limits(NamedTuple):
 
 
 LIMITS = Limits._fields
+# Arguments of `solve` that users may not pass on as an algorithm's options.
+RESERVED = frozenset({"instance", "algorithm", "seed", "threads", "progress"})
+
+
+def check_limits(evaluations: object, time_limit: object, cpu_seconds: object) -> Limits:
+    if time_limit is not None and time_limit != math.inf:
+        time_limit = real_number("time_limit", time_limit, 0)
+    return Limits(
+        None if evaluations is None else whole_number("evaluations", evaluations, 1, 2**62),
+        time_limit,
+        None if cpu_seconds is None else real_number("cpu_seconds", cpu_seconds, 1e-6, 1e8),
+    )
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The built-in algorithms by name.
 
-Each is a module with a dataclass `Options` and a function `search(instance, options, run)`. They
-are imported on demand, so a job loads only the one that it runs.
+Each is a module with a function `search(instance, options, run)`. They are imported on demand, so
+a job loads only the one that it runs.
 """
 
 import dataclasses
@@ -12,6 +12,18 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from dkp.errors import InputError, unknown_name
+from dkp.solvers.options import (
+    Bpso8,
+    Bssa,
+    BssaHull,
+    Exact,
+    Firega,
+    Greedy,
+    Ihho,
+    Mmbo,
+    Ms1,
+    PsoGrdkp,
+)
 
 _imported = cache(importlib.import_module)
 
@@ -23,12 +35,14 @@ class BuiltIn(NamedTuple):
         origin: "paper" for its four variants, "rival", "reconstruction" for a rival known only
             from a summary, "reference" for the two deterministic ones, or "ours".
         preset: Options that the name fixes.
+        option_class: The dataclass of its options, which its module calls `Options`.
     """
 
     label: str
     module: str
     origin: str
     preset: Mapping[str, Any] = {}
+    option_class: type[Any] = object
 
     @property
     def stochastic(self) -> bool:
@@ -42,7 +56,7 @@ class BuiltIn(NamedTuple):
         return _imported(self.module)
 
     def check_names(self, given: Iterable[str]) -> None:
-        fields = dataclasses.fields(self.load().Options)
+        fields = dataclasses.fields(self.option_class)
         known = [field.name for field in fields if field.name not in self.preset]
         for name in given:
             if name in self.preset:
@@ -51,9 +65,9 @@ class BuiltIn(NamedTuple):
                 raise unknown_name(f"{self.label} option", name, known)
 
     def options(self, given: Mapping[str, Any]) -> Any:
-        """Return the module's checked `Options`."""
+        """Return the checked options."""
         self.check_names(given)
-        return self.load().Options(**self.preset, **given)
+        return self.option_class(**self.preset, **given)
 
     def changed_options(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Return the checked options that differ from the defaults, by name."""
@@ -62,19 +76,19 @@ class BuiltIn(NamedTuple):
 
 
 ALGORITHMS = {
-    "bssa1": BuiltIn("BSSA1", "dkp.solvers.salps.bssa", "paper", {"slope": 2}),
-    "bssa2": BuiltIn("BSSA2", "dkp.solvers.salps.bssa", "paper", {"slope": 1}),
-    "bssa3": BuiltIn("BSSA3", "dkp.solvers.salps.bssa", "paper", {"slope": 1 / 2}),
-    "bssa4": BuiltIn("BSSA4", "dkp.solvers.salps.bssa", "paper", {"slope": 1 / 3}),
-    "bpso8": BuiltIn("BPSO8", "dkp.solvers.rivals.bpso8", "rival"),
-    "firega": BuiltIn("FirEGA", "dkp.solvers.rivals.firega", "rival"),
-    "ms1": BuiltIn("MS1", "dkp.solvers.rivals.ms1", "reconstruction"),
-    "mmbo": BuiltIn("MMBO", "dkp.solvers.rivals.mmbo", "reconstruction"),
-    "ihho": BuiltIn("IHHO", "dkp.solvers.rivals.ihho", "reconstruction"),
-    "pso-grdkp": BuiltIn("PSO-GRDKP", "dkp.solvers.rivals.pso_grdkp", "rival"),
-    "greedy": BuiltIn("greedy", "dkp.solvers.greedy", "reference"),
-    "exact": BuiltIn("exact", "dkp.solvers.exact.search", "reference"),
-    "bssa-hull": BuiltIn("BSSA-hull", "dkp.solvers.salps.bssa_hull", "ours"),
+    "bssa1": BuiltIn("BSSA1", "dkp.solvers.salps.bssa", "paper", {"slope": 2}, Bssa),
+    "bssa2": BuiltIn("BSSA2", "dkp.solvers.salps.bssa", "paper", {"slope": 1}, Bssa),
+    "bssa3": BuiltIn("BSSA3", "dkp.solvers.salps.bssa", "paper", {"slope": 1 / 2}, Bssa),
+    "bssa4": BuiltIn("BSSA4", "dkp.solvers.salps.bssa", "paper", {"slope": 1 / 3}, Bssa),
+    "bpso8": BuiltIn("BPSO8", "dkp.solvers.rivals.bpso8", "rival", {}, Bpso8),
+    "firega": BuiltIn("FirEGA", "dkp.solvers.rivals.firega", "rival", {}, Firega),
+    "ms1": BuiltIn("MS1", "dkp.solvers.rivals.ms1", "reconstruction", {}, Ms1),
+    "mmbo": BuiltIn("MMBO", "dkp.solvers.rivals.mmbo", "reconstruction", {}, Mmbo),
+    "ihho": BuiltIn("IHHO", "dkp.solvers.rivals.ihho", "reconstruction", {}, Ihho),
+    "pso-grdkp": BuiltIn("PSO-GRDKP", "dkp.solvers.rivals.pso_grdkp", "rival", {}, PsoGrdkp),
+    "greedy": BuiltIn("greedy", "dkp.solvers.greedy", "reference", {}, Greedy),
+    "exact": BuiltIn("exact", "dkp.solvers.exact.search", "reference", {}, Exact),
+    "bssa-hull": BuiltIn("BSSA-hull", "dkp.solvers.salps.bssa_hull", "ours", {}, BssaHull),
 }
 
 

@@ -1,11 +1,10 @@
 """Running any algorithm."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from dkp.checks import real_number, whole_number
+from dkp.checks import whole_number
 from dkp.errors import InputError
 from dkp.instances.instance import Instance
 from dkp.kernel.clock import CPU, OWN_CPU, WALL, stopwatch
@@ -14,13 +13,10 @@ from dkp.solvers.harness.current import note_nested_run
 from dkp.solvers.harness.function import run_function
 from dkp.solvers.harness.meter import Meter
 from dkp.solvers.harness.supervisor import Supervised
-from dkp.solvers.protocol import Algorithm, Limits, Run
+from dkp.solvers.protocol import Algorithm, Run, check_limits
 from dkp.solvers.registry import built_in
 from dkp.solvers.result import Result, Times, checked, wrong_answer
 from dkp.solvers.seeds import stream_key
-
-# Arguments of `solve` that users may not pass on as an algorithm's options.
-RESERVED = frozenset({"instance", "algorithm", "seed", "threads", "progress"})
 
 
 def solve(
@@ -73,16 +69,6 @@ def solve(
         result = solve_built_in(instance, algorithm, seed, options, run, progress)
     note_nested_run(instance, result.choices, result.value, result.evaluations)
     return result
-
-
-def check_limits(evaluations: object, time_limit: object, cpu_seconds: object) -> Limits:
-    if time_limit is not None and time_limit != math.inf:
-        time_limit = real_number("time_limit", time_limit, 0)
-    return Limits(
-        None if evaluations is None else whole_number("evaluations", evaluations, 1, 2**62),
-        time_limit,
-        None if cpu_seconds is None else real_number("cpu_seconds", cpu_seconds, 1e-6, 1e8),
-    )
 
 
 def solve_built_in(

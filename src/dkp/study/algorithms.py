@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from dkp.errors import InputError
-from dkp.solvers.harness.program import check_command
-from dkp.solvers.protocol import LIMITS, Limits
+from dkp.solvers.harness.command import check_command
+from dkp.solvers.protocol import LIMITS, RESERVED, Limits, check_limits
 from dkp.solvers.registry import ALGORITHMS, built_in
-from dkp.solvers.solve import RESERVED, check_limits
+from dkp.sources import source_digest
 from dkp.study.identity.code import fingerprint
 from dkp.study.identity.former import former_digests
 from dkp.study.identity.revisions import FUNCTION, first_release, revision
@@ -178,6 +178,13 @@ def algorithm_entry(
         source["function"] = spec.get("function", "search")
     make = _built_in_entry if "algorithm" in spec else _users_entry
     return replace(make(source, spec.get("label")), budgeted=budgeted, tune=spec.get("tune"))
+
+
+def exact_text(source: Mapping[str, Any]) -> str | None:
+    """Return a digest that is quicker to check than an entry's id, for a built-in algorithm."""
+    if "algorithm" not in source:
+        return None
+    return source_digest("dkp.solvers.solve", ALGORITHMS[source["algorithm"]].module)
 
 
 def show_option(value: Any) -> str:

@@ -14,13 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dkp.checks import MAX_TOTAL
-from dkp.instances.instance import Instance
+from dkp.instances.instance import Instance, by_choice
 from dkp.kernel.jit import kernel
 from dkp.kernel.types import Integers, Reals
 from dkp.kernel.wide import cross
 from dkp.solvers.exact.programme import SOLVED, advance, start, with_room
 from dkp.solvers.exact.relaxation import Relaxation
-from dkp.solvers.repair.hull import by_choice
 
 _LARGEST_DENOMINATOR = 1000
 MARGIN = 1 + 1e-9  # losses are floats, within 1e-15 of the truth

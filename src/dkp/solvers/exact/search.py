@@ -1,33 +1,22 @@
 """The exact solver: the programme alone while that is quick, then by turns with the pairing."""
 
 import math
-from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
 
-from dkp.checks import whole_number
 from dkp.instances.instance import Instance, totals
 from dkp.kernel.clock import clock
 from dkp.kernel.types import Choices
 from dkp.solvers.exact import programme as dp
 from dkp.solvers.exact.bounds import likely_slopes, list_changes, loss_limit, residual_bound
 from dkp.solvers.exact.pairing import pair_up, pick_groups
+from dkp.solvers.options import EXACT_SECONDS
+from dkp.solvers.options import Exact as Options
 from dkp.solvers.protocol import Run, Solution
 
-DEFAULT_SECONDS = 60.0
 _SLICE = 2_000_000  # merged states between looks at the clock
 _SLICES_ALONE = 50  # changing it changes which of several optimal solutions is returned
-
-
-@dataclass
-class Options:
-    """`memory_mb` limits the tables of states, beyond what the instance itself takes."""
-
-    memory_mb: int = 512
-
-    def __post_init__(self) -> None:
-        self.memory_mb = whole_number("memory_mb", self.memory_mb, 1, 32_768)
 
 
 class Search:
@@ -35,7 +24,7 @@ class Search:
 
     def __init__(self, instance: Instance, most_states: int, run: Run) -> None:
         self.instance, self.most_states, self.report = instance, most_states, run.report
-        self.deadline = clock() + (DEFAULT_SECONDS if run.time_limit is None else run.time_limit)
+        self.deadline = clock() + (EXACT_SECONDS if run.time_limit is None else run.time_limit)
         started = dp.start(instance)
         self.relaxation = relaxation = started.relaxation
         self.choices, self.value = relaxation.base, relaxation.value

@@ -1,7 +1,6 @@
 """A program in any language, which prints its improvements."""
 
 import contextlib
-import difflib
 import os
 import pty
 import re
@@ -9,7 +8,7 @@ import shlex
 import subprocess
 import tempfile
 import tty
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,33 +20,10 @@ from dkp.instances.instance import Instance
 from dkp.kernel.types import Choices
 from dkp.solvers.harness import processes
 from dkp.solvers.harness.calls import submit
+from dkp.solvers.harness.command import filled_in
 from dkp.solvers.harness.current import current_meter
-from dkp.solvers.protocol import LIMITS, Limits
 
-_PLACEHOLDER = re.compile(r"\{(\w+)\}")
-_OURS = ("instance", "seed", "evaluations", "seconds")
-_UNLIMITED = 2**31 - 1
 _COUNT = re.compile(rb"(\d{1,19}(?:\.\d*)?(?:[eE]\+?\d{1,2})?)(?:[\s,;]+|$)")
-
-
-def check_command(command: Sequence[str], options: Mapping[str, Any]) -> None:
-    """Refuse a misspelt placeholder, an option without one, and a budget that is not there."""
-    used = {name for argument in command for name in _PLACEHOLDER.findall(argument)}
-    own = [name for name in options if name not in LIMITS]
-    for name in sorted(used - {*_OURS, *own}):  # other braces are the program's own
-        if near := difflib.get_close_matches(name, [*_OURS, *own], 1, 0.75):
-            raise InputError(f"{command[0]}: unknown {{{name}}}; did you mean {{{near[0]}}}?")
-    for name in ("instance", *own):
-        if name not in used:
-            raise InputError(f"{command[0]}: no argument has {{{name}}}")
-    if used & {"evaluations", "seconds"} - {*own} and not any(map(options.get, LIMITS)):
-        raise InputError(f"{command[0]} takes a budget, but the config gives none")
-
-
-def _as_argument(value: Any) -> str:
-    if isinstance(value, bool):
-        return str(int(value))
-    return ",".join(map(_as_argument, value)) if isinstance(value, list) else str(value)
 
 
 def _lines(terminal: int, longest: int) -> Iterator[bytes]:
@@ -71,12 +47,6 @@ class Program:
     def __init__(self, command: Sequence[str]) -> None:
         self.command, self.__name__ = list(command), Path(command[0]).name
 
-    def arguments(self, given: Mapping[str, Any], limits: Limits) -> list[str]:
-        seconds = limits.cpu_seconds or limits.time_limit or _UNLIMITED
-        budget = {"evaluations": limits.evaluations or _UNLIMITED, "seconds": seconds}
-        known = {name: _as_argument(value) for name, value in {**budget, **given}.items()}
-        return [_PLACEHOLDER.sub(lambda m: known.get(m[1], m[0]), each) for each in self.command]
-
     def __call__(self, instance: Instance, _: np.random.Generator, **given: Any) -> None:
         meter = current_meter()
         assert meter
@@ -84,7 +54,7 @@ class Program:
             file = Path(folder, "instance.txt")
             file.write_text(render([instance], "lines"))
             ours = {"instance": file, "seed": given["seed"]}
-            self._run(instance, self.arguments(given["options"] | ours, meter.limits))
+            self._run(instance, filled_in(self.command, given["options"] | ours, meter.limits))
         if not meter.has_best:
             raise InputError(f"{self.command[0]} printed no packing")
 

@@ -16,10 +16,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dkp.checks import MAX_TOTAL
-from dkp.instances.instance import Instance
+from dkp.instances.instance import Instance, by_choice
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.simd import largest, pack, unpack_lanes, where
-from dkp.kernel.types import Amounts, Choices, Indices, Integers, Vec, Words
+from dkp.kernel.types import Amounts, Choices, Indices, Vec, Words
 from dkp.solvers.repair.candidates import Candidates, count_batches, used_lanes
 from dkp.solvers.repair.two_bits import (
     Knapsack,
@@ -54,11 +54,6 @@ class Ladder(NamedTuple):
     downgrades: Steps
     upgrades: Steps
     capacity: int
-
-
-def by_choice(table: Integers) -> Integers:
-    """Return values or costs with a first column of zeros, so that a choice is an index."""
-    return np.concatenate([np.zeros_like(table[:, :1]), table], axis=1)
 
 
 def _ordered(steps: Steps, order: Indices) -> Steps:

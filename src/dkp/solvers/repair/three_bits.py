@@ -8,23 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from dkp.checks import one_of, whole_number
-from dkp.errors import InputError
 from dkp.instances.instance import Instance
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.simd import WIDTH, load, store
 from dkp.kernel.types import Words
 from dkp.solvers.repair.candidates import aligned_zeros, count_tiles
 from dkp.solvers.repair.two_bits import by_ratio
-
-KEEPS = ("ratio", "value")
-
-
-def check_encoding(bits: object, keep: object) -> tuple[int, str]:
-    encoding = whole_number("bits", bits, 2, 3), one_of("keep", keep, KEEPS)
-    if encoding == (2, "value"):
-        raise InputError("keep='value' needs bits=3: two bits never set several items of a group")
-    return encoding
 
 
 def preferences(instance: Instance, keep: str, bits: int = 3) -> Words:

@@ -13,8 +13,9 @@ from dkp.instances.instance import BAD_BIT, BAD_CHOICE, Instance
 from dkp.kernel.types import Integers, Words
 from dkp.solvers.harness.current import end_run, meter_arrays
 from dkp.solvers.harness.meter import count_rows
+from dkp.solvers.options import KEEPS
 from dkp.solvers.repair.one_row import INVALID, OVER, decode_bits, rank_items, repair_row
-from dkp.solvers.repair.three_bits import KEEPS, preferences
+from dkp.solvers.repair.three_bits import preferences
 from dkp.solvers.repair.two_bits import Knapsack, prepare, repair_choices
 
 

@@ -1,18 +1,17 @@
 """Binary particle swarm optimisation with the V4 transfer function (Truong 2021)."""
 
 import math
-from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from dkp.checks import real_number
 from dkp.instances.instance import Instance
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.maths import clamp, magnitude, signed, tangent
 from dkp.kernel.simd import PART, WIDTH, load_part, store, to_float, where
 from dkp.kernel.streams import STRIDE, branch, counters, scramble, swap_halves, unit
 from dkp.kernel.types import Stream, Vec
-from dkp.solvers.budget import Budget, drive
+from dkp.solvers.budget import drive
+from dkp.solvers.options import Bpso8 as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.repair.candidates import (
     SQUAD,
@@ -25,21 +24,6 @@ from dkp.solvers.repair.candidates import (
 )
 from dkp.solvers.repair.two_bits import evaluate
 from dkp.solvers.rivals.particles import Swarm, bearings, new_swarm, remember
-
-
-@dataclass
-class Options(Budget):
-    """The inertia falls linearly; `pull` is both the personal and the social coefficient."""
-
-    first_inertia: float = 0.9
-    last_inertia: float = 0.4
-    pull: float = 2.0
-    max_speed: float = 6.0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        for name in Forces._fields:
-            setattr(self, name, real_number(name, getattr(self, name), 0, 1000))
 
 
 class Forces(NamedTuple):

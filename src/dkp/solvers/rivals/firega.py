@@ -3,19 +3,18 @@
 A genome holds a group's three bits in one word. Repaired children replace their genomes.
 """
 
-from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from dkp.checks import one_of, real_number
 from dkp.instances.instance import Instance
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.simd import PART, WIDTH, fill, load, load_part, ramp, store, where
 from dkp.kernel.streams import below, branch, happens, swap_halves, uniform, words
 from dkp.kernel.types import Indices, Reals, Stream, Vec, Words
-from dkp.solvers.budget import Budget, drive
+from dkp.solvers.budget import drive, new_best
+from dkp.solvers.options import Firega as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.repair.candidates import (
     Best,
@@ -31,29 +30,8 @@ from dkp.solvers.repair.candidates import (
     store_squad,
     with_bit,
 )
-from dkp.solvers.repair.three_bits import KEEPS, keep_one_item, preferences
+from dkp.solvers.repair.three_bits import keep_one_item, preferences
 from dkp.solvers.repair.two_bits import Knapsack, evaluate, prepare
-
-
-@dataclass
-class Options(Budget):
-    """The genetic operators.
-
-    Attributes:
-        crossover: The chance for a pair of parents.
-        mutation: The chance for a bit.
-        keep: Which of a group's set items stays: "ratio" or "value".
-    """
-
-    crossover: float = 0.8
-    mutation: float = 0.01
-    keep: str = "ratio"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.crossover = real_number("crossover", self.crossover, 0, 1)
-        self.mutation = real_number("mutation", self.mutation, 0, 1)
-        self.keep = one_of("keep", self.keep, KEEPS)
 
 
 class Population(NamedTuple):
@@ -164,7 +142,7 @@ def _advance(population: Population, first: int, last: int) -> int:
 
 
 def new_population(instance: Instance, options: Options, run: Run) -> Population:
-    best = options.new_best(instance.groups, run)
+    best = new_best(options, instance.groups, run)
     knapsack, shape = prepare(instance), (options.population, count_tiles(instance.groups) * WIDTH)
     return Population(
         knapsack,

@@ -6,13 +6,11 @@ the Levy dives of those whose first dive failed, and sigma points that compete w
 """
 
 import math
-from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from dkp.checks import real_number, whole_number
 from dkp.instances.instance import Instance
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.maths import exp2, log, log2, magnitude
@@ -20,11 +18,11 @@ from dkp.kernel.simd import WIDTH, load, store
 from dkp.kernel.streams import below, branch, normal, uniform, unit, words
 from dkp.kernel.types import Coordinates, Integers, Stream, Vec
 from dkp.solvers.budget import drive
+from dkp.solvers.options import Ihho as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.repair.candidates import aligned_zeros
 from dkp.solvers.rivals.real_coded import (
     BOUND,
-    Encoding,
     Pool,
     accept,
     copy_row,
@@ -42,31 +40,6 @@ from dkp.solvers.rivals.real_coded import (
 
 LEVY_SIGMA = 0.6965745  # Mantegna's sigma for the exponent 1.5
 _FORCED, _DIVE, _IF_FITTER = range(3)  # when a trial replaces its hawk; a dive has a second try
-
-
-@dataclass
-class Options(Encoding):
-    """What IHHO adds to Harris hawks optimisation.
-
-    Attributes:
-        opposition: The chance that an attacking hawk also tries a quasi-opposite or, as likely, a
-            quasi-reflected point.
-        sigma_pairs: The number of symmetric pairs of points tried around the rabbit.
-        sigma_rate: The share of the coordinates in which a pair differs from the rabbit.
-        spread: The standard deviation of those differences.
-    """
-
-    opposition: float = 0.2
-    sigma_pairs: int = 5
-    sigma_rate: float = 0.002
-    spread: float = 5.0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.opposition = real_number("opposition", self.opposition, 0, 1)
-        self.sigma_pairs = whole_number("sigma_pairs", self.sigma_pairs, 0, self.population)
-        self.sigma_rate = real_number("sigma_rate", self.sigma_rate, 0, 1)
-        self.spread = real_number("spread", self.spread, 0, 1000)
 
 
 class Hunt(NamedTuple):

@@ -4,13 +4,11 @@ The fitter 5/12 of the butterflies make neighbourhood mutations, which compete b
 others use the adjusting operator of monarch butterfly optimisation and a Gaussian perturbation.
 """
 
-from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from dkp.checks import real_number, whole_number
 from dkp.instances.instance import Instance
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.maths import log, signed, tangent
@@ -35,10 +33,10 @@ from dkp.kernel.streams import (
 )
 from dkp.kernel.types import Coordinates, Integers, Stream, Vec, Words
 from dkp.solvers.budget import drive
+from dkp.solvers.options import Mmbo as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.rivals.real_coded import (
     ELITES,
-    Encoding,
     Pool,
     accept,
     evaluate_trials,
@@ -56,27 +54,6 @@ from dkp.solvers.rivals.real_coded import (
 
 PARTITION = 5 / 12  # also the chance of copying the best, and the adjusting rate
 WEIGHT, CROSSOVER = 0.5, 0.9  # of the differential mutation
-
-
-@dataclass
-class Options(Encoding):
-    """The neighbourhood and the perturbation.
-
-    Attributes:
-        neighbours: How many of the nearest butterflies a mutation draws on, at most.
-        perturbation: The chance that a coordinate gets Gaussian noise.
-        spread: That noise's standard deviation.
-    """
-
-    neighbours: int = 5
-    perturbation: float = 0.01
-    spread: float = 5.0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.neighbours = whole_number("neighbours", self.neighbours, 3, 2**16)
-        self.perturbation = real_number("perturbation", self.perturbation, 0, 1)
-        self.spread = real_number("spread", self.spread, 0, 1000)
 
 
 class Land(NamedTuple):

@@ -1,21 +1,19 @@
 """A reconstruction of MS1 (Feng and Wang 2018): moth search with a harmony search mutation."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from dkp.checks import real_number
 from dkp.instances.instance import Instance
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.simd import WIDTH, fill, load, store, to_float, where
 from dkp.kernel.streams import branch, happens, index_below, swap_halves, uniform, words
 from dkp.kernel.types import Stream, Vec
 from dkp.solvers.budget import drive
+from dkp.solvers.options import Ms1 as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.rivals.real_coded import (
     ELITES,
-    Encoding,
     Pool,
     accept,
     anywhere,
@@ -31,24 +29,6 @@ from dkp.solvers.rivals.real_coded import (
 )
 
 GOLDEN = 0.6180339887498949
-
-
-@dataclass
-class Options(Encoding):
-    """The rates of the mutation.
-
-    Attributes:
-        memory_rate: The chance that a coordinate comes from a moth and is not drawn anew.
-        best_rate: The chance that this moth is the best one and not a random one.
-    """
-
-    memory_rate: float = 0.99
-    best_rate: float = 0.9
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.memory_rate = real_number("memory_rate", self.memory_rate, 0, 1)
-        self.best_rate = real_number("best_rate", self.best_rate, 0, 1)
 
 
 @inline

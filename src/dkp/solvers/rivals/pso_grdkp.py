@@ -4,12 +4,10 @@ There is no inertia weight and no speed limit. The repair drops the worst-ranked
 rest fit, where that of the other algorithms keeps any later item that still fits.
 """
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from dkp.checks import one_of, real_number
 from dkp.instances.instance import Instance
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.maths import SATURATION, clamp, sigmoid_bit
@@ -26,7 +24,8 @@ from dkp.kernel.simd import (
 )
 from dkp.kernel.streams import STRIDE, branch, counters, scramble
 from dkp.kernel.types import Stream, Vec, Words
-from dkp.solvers.budget import Budget, drive
+from dkp.solvers.budget import drive
+from dkp.solvers.options import PsoGrdkp as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.repair.candidates import (
     SQUAD,
@@ -38,27 +37,9 @@ from dkp.solvers.repair.candidates import (
     store_squad,
     with_bit,
 )
-from dkp.solvers.repair.three_bits import KEEPS, keep_one_item, preferences, spread_items
+from dkp.solvers.repair.three_bits import keep_one_item, preferences, spread_items
 from dkp.solvers.repair.two_bits import repair_by_dropping
 from dkp.solvers.rivals.particles import Swarm, bearings, new_swarm, remember
-
-
-@dataclass
-class Options(Budget):
-    """The swarm's parameters.
-
-    Attributes:
-        pull: Both the personal and the social coefficient.
-        keep: Which of a group's set items stays: "ratio", or "value" for PSO-NGROADKP.
-    """
-
-    pull: float = 2.0
-    keep: str = "ratio"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.pull = real_number("pull", self.pull, 0, 1000)
-        self.keep = one_of("keep", self.keep, KEEPS)
 
 
 @inline

@@ -5,13 +5,10 @@ The members of a population are rows of one pool and are listed by row number, s
 trial or sorting moves no coordinates.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from dkp.checks import one_of
-from dkp.errors import InputError
 from dkp.instances.instance import Instance
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.maths import LN2, clamp, log, log2, magnitude, sigmoid_bit
@@ -26,7 +23,8 @@ from dkp.kernel.streams import (
     words,
 )
 from dkp.kernel.types import Coordinates, Indices, Integers, Stream, Vec, Words
-from dkp.solvers.budget import Budget
+from dkp.solvers.budget import new_best
+from dkp.solvers.options import RealCoded
 from dkp.solvers.protocol import Run
 from dkp.solvers.repair.candidates import (
     Best,
@@ -41,39 +39,12 @@ from dkp.solvers.repair.candidates import (
     store_squad,
     with_bit,
 )
-from dkp.solvers.repair.three_bits import check_encoding, keep_one_item, preferences, spread_items
+from dkp.solvers.repair.three_bits import keep_one_item, preferences, spread_items
 from dkp.solvers.repair.two_bits import Knapsack, evaluate, prepare
 
 BOUND = 5.0
 ELITES = 2
 _SAMPLE, _MOVE, _FLY = range(3)
-
-
-@dataclass
-class Encoding(Budget):
-    """How coordinates and bits relate.
-
-    Attributes:
-        encoding: With "sign", a bit is 1 if its coordinate is above 0; with "sigmoid", with the
-            chance 1 / (1 + exp(-x)).
-        write_back: After the repair, "none" leaves a coordinate alone, "sign" gives it the sign of
-            its bit, and "bound" moves it to that bound.
-        bits: 3 a group, one an item, or the 2 of BSSA.
-        keep: With three bits, which of a group's set items stays: "ratio" or "value".
-    """
-
-    encoding: str = "sign"
-    write_back: str = "none"
-    bits: int = 3
-    keep: str = "ratio"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.encoding = one_of("encoding", self.encoding, ("sign", "sigmoid"))
-        self.write_back = one_of("write_back", self.write_back, ("none", "sign", "bound"))
-        self.bits, self.keep = check_encoding(self.bits, self.keep)
-        if self.population < 8:
-            raise InputError(f"population must be at least 8, not {self.population}")
 
 
 class Pool(NamedTuple):
@@ -94,9 +65,9 @@ class Pool(NamedTuple):
     stream: Stream
 
 
-def new_pool(instance: Instance, options: Encoding, run: Run, trials: int, spare: int = 0) -> Pool:
+def new_pool(instance: Instance, options: RealCoded, run: Run, trials: int, spare: int = 0) -> Pool:
     """Return a pool whose last `spare` rows are neither members nor trials."""
-    best = options.new_best(instance.groups, run)
+    best = new_best(options, instance.groups, run)
     knapsack, count = prepare(instance), options.population
     length = options.bits * count_tiles(instance.groups) * WIDTH
     return Pool(

@@ -1,18 +1,18 @@
 """The binary salp swarm algorithm (the paper's Algorithm 3)."""
 
-from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from dkp.checks import one_of, real_number, whole_number
 from dkp.instances.instance import Instance
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.simd import PART, WIDTH, fill_part, store, where
 from dkp.kernel.threads import shared_tiles
 from dkp.kernel.types import Coordinates, Words
-from dkp.solvers.budget import Budget, drive
+from dkp.solvers.budget import drive, new_best
+from dkp.solvers.options import POSITIONS
+from dkp.solvers.options import Bssa as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.repair.candidates import (
     Best,
@@ -22,42 +22,11 @@ from dkp.solvers.repair.candidates import (
     new_candidates,
     read_bits,
 )
-from dkp.solvers.repair.three_bits import check_encoding, keep_one_item, preferences, spread_items
+from dkp.solvers.repair.three_bits import keep_one_item, preferences, spread_items
 from dkp.solvers.repair.two_bits import Knapsack, finish, prepare, tally
-from dkp.solvers.salps.chain import Chain, check_bounds, move_and_sample, move_food_to, new_chain
+from dkp.solvers.salps.chain import Chain, move_and_sample, move_food_to, new_chain
 
-POSITIONS = ("real", "repaired", "fixed")
 _REAL, _REPAIRED, _FIXED = range(3)
-
-
-@dataclass
-class Options(Budget):
-    """The swarm's parameters.
-
-    Attributes:
-        slope: s in Sig(x) = 1 / (1 + exp(-s x)).
-        bounds: The range of every coordinate.
-        leaders: How many salps at the head of the chain move around the food.
-        positions: "real" keeps them apart from the bits; "repaired" replaces them by the repaired
-            bits, 0 or 1, before each move; "fixed" never moves them, as a control.
-        bits: 2 a group as in the paper, or 3, one an item.
-        keep: With three bits, which of a group's set items stays: "ratio" or "value".
-    """
-
-    slope: float = 1.0
-    bounds: tuple[float, float] = (1.0, 10.0)
-    leaders: int = 1
-    positions: str = "real"
-    bits: int = 2
-    keep: str = "ratio"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.slope = real_number("slope", self.slope, 0, 1000)
-        self.bounds = check_bounds(self.bounds)
-        self.leaders = whole_number("leaders", self.leaders, 1, self.population)
-        self.positions = one_of("positions", self.positions, POSITIONS)
-        self.bits, self.keep = check_encoding(self.bits, self.keep)
 
 
 class Swarm(NamedTuple):
@@ -113,7 +82,7 @@ def _advance(swarm: Swarm, first: int, last: int) -> int:
 
 
 def search(instance: Instance, options: Options, run: Run) -> Solution:
-    best, knapsack = options.new_best(instance.groups, run), prepare(instance)
+    best, knapsack = new_best(options, instance.groups, run), prepare(instance)
     tiles, population = count_tiles(instance.groups), options.population
     tiles += tiles * options.bits % 2  # so that three planes split evenly into two
     threads = min(run.threads, tiles)

@@ -4,18 +4,18 @@ The salps move and are sampled as in the paper, but over the codes of `focus`. T
 through `repair.hull`, and the food stands for the best repaired solution.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from dkp.checks import one_of, whole_number
 from dkp.instances.instance import Instance, totals
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.simd import WIDTH
 from dkp.kernel.types import Choices, Reals
-from dkp.solvers.budget import Budget, drive
+from dkp.solvers.budget import drive, new_best
+from dkp.solvers.options import BssaHull as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.repair.candidates import (
     Best,
@@ -26,39 +26,8 @@ from dkp.solvers.repair.candidates import (
 )
 from dkp.solvers.repair.hull import Ladder, prepare_ladder, repair_by_hull
 from dkp.solvers.repair.two_bits import Knapsack, prepare, repair_candidates
-from dkp.solvers.salps.chain import Chain, check_bounds, move_and_sample, move_food_to, new_chain
+from dkp.solvers.salps.chain import Chain, move_and_sample, move_food_to, new_chain
 from dkp.solvers.salps.focus import decode, everywhere, near_the_break
-
-
-@dataclass
-class Options(Budget):
-    """The swarm's parameters, and switches that take its parts away one at a time.
-
-    Attributes:
-        leaders: By default, half the chain.
-        core: How many groups near the break are searched. None searches all, with no focus.
-        repair: "exchange" for all of `repair.hull`, "hull" for it without the exchange, or "paper".
-        food: The best "repaired" solution, or the best salp's "position" as in the paper.
-        positions: "real", or "fixed" to keep the salps where they start, as a control.
-    """
-
-    bounds: tuple[float, float] = (-8.0, 8.0)
-    leaders: int | None = None
-    core: int | None = 32
-    repair: str = "exchange"
-    food: str = "repaired"
-    positions: str = "real"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.bounds = check_bounds(self.bounds)
-        if self.leaders is not None:
-            self.leaders = whole_number("leaders", self.leaders, 1, self.population)
-        if self.core is not None:
-            self.core = whole_number("core", self.core, 1)
-        self.repair = one_of("repair", self.repair, ("exchange", "hull", "paper"))
-        self.food = one_of("food", self.food, ("repaired", "position"))
-        self.positions = one_of("positions", self.positions, ("real", "fixed"))
 
 
 class Swarm(NamedTuple):
@@ -111,7 +80,7 @@ def _advance(swarm: Swarm, first: int, last: int) -> int:
 
 
 def search(instance: Instance, options: Options, run: Run) -> Solution:
-    best, population = options.new_best(instance.groups, run), options.population
+    best, population = new_best(options, instance.groups, run), options.population
     if options.core is None:
         focus = everywhere(instance, options.bounds)
     else:

@@ -9,8 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dkp.checks import real_number
-from dkp.errors import InputError
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.maths import SATURATION, clamp, exp, sigmoid_bit, signed
 from dkp.kernel.simd import PART, WIDTH, fma, halves_to_floats, load, load_part, store
@@ -47,15 +45,6 @@ class Chain(NamedTuple):
     leaders: int
     horizon: Integers  # that of `Best`
     stream: Stream
-
-
-def check_bounds(bounds: object) -> tuple[float, float]:
-    if not isinstance(bounds, list | tuple) or len(bounds) != 2:
-        raise InputError(f"bounds must be two numbers, such as [1, 10], not {bounds!r}")
-    lower, upper = (real_number("a bound", bound, -1e6, 1e6) for bound in bounds)
-    if lower >= upper:
-        raise InputError(f"the lower bound {lower:g} must be below the upper bound {upper:g}")
-    return lower, upper
 
 
 def new_chain(

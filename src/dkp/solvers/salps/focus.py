@@ -10,12 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dkp.instances.instance import Instance, totals
+from dkp.instances.instance import Instance, by_choice, totals
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.maths import log
 from dkp.kernel.types import Choices, Indices, Reals, Words
 from dkp.solvers.exact.relaxation import nearest_first, relax
-from dkp.solvers.repair.hull import by_choice
 from dkp.solvers.repair.two_bits import choosers, toggle
 
 

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 from dkp.atomic import write_atomically
-from dkp.kernel.jit import cache_users_code_under
 from dkp.resources import PACKAGE
 from dkp.solvers.harness.loading import load_function
 from dkp.solvers.protocol import Algorithm
@@ -34,10 +33,13 @@ class _Follower:
     """An audit hook. It keys Numba's cache by all of the user's code that has been run so far."""
 
     def __init__(self, known: list[Path], folder: Path | None) -> None:
+        from dkp.kernel.jit import cache_users_code_under  # late, since planning needs no Numba
+
+        self.cache_under = cache_users_code_under
         self.seen = {str(path.resolve()) for path in known}
         self.key = fingerprint([file_digest(path) for path in known])
         self.folder, self.home, self.started = folder and folder.resolve(), Path.cwd(), time.time()
-        cache_users_code_under(self.key[:16])
+        self.cache_under(self.key[:16])
 
     def __call__(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event == "exec":
@@ -58,7 +60,7 @@ class _Follower:
             return
         digest = file_digest(path)
         self.key = fingerprint(self.key, digest)
-        cache_users_code_under(self.key[:16])
+        self.cache_under(self.key[:16])
         if self.folder:
             note = [os.path.relpath(path, self.home), digest]
             write_atomically(self.folder / f"{_NOTE}{fingerprint(note)[:12]}", json.dumps(note))

@@ -19,8 +19,7 @@ from numpy.typing import NDArray
 
 from dkp.atomic import write_atomically
 from dkp.errors import InputError
-from dkp.instances.instance import Instance
-from dkp.solvers.repair.hull import by_choice
+from dkp.instances.instance import Instance, by_choice
 from dkp.solvers.result import Result
 
 FORMAT_VERSION = 3

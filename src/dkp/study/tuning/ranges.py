@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from dkp.errors import InputError
-from dkp.solvers.protocol import LIMITS
+from dkp.solvers.protocol import LIMITS, RESERVED
 from dkp.solvers.registry import built_in
-from dkp.solvers.solve import RESERVED
 
 Range = list[Any] | dict[str, Any]  # choices; or low, high and perhaps log
 

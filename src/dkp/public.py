@@ -1,0 +1,37 @@
+"""The names that `dkp` offers."""
+
+from dkp.api import compare, load
+from dkp.errors import InputError
+from dkp.instances.benchmark import benchmark
+from dkp.instances.files import IrregularGroupWarning, read, write
+from dkp.instances.generator import generate
+from dkp.instances.instance import Instance
+from dkp.solvers.harness.calls import evaluate, submit
+from dkp.solvers.harness.supervisor import Supervised
+from dkp.solvers.protocol import Algorithm, Solution
+from dkp.solvers.registry import ALGORITHMS
+from dkp.solvers.repair.toolbox import repair, repair_bits
+from dkp.solvers.result import Result
+from dkp.solvers.solve import solve
+
+__all__ = [
+    "ALGORITHMS",
+    "Algorithm",
+    "InputError",
+    "Instance",
+    "IrregularGroupWarning",
+    "Result",
+    "Solution",
+    "Supervised",
+    "benchmark",
+    "compare",
+    "evaluate",
+    "generate",
+    "load",
+    "read",
+    "repair",
+    "repair_bits",
+    "solve",
+    "submit",
+    "write",
+]

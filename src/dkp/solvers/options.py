@@ -1,0 +1,281 @@
+"""The built-in algorithms' options, apart from the kernels so that planning needs no Numba."""
+
+from dataclasses import dataclass
+
+from dkp.checks import one_of, real_number, whole_number
+from dkp.errors import InputError
+
+MOST_ITERATIONS = 10**8
+EXACT_SECONDS = 60.0  # without a time limit
+KEEPS = ("ratio", "value")
+POSITIONS = ("real", "repaired", "fixed")
+
+
+def _check_bounds(bounds: object) -> tuple[float, float]:
+    if not isinstance(bounds, list | tuple) or len(bounds) != 2:
+        raise InputError(f"bounds must be two numbers, such as [1, 10], not {bounds!r}")
+    lower, upper = (real_number("a bound", bound, -1e6, 1e6) for bound in bounds)
+    if lower >= upper:
+        raise InputError(f"the lower bound {lower:g} must be below the upper bound {upper:g}")
+    return lower, upper
+
+
+def _check_encoding(bits: object, keep: object) -> tuple[int, str]:
+    encoding = whole_number("bits", bits, 2, 3), one_of("keep", keep, KEEPS)
+    if encoding == (2, "value"):
+        raise InputError("keep='value' needs bits=3: two bits never set several items of a group")
+    return encoding
+
+
+@dataclass
+class Budget:
+    """The options of every swarm.
+
+    Attributes:
+        iterations: By default as many as the budget allows, or without one, 2n.
+    """
+
+    population: int = 50
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        self.population = whole_number("population", self.population, 1, 2**16)
+        if self.iterations is not None:
+            self.iterations = whole_number("iterations", self.iterations, 1, MOST_ITERATIONS)
+
+    def iterations_for(self, groups: int, evaluations: int | None) -> int:
+        if self.population * groups >= 2**28:  # the random streams' counters end here
+            raise InputError("population times groups must stay below 2**28")
+        if evaluations is None:
+            return self.iterations or 2 * groups
+        if evaluations < self.population:
+            raise InputError(
+                f"{evaluations} evaluations are fewer than one population of {self.population}"
+            )
+        affordable = evaluations // self.population
+        return whole_number(
+            "evaluations / population",
+            min(affordable, self.iterations or affordable),
+            most=MOST_ITERATIONS,
+        )
+
+
+@dataclass
+class Bssa(Budget):
+    """The swarm's parameters.
+
+    Attributes:
+        slope: s in Sig(x) = 1 / (1 + exp(-s x)).
+        bounds: The range of every coordinate.
+        leaders: How many salps at the head of the chain move around the food.
+        positions: "real" keeps them apart from the bits; "repaired" replaces them by the repaired
+            bits, 0 or 1, before each move; "fixed" never moves them, as a control.
+        bits: 2 a group as in the paper, or 3, one an item.
+        keep: With three bits, which of a group's set items stays: "ratio" or "value".
+    """
+
+    slope: float = 1.0
+    bounds: tuple[float, float] = (1.0, 10.0)
+    leaders: int = 1
+    positions: str = "real"
+    bits: int = 2
+    keep: str = "ratio"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.slope = real_number("slope", self.slope, 0, 1000)
+        self.bounds = _check_bounds(self.bounds)
+        self.leaders = whole_number("leaders", self.leaders, 1, self.population)
+        self.positions = one_of("positions", self.positions, POSITIONS)
+        self.bits, self.keep = _check_encoding(self.bits, self.keep)
+
+
+@dataclass
+class BssaHull(Budget):
+    """The swarm's parameters, and switches that take its parts away one at a time.
+
+    Attributes:
+        leaders: By default, half the chain.
+        core: How many groups near the break are searched. None searches all, with no focus.
+        repair: "exchange" for all of `repair.hull`, "hull" for it without the exchange, or "paper".
+        food: The best "repaired" solution, or the best salp's "position" as in the paper.
+        positions: "real", or "fixed" to keep the salps where they start, as a control.
+    """
+
+    bounds: tuple[float, float] = (-8.0, 8.0)
+    leaders: int | None = None
+    core: int | None = 32
+    repair: str = "exchange"
+    food: str = "repaired"
+    positions: str = "real"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.bounds = _check_bounds(self.bounds)
+        if self.leaders is not None:
+            self.leaders = whole_number("leaders", self.leaders, 1, self.population)
+        if self.core is not None:
+            self.core = whole_number("core", self.core, 1)
+        self.repair = one_of("repair", self.repair, ("exchange", "hull", "paper"))
+        self.food = one_of("food", self.food, ("repaired", "position"))
+        self.positions = one_of("positions", self.positions, ("real", "fixed"))
+
+
+@dataclass
+class Bpso8(Budget):
+    """The inertia falls linearly; `pull` is both the personal and the social coefficient."""
+
+    first_inertia: float = 0.9
+    last_inertia: float = 0.4
+    pull: float = 2.0
+    max_speed: float = 6.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("first_inertia", "last_inertia", "pull", "max_speed"):
+            setattr(self, name, real_number(name, getattr(self, name), 0, 1000))
+
+
+@dataclass
+class PsoGrdkp(Budget):
+    """The swarm's parameters.
+
+    Attributes:
+        pull: Both the personal and the social coefficient.
+        keep: Which of a group's set items stays: "ratio", or "value" for PSO-NGROADKP.
+    """
+
+    pull: float = 2.0
+    keep: str = "ratio"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.pull = real_number("pull", self.pull, 0, 1000)
+        self.keep = one_of("keep", self.keep, KEEPS)
+
+
+@dataclass
+class Firega(Budget):
+    """The genetic operators.
+
+    Attributes:
+        crossover: The chance for a pair of parents.
+        mutation: The chance for a bit.
+        keep: Which of a group's set items stays: "ratio" or "value".
+    """
+
+    crossover: float = 0.8
+    mutation: float = 0.01
+    keep: str = "ratio"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.crossover = real_number("crossover", self.crossover, 0, 1)
+        self.mutation = real_number("mutation", self.mutation, 0, 1)
+        self.keep = one_of("keep", self.keep, KEEPS)
+
+
+@dataclass
+class RealCoded(Budget):
+    """How coordinates and bits relate.
+
+    Attributes:
+        encoding: With "sign", a bit is 1 if its coordinate is above 0; with "sigmoid", with the
+            chance 1 / (1 + exp(-x)).
+        write_back: After the repair, "none" leaves a coordinate alone, "sign" gives it the sign of
+            its bit, and "bound" moves it to that bound.
+        bits: 3 a group, one an item, or the 2 of BSSA.
+        keep: With three bits, which of a group's set items stays: "ratio" or "value".
+    """
+
+    encoding: str = "sign"
+    write_back: str = "none"
+    bits: int = 3
+    keep: str = "ratio"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.encoding = one_of("encoding", self.encoding, ("sign", "sigmoid"))
+        self.write_back = one_of("write_back", self.write_back, ("none", "sign", "bound"))
+        self.bits, self.keep = _check_encoding(self.bits, self.keep)
+        if self.population < 8:
+            raise InputError(f"population must be at least 8, not {self.population}")
+
+
+@dataclass
+class Ms1(RealCoded):
+    """The rates of the mutation.
+
+    Attributes:
+        memory_rate: The chance that a coordinate comes from a moth and is not drawn anew.
+        best_rate: The chance that this moth is the best one and not a random one.
+    """
+
+    memory_rate: float = 0.99
+    best_rate: float = 0.9
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.memory_rate = real_number("memory_rate", self.memory_rate, 0, 1)
+        self.best_rate = real_number("best_rate", self.best_rate, 0, 1)
+
+
+@dataclass
+class Mmbo(RealCoded):
+    """The neighbourhood and the perturbation.
+
+    Attributes:
+        neighbours: How many of the nearest butterflies a mutation draws on, at most.
+        perturbation: The chance that a coordinate gets Gaussian noise.
+        spread: That noise's standard deviation.
+    """
+
+    neighbours: int = 5
+    perturbation: float = 0.01
+    spread: float = 5.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.neighbours = whole_number("neighbours", self.neighbours, 3, 2**16)
+        self.perturbation = real_number("perturbation", self.perturbation, 0, 1)
+        self.spread = real_number("spread", self.spread, 0, 1000)
+
+
+@dataclass
+class Ihho(RealCoded):
+    """What IHHO adds to Harris hawks optimisation.
+
+    Attributes:
+        opposition: The chance that an attacking hawk also tries a quasi-opposite or, as likely, a
+            quasi-reflected point.
+        sigma_pairs: The number of symmetric pairs of points tried around the rabbit.
+        sigma_rate: The share of the coordinates in which a pair differs from the rabbit.
+        spread: The standard deviation of those differences.
+    """
+
+    opposition: float = 0.2
+    sigma_pairs: int = 5
+    sigma_rate: float = 0.002
+    spread: float = 5.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.opposition = real_number("opposition", self.opposition, 0, 1)
+        self.sigma_pairs = whole_number("sigma_pairs", self.sigma_pairs, 0, self.population)
+        self.sigma_rate = real_number("sigma_rate", self.sigma_rate, 0, 1)
+        self.spread = real_number("spread", self.spread, 0, 1000)
+
+
+@dataclass
+class Greedy:
+    """There are none."""
+
+
+@dataclass
+class Exact:
+    """`memory_mb` limits the tables of states, beyond what the instance itself takes."""
+
+    memory_mb: int = 512
+
+    def __post_init__(self) -> None:
+        self.memory_mb = whole_number("memory_mb", self.memory_mb, 1, 32_768)
