@@ -1,5 +1,8 @@
 import csv
 import json
+import os
+import re
+import subprocess
 import sys
 
 import pytest
@@ -14,7 +17,8 @@ def run(monkeypatch, capsys, here):
         monkeypatch.setattr(sys, "argv", ["dkp", *line.split()])
         with pytest.raises(SystemExit) as stop:
             main()
-        return stop.value.code or 0, *capsys.readouterr()
+        out, err = capsys.readouterr()
+        return stop.value.code or 0, out, re.sub("dkp: compiling .*\n", "", err)
 
     return run
 
@@ -25,6 +29,14 @@ def test_solve_prints_json_and_saves_the_items(run, tmp_path):
     assert (status, found["name"], found["choices"]) == (0, "UDKP1", expected.choices.tolist())
     items = csv.DictReader((tmp_path / "items.csv").read_text().splitlines())
     assert sum(int(item["value"]) for item in items) == found["value"] == expected.value
+
+
+def test_only_the_first_solve_says_that_it_compiles(tmp_path):
+    command = [sys.executable, "-m", "dkp", "solve", "UDKP1", "-a", "greedy", "--json"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (subprocess.run(command, env=environment, capture_output=True) for _ in "12")
+    assert (first.stderr.count(b"compiling"), second.stderr) == (1, b"")
+    assert json.loads(first.stdout) == json.loads(second.stdout)
 
 
 def test_generate_convert_solve(run):

@@ -109,8 +109,10 @@ def _protect(sources: list[str], output: Path) -> None:
 def _algorithm(
     name: str, function: str, command: str | None, options: dict[str, Any]
 ) -> "AbstractContextManager[str | dkp.Supervised]":
-    from dkp.solvers.harness.program import Program  # late, like all that needs Numba
+    from dkp.kernel.jit import announce_compiling  # late, like all that needs Numba
+    from dkp.solvers.harness.program import Program
 
+    announce_compiling()
     if command is not None:
         try:
             program, *arguments = shlex.split(command)
@@ -119,6 +121,7 @@ def _algorithm(
         check_command([program, *arguments], options)
         return dkp.Supervised(Program([program, *arguments]))
     if name.lower() in ALGORITHMS or not (name.endswith(".py") or Path(name).is_file()):
+        collect_rarely()  # only here, since a user's function may need the collector
         return nullcontext(name)
     return dkp.Supervised.loading(lambda: load_followed({"file": name, "function": function}))
 

@@ -19,14 +19,17 @@ from typing import Any, TypeVar, cast
 import llvmlite
 import numba
 from numba.core import compiler, serialize
+from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
-from numba.extending import register_jitable
+from numba.core.typing.templates import infer_global
 
 from dkp.atomic import write_atomically
+from dkp.kernel.steps import step_type
 from dkp.sources import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _USERS = "users"
+_announces_anywhere = False
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
@@ -48,10 +51,17 @@ def cache_users_code_under(key: str) -> None:
     numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = folder
 
 
+def announce_compiling() -> None:
+    """Say so on standard error if a kernel has to be compiled, even if that is no terminal."""
+    global _announces_anywhere
+    _announces_anywhere = True
+
+
 @cache
 def _announce() -> None:
-    if sys.stderr is not None and sys.stderr.isatty():
-        print("dkp: compiling for this processor, which is needed only once", file=sys.stderr)
+    if sys.stderr is not None and (_announces_anywhere or sys.stderr.isatty()):
+        text = "compiling for this processor; that takes some seconds, once for each algorithm"
+        print(f"dkp: {text}", file=sys.stderr)
 
 
 class _KernelCache:
@@ -93,17 +103,26 @@ class _KernelCache:
         pass
 
 
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    """To other compiled code it is a step."""
+
+    _numba_type_: Any = None
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, targetoptions={"nopython": True, "nogil": True, **_OPTIONS})
+        self._cache, self._numba_type_ = _KernelCache(function), step_type(function, _OPTIONS)
+
+
 def kernel(function: Function) -> Function:
     """Compile and cache a function that Python calls. It may not allocate.
 
     Without allocation there is no reference counting, which would cost an atomic operation for
     each array passed in an inner loop.
     """
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    dispatcher._cache = _KernelCache(function)
-    return cast(Function, dispatcher)
+    return cast(Function, _Kernel(function))
 
 
 def inline(function: Function) -> Function:
-    """Compile a small step into the kernels that call it, and spare it a wrapper for Python."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    """Compile a small step into the kernels that call it."""
+    infer_global(function, step_type(function, {"forceinline": True, **_OPTIONS}))
+    return function

@@ -17,7 +17,7 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils, config
 from numba.core.codegen import get_host_cpu_features
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from dkp.kernel.jit import inline
 from dkp.kernel.types import Vec
@@ -283,32 +283,31 @@ def _define(function: Any, for_integers: str | None, for_floats: str | None) -> 
     """Give vectors a binary operator, from the name of an instruction or a comparison."""
     compares = not (for_integers or "add")[0].isalpha()
 
-    @_operation
-    def apply(_: Any, left: Any, right: Any) -> Any:
+    def operands(left: Any, right: Any) -> tuple[Any, str | None]:
         vector = left if isinstance(left, Vector) else right
-        is_float = isinstance(vector.dtype, types.Float)
-        name = for_floats if is_float else for_integers
-        if name is None:
-            return None
+        if not isinstance(vector, Vector):
+            return None, None
+        return vector, for_floats if isinstance(vector.dtype, types.Float) else for_integers
 
-        def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
-            a = _as_vector(context, builder, args[0], left, vector)
-            b = _as_vector(context, builder, args[1], right, vector)
-            if not compares:
-                return getattr(builder, name)(a, b)
-            if is_float:
-                return builder.fcmp_ordered(name, a, b)
-            signed = vector.dtype.signed
-            return (builder.icmp_signed if signed else builder.icmp_unsigned)(name, a, b)
+    def result(left: Any, right: Any) -> Vector | None:
+        vector, name = operands(left, right)
+        return None if name is None else Vector(types.boolean, vector.count) if compares else vector
 
-        return (Vector(types.boolean, vector.count) if compares else vector)(left, right), generate
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        vector, name = operands(*signature.args)
+        a, b = (
+            _as_vector(context, builder, value, given, vector)
+            for value, given in zip(args, signature.args, strict=True)
+        )
+        if not compares:
+            return getattr(builder, str(name))(a, b)
+        if isinstance(vector.dtype, types.Float):
+            return builder.fcmp_ordered(name, a, b)
+        return (builder.icmp_signed if vector.dtype.signed else builder.icmp_unsigned)(name, a, b)
 
-    def implement(left, right):  # type: ignore[no-untyped-def]  # Numba compares the signatures
-        if isinstance(left, Vector) or isinstance(right, Vector):
-            return lambda left, right: apply(left, right)
-        return None
-
-    overload(function, jit_options={"forceinline": True, "_nrt": False})(implement)
+    type_callable(function)(lambda _: result)
+    for kinds in ((Vector, Vector), (Vector, types.Number), (types.Number, Vector)):
+        lower_builtin(function, *kinds)(generate)
 
 
 for _function, _for_integers, _for_floats in (
