@@ -137,10 +137,21 @@ def test_firega_keeps_the_elite():
     assert population.wheel.tolist() == [9, 19, 28]
 
 
+@pytest.mark.parametrize("chance", [1e-11, 0.001, 0.3, 1.0])
+def test_picked_coordinates_are_those_of_plain_geometric_gaps(chance):
+    pool = numbered_pool()
+    length = pool.rows.shape[1]
+    words = oracles.words(int(stream(1)), length + 16).ravel()
+    gaps = np.log1p(-((words >> 8) / 2**24)) / np.log1p(-chance) if chance < 1 else 0 * words
+    places = np.cumsum(np.floor(gaps) + 1) - 1
+    count = real_coded.pick_coordinates(pool, chance, stream(1))
+    assert pool.scratch[:count].tolist() == places[places < length].tolist()
+
+
 def test_ms1_harmony():
     pool = numbered_pool()
     trial = pool.rows[pool.trials[0]]
-    compiled(ms1.improvise)(pool, pool.trials[0], 0.9, 0.5, stream(1))
+    compiled(ms1.improvise)(pool, 0, 0.9, 0.5, stream(1))
     shares = [(trial == row[0]).mean() for row in pool.rows[:12]]
     assert shares == pytest.approx([0.45 + 0.45 / 12] + [0.45 / 12] * 11, abs=0.015)
     assert (trial < 0).mean() == pytest.approx(0.05, abs=0.01)

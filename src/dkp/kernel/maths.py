@@ -73,12 +73,24 @@ def log2(x: Vec) -> Vec:
 
 
 @inline
-def sigmoid_bit(chance: Vec, x: Vec, slope: float) -> Vec:
-    """Return True with chance Sig(x) = 1 / (1 + exp(-slope x)), for |slope x| <= SATURATION.
+def odds_against(x: Vec, slope: float) -> Vec:
+    """Return exp(-slope x), for |slope x| <= SATURATION."""
+    return exp2(x, -slope * LOG2E)
+
+
+@inline
+def beats(chance: Vec, odds: Vec) -> Vec:
+    """Return True with chance 1 / (1 + odds).
 
     `chance` is a random word as a float. Its top 16 bits give that chance within 2e-5.
     """
-    return fma(chance, exp2(x, -slope * LOG2E), chance) < 2.0**32
+    return fma(chance, odds, chance) < 2.0**32
+
+
+@inline
+def sigmoid_bit(chance: Vec, x: Vec, slope: float) -> Vec:
+    """Return True with chance Sig(x) = 1 / (1 + exp(-slope x))."""
+    return beats(chance, odds_against(x, slope))
 
 
 @inline

@@ -185,6 +185,7 @@ def _conversion(instruction: str, dtype: Any) -> Callable[..., Vec]:
 
 to_float = _conversion("sitofp", types.float32)  # below 2**31; only AVX-512 converts unsigned
 _unsigned_to_float = _conversion("uitofp", types.float32)
+to_whole = _conversion("fptosi", types.uint32)  # towards 0; above -1 and below 2**31
 widen = _conversion("zext", types.uint64)
 narrow = _conversion("trunc", types.uint32)
 float_bits = _conversion("bitcast", types.uint32)
@@ -235,15 +236,33 @@ def unpack_lanes(_: Any, word: Any) -> Any:
     return vector(word), generate
 
 
-@_returning(int)
-def largest(_: Any, vector: Vector) -> Any:
-    """Return the largest of a vector's signed integers."""
+def _reduction(operation: str) -> Callable[..., int]:
+    def reduce(_: Any, vector: Vector) -> Any:
+        def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
+            name = f"llvm.vector.reduce.{operation}.v{vector.count}i{vector.dtype.bitwidth}"
+            return _call(builder, name, args[0].type.element, args)
+
+        return vector.dtype(vector), generate
+
+    return _returning(int)(reduce)
+
+
+largest = _reduction("smax")  # of signed integers
+united = _reduction("or")  # the bits that any element has
+
+
+@_operation
+def running_total(_: Any, vector: Vector) -> Any:
+    """Return the sum of each integer and those before it."""
 
     def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        name = f"llvm.vector.reduce.smax.v{vector.count}i{vector.dtype.bitwidth}"
-        return _call(builder, name, args[0].type.element, args)
+        total, count = args[0], vector.count
+        for shift in (1 << step for step in range(count.bit_length() - 1)):
+            places = ir.VectorType(_I32, count)(list(range(count - shift, 2 * count - shift)))
+            total = builder.add(total, builder.shuffle_vector(total.type(None), total, places))
+        return total
 
-    return vector.dtype(vector), generate
+    return vector(vector), generate
 
 
 @_returning(int)

@@ -13,7 +13,18 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from dkp.kernel.jit import inline
-from dkp.kernel.simd import LANES, WIDTH, fill_part, load_part, narrow, store, where, widen
+from dkp.kernel.simd import (
+    LANES,
+    WIDTH,
+    fill_part,
+    load_part,
+    lowest_one,
+    narrow,
+    store,
+    united,
+    where,
+    widen,
+)
 from dkp.kernel.types import Amounts, Choices, Integers, Vec, Words
 
 SQUAD = 32
@@ -81,6 +92,18 @@ def count_squads(count: int) -> int:
 def members(squad: int, count: int) -> range:
     """Return the candidates in a squad, of `count` in all."""
     return range(squad * SQUAD, min(count, (squad + 1) * SQUAD))
+
+
+@inline
+def anywhere_in(squad_bits: Vec, squad: int, count: int) -> np.uint64:
+    """Return a word of the squad's members that have their bit set in any group."""
+    return np.uint64(united(squad_bits) & (1 << len(members(squad, count))) - 1)
+
+
+@inline
+def take_member(word: np.uint64, squad: int) -> tuple[int, np.uint64]:
+    """Return the first of the candidates in a word from `anywhere_in`, and the others."""
+    return squad * SQUAD + lowest_one(word), word & (word - np.uint64(1))
 
 
 @inline

@@ -39,7 +39,7 @@ def accelerate(
 ) -> Vec:
     """Return w v + c r1 (own - x) + c r2 (best - x), where x is the lowest bit."""
     r1, r2 = where(off_own, word >> 8, 0), where(off_best, swap_halves(word) >> 8, 0)
-    push = (to_float(r1) + to_float(r2)) * (pull * 2.0**-24)
+    push = to_float(r1 + r2) * (pull * 2.0**-24)
     velocity = velocity * inertia + signed(push, x)
     return where(magnitude(velocity) > 1e-20, velocity, 0.0)  # subnormal numbers are slow
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from dkp.instances.instance import Instance
 from dkp.kernel.jit import inline, kernel
-from dkp.kernel.simd import WIDTH, fill, load, store, to_float, where
+from dkp.kernel.simd import WIDTH, fill, load, store, where
 from dkp.kernel.streams import branch, happens, index_below, swap_halves, uniform, words
 from dkp.kernel.types import Stream, Vec
 from dkp.solvers.budget import drive
@@ -32,22 +32,23 @@ GOLDEN = 0.6180339887498949
 
 
 @inline
-def improvise(pool: Pool, trial: int, memory_rate: float, best_rate: float, stream: Stream) -> None:
+def improvise(pool: Pool, moth: int, memory_rate: float, best_rate: float, stream: Stream) -> None:
     """Make a harmony, as global-best harmony search does: the best moth, with a few changes."""
-    copy_row(pool, pool.members[0], trial)
-    row, changing = pool.rows[trial], 1.0 - memory_rate * best_rate
+    copy_row(pool, pool.members[0], pool.trials[moth])
+    row, changing = pool.rows[pool.trials[moth]], 1.0 - memory_rate * best_rate
     changes, draws = pick_coordinates(pool, changing, stream), branch(stream, 0)
-    fresh, donors = pool.column[0], pool.column[1]
+    fresh, donors = pool.flights, pool.donors  # moths have no use for the flights
+    itself = len(pool.members) + moth
     for first in range(0, changes, WIDTH):
         word = words(draws, first // WIDTH)
         is_fresh = happens(word, (1.0 - memory_rate) / changing)
-        donor = to_float(index_below(swap_halves(word), len(pool.members)))
-        store(fresh, 0, anywhere(swap_halves(word)))
-        store(donors, 0, where(is_fresh, -1.0, donor))
-        for hit in range(min(WIDTH, changes - first)):
-            at, moth = pool.scratch[np.uint64(first + hit)], int(donors[hit])
-            remembered = pool.rows[pool.members[np.uint64(max(moth, 0))], at]
-            row[at] = fresh[hit] if moth < 0 else remembered
+        donor = index_below(swap_halves(word), len(pool.members))
+        store(fresh, first, anywhere(swap_halves(word)))
+        store(donors, first, where(is_fresh, itself, donor))
+    for hit in range(np.uint64(changes)):
+        at = pool.scratch[hit]
+        row[at] = fresh[hit]
+        row[at] = pool.rows[pool.lineup[donors[hit]], at]  # its own if fresh, to spare a branch
 
 
 @inline
@@ -70,7 +71,7 @@ def _advance(pool: Pool, memory_rate: float, best_rate: float, first: int, last:
             own, trial = pool.rows[pool.members[moth]], pool.rows[pool.trials[moth]]
             stream = moves(pool, done, moth)
             if moth < fitter:
-                improvise(pool, pool.trials[moth], memory_rate, best_rate, stream)
+                improvise(pool, moth, memory_rate, best_rate, stream)
                 continue
             scale, word = 1.0 - uniform(stream, 0), words(stream, 0)
             for at in range(0, len(own), WIDTH):

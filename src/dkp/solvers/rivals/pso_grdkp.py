@@ -10,7 +10,7 @@ import numpy as np
 
 from dkp.instances.instance import Instance
 from dkp.kernel.jit import inline, kernel
-from dkp.kernel.maths import SATURATION, clamp, sigmoid_bit
+from dkp.kernel.maths import SATURATION, beats, clamp, odds_against
 from dkp.kernel.simd import (
     PART,
     WIDTH,
@@ -23,18 +23,21 @@ from dkp.kernel.simd import (
     word_to_float,
 )
 from dkp.kernel.streams import STRIDE, branch, counters, scramble
-from dkp.kernel.types import Stream, Vec, Words
+from dkp.kernel.types import Coordinates, Stream, Vec, Words
 from dkp.solvers.budget import drive
 from dkp.solvers.options import PsoGrdkp as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.repair.candidates import (
     SQUAD,
+    aligned_zeros,
+    anywhere_in,
     count_squads,
     has_bit,
     keep_best,
     members,
     no_bits,
     store_squad,
+    take_member,
     with_bit,
 )
 from dkp.solvers.repair.three_bits import keep_one_item, preferences, spread_items
@@ -55,37 +58,55 @@ def accelerate(
 
 
 @inline
-def _fly(swarm: Swarm, pull: float, group: int, plane: int, squad: int, stream: Stream) -> None:
+def _odds_at(velocity: Vec) -> Vec:
+    return odds_against(clamp(velocity, -SATURATION, SATURATION), 1.0)
+
+
+@inline
+def _fly(
+    swarm: Swarm, odds: Coordinates, pull: float, group: int, plane: int, squad: int, stream: Stream
+) -> None:
     tile, part = divmod(group, WIDTH)
-    velocities, ones = swarm.velocities[tile, plane], no_bits()
+    velocities, odds, count = swarm.velocities[tile, plane], odds[tile, plane], odds.shape[2]
     x, off_own, off_best = bearings(swarm, squad, plane, group)
-    counter = counters(stream, (3 * tile + plane) * len(velocities) + squad * SQUAD, part)
-    word = scramble(stream, counter)
-    for particle in members(squad, len(velocities)):
+    first = counters(stream, (3 * tile + plane) * count, part)
+    # Most particles are where both bests are, and keep their velocity.
+    pulled = anywhere_in(off_own | off_best, squad, count)
+    while pulled:
+        particle, pulled = take_member(pulled, squad)
         velocity = accelerate(
             load_part(velocities, particle * WIDTH + part),
             pull,
             has_bit(x, particle),
             has_bit(off_own, particle),
             has_bit(off_best, particle),
-            word,
+            scramble(stream, first + particle * STRIDE),
         )
         store(velocities, particle * WIDTH + part, velocity)
-        is_one = sigmoid_bit(word_to_float(word), clamp(velocity, -SATURATION, SATURATION), 1.0)
-        ones, counter = with_bit(ones, particle, is_one), counter + STRIDE
-        word = scramble(stream, counter)
+        store(odds, particle * WIDTH + part, _odds_at(velocity))
+    ones, counter = no_bits(), first + squad * SQUAD * STRIDE
+    for particle in members(squad, count):
+        chance = word_to_float(scramble(stream, counter))
+        ones = with_bit(ones, particle, beats(chance, load_part(odds, particle * WIDTH + part)))
+        counter = counter + STRIDE
     store_squad(swarm.candidates.bits, squad, plane, group, ones)
 
 
 @kernel
-def _advance(swarm: Swarm, preferred: Words, pull: float, first: int, last: int) -> int:
+def _advance(
+    swarm: Swarm, odds: Coordinates, preferred: Words, pull: float, first: int, last: int
+) -> int:
+    """`odds` has, for each velocity, those against a bit of 1."""
     population, candidates = len(swarm.own_fitness), swarm.candidates
     for done in range(first, last):
         stream = branch(swarm.stream, done)
+        if done == 0:
+            for at in range(0, odds.size, PART):
+                store(odds, at, _odds_at(load_part(swarm.velocities, at)))
         for group in range(0, len(swarm.velocities) * WIDTH if done else 0, PART):
             for plane in range(3):
                 for squad in range(count_squads(population)):
-                    _fly(swarm, pull, group, plane, squad, stream)
+                    _fly(swarm, odds, pull, group, plane, squad, stream)
         keep_one_item(preferred, candidates.bits)
         repair_by_dropping(swarm.knapsack, candidates, population)
         winner = keep_best(candidates, population, swarm.best)
@@ -97,5 +118,6 @@ def _advance(swarm: Swarm, preferred: Words, pull: float, first: int, last: int)
 
 def search(instance: Instance, options: Options, run: Run) -> Solution:
     swarm = new_swarm(instance, options, run, planes=3)
-    advance = partial(_advance, swarm, preferences(instance, options.keep), options.pull)
+    odds = aligned_zeros(swarm.velocities.shape)
+    advance = partial(_advance, swarm, odds, preferences(instance, options.keep), options.pull)
     return drive(advance, swarm.best, options.population, run)

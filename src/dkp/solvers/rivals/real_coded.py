@@ -12,7 +12,19 @@ import numpy as np
 from dkp.instances.instance import Instance
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.maths import LN2, clamp, log, log2, magnitude, sigmoid_bit
-from dkp.kernel.simd import PART, WIDTH, load, load_part, store, where, word_to_float
+from dkp.kernel.simd import (
+    PART,
+    WIDTH,
+    count_ones,
+    load,
+    load_part,
+    pack,
+    running_total,
+    store,
+    to_whole,
+    where,
+    word_to_float,
+)
 from dkp.kernel.streams import (
     below,
     branch,
@@ -44,6 +56,8 @@ from dkp.solvers.repair.two_bits import Knapsack, evaluate, prepare
 
 BOUND = 5.0
 ELITES = 2
+_BEYOND_ANY_ROW = 2.0**27  # and a vector of such gaps adds up to less than 2**32
+_ROWS_AT_ONCE = 4  # few enough for the processor to prefetch
 _SAMPLE, _MOVE, _FLY = range(3)
 
 
@@ -54,10 +68,12 @@ class Pool(NamedTuple):
     preferred: Words
     rows: Coordinates
     fitness: Integers  # by row
-    members: Indices  # row numbers
-    trials: Indices  # row numbers
+    lineup: Indices  # row numbers: the members, then the trials
+    members: Indices  # its first part
+    trials: Indices  # the rest
     column: Coordinates  # scratch: one vector of each member
     scratch: Indices  # a word for each coordinate of a row, or of a column
+    donors: Indices  # scratch: a place in `lineup` for each coordinate of a row
     flights: Coordinates  # an iteration's row of random steps, twice: see `flight`
     samples: bool
     writes_back: bool
@@ -70,6 +86,7 @@ def new_pool(instance: Instance, options: RealCoded, run: Run, trials: int, spar
     best = new_best(options, instance.groups, run)
     knapsack, count = prepare(instance), options.population
     length = options.bits * count_tiles(instance.groups) * WIDTH
+    lineup = np.arange(count + trials, dtype=np.uint32)
     return Pool(
         knapsack,
         new_candidates(instance.groups, trials, knapsack.ranked.cost.dtype, planes=options.bits),
@@ -77,10 +94,12 @@ def new_pool(instance: Instance, options: RealCoded, run: Run, trials: int, spar
         preferences(instance, options.keep, options.bits),
         aligned_zeros((count + trials + spare, length)),
         np.full(count + trials + spare, -1, np.int64),
-        np.arange(count, dtype=np.uint32),
-        np.arange(count, count + trials, dtype=np.uint32),
+        lineup,
+        lineup[:count],
+        lineup[count:],
         aligned_zeros((count, WIDTH)),
-        aligned_zeros((max(length, count * WIDTH),), np.uint32),
+        aligned_zeros((max(length + WIDTH, count * WIDTH),), np.uint32),
+        aligned_zeros((length,), np.uint32),
         aligned_zeros((2 * length,)),
         options.encoding == "sigmoid",
         options.write_back != "none",
@@ -128,15 +147,14 @@ def pick_coordinates(pool: Pool, chance: float, stream: Stream) -> int:
     if chance < 1e-12:
         return 0
     scale, length = LN2 / log(1.0 - chance) if chance < 1 else 0.0, pool.rows.shape[1]
-    at, count, gaps = -1, 0, pool.column[0]
-    while True:
-        store(gaps, 0, log2(1.0 - unit(words(stream, count // WIDTH))) * scale)
-        for hit in range(WIDTH):
-            at += 1 + int(gaps[hit])
-            if at >= length:
-                return count
-            pool.scratch[np.uint64(count)] = at
-            count += 1
+    start = count = 0
+    while start <= length:
+        gaps = log2(1.0 - unit(words(stream, count // WIDTH))) * scale
+        strides = to_whole(where(gaps < _BEYOND_ANY_ROW, gaps, _BEYOND_ANY_ROW)) + 1
+        store(pool.scratch, count, running_total(strides) + (start - 1))
+        count += WIDTH
+        start = pool.scratch[count - 1] + 1
+    return count - WIDTH + count_ones(pack(load(pool.scratch, count - WIDTH) < length))
 
 
 @kernel
@@ -158,21 +176,29 @@ def copy_row(pool: Pool, source: int, target: int) -> None:
 
 
 @inline
+def _read_bit(pool: Pool, trial: int, at: int, count: int, stream: Stream, samples: bool) -> Vec:
+    x = load_part(pool.rows[pool.trials[np.uint64(trial)]], at)
+    if not samples:
+        return x > 0
+    counter = counters(stream, at // WIDTH * count + trial, at % WIDTH)
+    return sigmoid_bit(word_to_float(scramble(stream, counter)), x, 1.0)
+
+
+@inline
 def _encode(pool: Pool, count: int, stream: Stream, samples: bool) -> None:
     bits, length, ones = pool.candidates.bits, pool.rows.shape[1], pool.scratch
     for squad in range(count_squads(count)):
+        trials = members(squad, count)
         for at in range(0, length, PART):
             store(ones, at, no_bits())
-        for trial in members(squad, count):  # row by row, which the processor can prefetch
-            row = pool.rows[pool.trials[trial]]
+        for first in range(trials.start, trials.stop, _ROWS_AT_ONCE):
             for at in range(0, length, PART):
-                if samples:
-                    counter = counters(stream, at // WIDTH * count + trial, at % WIDTH)
-                    chance = word_to_float(scramble(stream, counter))
-                    is_one = sigmoid_bit(chance, load_part(row, at), 1.0)
-                else:
-                    is_one = load_part(row, at) > 0
-                store(ones, at, with_bit(load_part(ones, at), trial, is_one))
+                found = load_part(ones, at)
+                for step in range(_ROWS_AT_ONCE):
+                    trial = min(first + step, trials.stop - 1)  # the last may be read again
+                    is_one = _read_bit(pool, trial, at, count, stream, samples)
+                    found = with_bit(found, trial, is_one)
+                store(ones, at, found)
         for at in range(0, length, PART):
             store_squad(bits, squad, 0, at, load_part(ones, at))  # it runs on into the next planes
 
