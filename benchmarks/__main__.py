@@ -20,9 +20,13 @@ from unittest.mock import patch
 import numpy as np
 
 import dkp
+from benchmarks.builds import avx2, release
+from benchmarks.floor import floor
 from benchmarks.highs import highs
+from benchmarks.loop import first_solve, loop
 from benchmarks.scalar import scalar_bssa
-from benchmarks.timing import in_new_process, side_by_side, timing_process
+from benchmarks.shares import shares
+from benchmarks.timing import in_new_process, side_by_side
 from dkp.instances.benchmark import catalogue
 from dkp.instances.generator import SHOP_FAMILIES
 from dkp.instances.recipe import RECIPES
@@ -101,12 +105,12 @@ def supervision() -> None:
 def budgets() -> None:
     """The least and most CPU time of the swarms on UDKP1 and UDKP10, over a budget of 0.2 s."""
     swarms = [name for name, entry in dkp.ALGORITHMS.items() if entry.stochastic]
-    shares = [
+    used = [
         dkp.solve(dkp.benchmark(name), swarm, cpu_seconds=0.2).seconds / 0.2
         for name in ("UDKP1", "UDKP10")
         for swarm in swarms
     ]
-    print(f"{min(shares):.3f} to {max(shares):.3f}")
+    print(f"{min(used):.3f} to {max(used):.3f}")
 
 
 def size() -> None:
@@ -160,16 +164,6 @@ def exact() -> None:
             "assert dkp.solve(made).optimal",
         )
         print(f"a million groups, {family}: {seconds:.2f} s, {megabytes:.0f} MB")
-
-
-def avx2() -> None:
-    """The time of a run on UDKP5 without AVX-512, over that with this processor's own code."""
-    narrow = {"NUMBA_CPU_NAME": "znver3", "NUMBA_CPU_FEATURES": ""}
-    with timing_process({}) as own, timing_process(narrow) as other:
-        for name in ("bssa2", "bpso8", "firega", "ms1", "mmbo", "ihho", "pso-grdkp"):
-            run = f"dkp.solve(dkp.benchmark('UDKP5'), '{name}')"
-            times = side_by_side({"own": partial(own, run), "other": partial(other, run)}, 15)
-            print(f"{name} {times['other'] / times['own']:.2f}")
 
 
 def one_row() -> None:
@@ -239,6 +233,9 @@ QUICK = (
     swarm,
     mealpy,
     rivals,
+    release,
+    floor,
+    shares,
     avx2,
     one_row,
     supervision,
@@ -248,6 +245,8 @@ QUICK = (
     exact,
     shop,
     planning,
+    loop,
+    first_solve,
 )
 SECTIONS = {section.__name__: section for section in (*QUICK, workflow)}
 

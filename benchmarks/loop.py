@@ -9,6 +9,7 @@ from itertools import count
 from pathlib import Path
 from statistics import median
 
+from benchmarks.builds import earlier_release
 from benchmarks.timing import python, side_by_side
 from dkp.study.storage.records import read_record
 
@@ -29,16 +30,16 @@ def loop() -> None:
         compare = partial(_dkp, "reproduce", "--cores", "2", "compare", folder=folder)
         numbers = count(1)
 
-        def after_replacing(file: str, old: str, new: str) -> None:
+        def after_extending(file: str, old: str) -> None:
             text = Path(folder, file).read_text()
             assert old in text
-            Path(folder, file).write_text(text.replace(old, f"{new}{next(numbers)}"))
+            Path(folder, file).write_text(text.replace(old, f"{old}{next(numbers)}"))
             compare()
 
         calls = {
             "unit": partial(python, "-c", _UNIT),
-            "edit": partial(after_replacing, "wolves.py", "0, 3.99", "0, 3.99"),
-            "label": partial(after_replacing, "config.yaml", "label: W", "label: W"),
+            "edit": partial(after_extending, "wolves.py", "clip(0, 3.99"),
+            "label": partial(after_extending, "config.yaml", "label: Wolves"),
             "nothing": compare,
         }
         unit, edit, label, nothing = side_by_side(calls).values()
@@ -57,19 +58,15 @@ def loop() -> None:
 
 
 def first_solve() -> None:
-    """`dkp solve UDKP1 -a bssa2` with no kernel compiled, and with all."""
+    """`dkp solve UDKP1 -a bssa2` with no kernel compiled, against dkp 0.2."""
 
-    def solve(cache: str | None = None) -> None:
-        with tempfile.TemporaryDirectory() as folder:
-            _dkp("solve", "UDKP1", "-a", "bssa2", folder=folder, NUMBA_CACHE_DIR=cache or folder)
+    def solve(**environment: str) -> None:
+        with tempfile.TemporaryDirectory() as cache:
+            _dkp(
+                "solve", "UDKP1", "-a", "bssa2", folder=cache, NUMBA_CACHE_DIR=cache, **environment
+            )
 
-    with tempfile.TemporaryDirectory() as kept:
-        calls = {
-            "unit": partial(python, "-c", _UNIT),
-            "first": solve,
-            "later": partial(solve, kept),
-        }
-        unit, first, later = side_by_side(calls, 3).values()
-    print(
-        f"first {first:.1f} s, later {later:.2f} s: {(first - later) / unit:.2f} units of compiling"
-    )
+    with earlier_release() as earlier:
+        if earlier:
+            then, now = side_by_side({"then": partial(solve, **earlier), "now": solve}).values()
+            print(f"{now:.1f} s against {then:.1f} s: {now / then:.2f}")

@@ -1,5 +1,6 @@
 """Timing that shares a machine's noise fairly between the things compared."""
 
+import json
 import os
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from statistics import median
+from typing import Any
 
 
 def side_by_side(calls: Mapping[str, Callable[[], object]], rounds: int = 5) -> dict[str, float]:
@@ -37,16 +39,20 @@ def in_new_process(setup: str, statement: str) -> tuple[float, float]:
 
 
 @contextmanager
-def timing_process(environment: Mapping[str, str]) -> Iterator[Callable[[str], None]]:
-    """Yield a function that runs a statement in another process, and waits for it."""
-    code = "import dkp, sys\nfor line in sys.stdin: exec(line); print(flush=True)"
-    command, pipe = [sys.executable, "-c", code], subprocess.PIPE
-    with subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, env=os.environ | dict(environment)
-    ) as other:
+def other_process(environment: Mapping[str, str]) -> Iterator[Callable[[str], Any]]:
+    """Yield a function that has another process evaluate an expression, with dkp imported.
 
-        def run(statement: str) -> None:
-            os.write(other.stdin.fileno(), f"{statement}\n".encode())
-            assert other.stdout.readline()
+    All such processes share one core, since a host may load its cores unevenly.
+    """
+    code = "import dkp, json, sys\nfor line in sys.stdin: print(json.dumps(eval(line)), flush=True)"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
+    command = [sys.executable, "-Pc", code]
+    with subprocess.Popen(command, env=os.environ | dict(environment), **pipes) as other:
+        if sys.platform == "linux":
+            os.sched_setaffinity(other.pid, [max(os.sched_getaffinity(0))])
 
-        yield run
+        def evaluate(expression: str) -> Any:
+            print(expression, file=other.stdin)
+            return json.loads(other.stdout.readline())
+
+        yield evaluate
