@@ -255,3 +255,20 @@ def test_a_title_or_comment_may_part_the_two_headers_of_published_figures():
     Path("p.csv").write_text("instance,algorithm,best\n")
     with pytest.warns(UserWarning, match="found no figures"):
         assert read_published("p.csv", NAMES) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "warning"),
+    [
+        ("a.csv", "IDKP1,UDKP1\n9,11\n8,\n7,13\n6,14\n", "line 3: a run without a value"),
+        ("a.csv", "IDKP1,9,8,7,6\nUDKP1,11,NaN,13,14\n", "line 2: a run without a value"),
+        ("UDKP1.txt", "11\nNaN\n13\n14\n", "line 2: a run without a value"),
+        ("a.csv", "instance,seed,value\nUDKP1,1,11\nUDKP1,3,13\nUDKP1,4,14\nUDKP1,5,9\n", "seed 2"),
+    ],
+)
+def test_a_later_run_does_not_silently_stand_in_for_a_missing_one(name, content, warning):
+    Path(name).write_text(content)
+    with pytest.warns(UserWarning, match=warning):
+        (own,) = read_outside({"runs": name}, NAMES, 3).runs.values()
+        runs = first_runs(name, "a", own, ["UDKP1"], 3)
+    assert [run.value for run in runs["UDKP1"]] == [11, 13, 14]

@@ -6,6 +6,7 @@ import hashlib
 import json
 import re
 import unicodedata
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import takewhile
@@ -165,6 +166,9 @@ def _parse(
     runs = [run for reading in readings for run in reading.runs]
     for run in runs:
         run.evaluations = item.get("evaluations") if run.evaluations is None else run.evaluations
+    if blanks := [place for reading in readings for place in reading.blanks]:
+        more = f", as are {len(blanks) - 1} more" if blanks[1:] else ""
+        warnings.warn(f"{blanks[0]}: a run without a value is passed over{more}", stacklevel=1)
     negated, grouped = _made_positive(runs), _grouped(runs)
     digest = hashlib.sha256(repr(runs).encode()).hexdigest()
     return Outside(digest, grouped, _described(path, readings, skipped, negated), negated)
@@ -201,6 +205,9 @@ def first_runs(
             found[name] = [by_label[label] for label in wanted]
         elif len(runs) >= seeds:
             found[name] = runs[:seeds]
+            if lacking:
+                absent = f"seed {some_of(lacking, 8)} of {algorithm} on {name} is missing"
+                warnings.warn(f"{path}: {absent}; the runs that it has are used", stacklevel=1)
         elif not runs:
             missing.append(
                 f"{name} (all;{str(unknown_name('', name, own)).rpartition(';')[2][:80]})"
