@@ -60,6 +60,7 @@ def test_from_an_empty_folder_to_a_pdf(tmp_path):
     assert b"already has config.yaml" in subprocess.run(start, capture_output=True).stderr
     (tmp_path / "config.yaml").unlink()
     subprocess.run(start, check=True)
+    subprocess.run([sys.executable, "-m", "dkp", "prune"], cwd=tmp_path, check=True)
     for name in ("wolves.py", "config.yaml", "paper.tex"):
         assert (tmp_path / name).read_text() in page
     assert folder.run("compare").endswith("Ready: results/compare.html\n")

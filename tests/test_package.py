@@ -12,6 +12,7 @@ import pytest
 import yaml
 
 import dkp
+from dkp.errors import counted
 from dkp.resources import PACKAGE, ROOT
 from tests.workflow.folder import Folder
 
@@ -142,3 +143,12 @@ def test_a_new_process_can_hand_an_unpickled_instance_to_numba():
     )
     pickled = pickle.dumps(dkp.generate("weak", 7))
     assert subprocess.check_output([sys.executable, "-c", code], input=pickled) == b"7\n"
+
+
+def test_one_of_a_kind_is_singular():
+    assert [counted(n, "seed") for n in (0, 1, 1.2, 30)] == [
+        "0 seeds",
+        "1 seed",
+        "1 seed",
+        "30 seeds",
+    ]

@@ -334,6 +334,7 @@ def verify(archive: Annotated[Path, typer.Argument(help="The archive.zip of a st
 def init(folder: Annotated[Path, typer.Argument(help="Where to start the study.")]) -> None:
     """Start a study folder: a config, example algorithms and a manuscript."""
     examples = sorted(file for file in EXAMPLES.iterdir() if file.is_file())
+    examples.remove(EXAMPLES / "large.yaml")  # without its instances, it would stop dkp prune
     if taken := [file.name for file in examples if (folder / file.name).exists()]:
         raise InputError(f"{folder} already has {', '.join(taken)}; nothing was written")
     for file in examples:

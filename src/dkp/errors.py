@@ -31,3 +31,8 @@ def some_of(items: Sequence[str], most: int, separator: str = ", ") -> str:
     """Return the first few items for a message, and how many more there are."""
     listed = separator.join(items[:most])
     return listed if len(items) <= most else f"{listed} and {len(items) - most} more"
+
+
+def counted(number: float, noun: str) -> str:
+    """Return such as "1 seed" or "30 seeds"."""
+    return f"{number:.0f} {noun}{'' if round(number) == 1 else 's'}"

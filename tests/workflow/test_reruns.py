@@ -47,10 +47,12 @@ def test_an_edit_to_a_clone_reruns_that_algorithm_and_a_remark_nothing(tmp_path)
     folder = Folder(tmp_path, **TINY | {"instances": ["UDKP1"]})
     code = folder.use_own_code()
     folder.run("runs")
-    solve, firega = code / "solvers/solve.py", code / "solvers/rivals/firega.py"
+    solve, options = code / "solvers/solve.py", code / "solvers/options.py"
     solve.write_text(solve.read_text().replace("Running any algorithm", "Running an algorithm"))
     assert not folder.solves("runs")
-    firega.write_text(firega.read_text().replace("= 0.01", "= 0.02"))
+    options.write_text(
+        options.read_text().replace("mutation: float = 0.01", "mutation: float = 0.02")
+    )
     plan = folder.run("runs", "--dry-run")
     assert set(re.findall(r"algorithm=(\w+)-", plan)) == {"firega"}
     assert "the code of firega has been edited" in plan

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from dkp.analysis.trials import tuning_notes
+from dkp.errors import counted
 from dkp.solvers.harness.concerns import concerns
 from dkp.solvers.protocol import Limits
 from dkp.solvers.result import Result
@@ -77,10 +78,11 @@ def _unequal_counts(selection: Selection, results: Results) -> dict[str, str]:
     unlike = {key: count for key, count in counts.items() if not alike(count, usual)}
     if any(support(count) == support(usual) for count in unlike.values()):  # none is the usual
         return {
-            key: f"no common budget: {count:.0f} evaluations a run" for key, count in counts.items()
+            key: f"no common budget: {counted(count, 'evaluation')} a run"
+            for key, count in counts.items()
         }
     return {
-        key: f"no common budget: {count:.0f} evaluations a run, against {usual:.0f}"
+        key: f"no common budget: {counted(count, 'evaluation')} a run, against {usual:.0f}"
         for key, count in unlike.items()
     }
 

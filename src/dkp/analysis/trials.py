@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dkp.errors import some_of
+from dkp.errors import counted, some_of
 from dkp.study.algorithms import AlgorithmEntry, show_option
 from dkp.study.plan import Selection
 from dkp.study.tuning.ranges import Range
@@ -28,7 +28,8 @@ def tuning_effort(algorithm: AlgorithmEntry) -> str:
     assert algorithm.tuning
     *_, instances, seeds, trials = algorithm.tuning
     names = some_of([instance.name for instance in instances], 8)
-    return f"{trials} trials of {seeds} seeds on {len(instances)} instances: {names}"
+    effort = f"{counted(trials, 'trial')} of {counted(seeds, 'seed')}"
+    return f"{effort} on {counted(len(instances), 'instance')}: {names}"
 
 
 def tuning_notes(study: Selection) -> dict[str, str]:

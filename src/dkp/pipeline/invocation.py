@@ -145,7 +145,8 @@ class Invocation:
         self._start_server()
 
     def _start_server(self) -> str:
-        self._server = "" if self._facts.in_conda else server.start()
+        if not (self._server or self._facts.in_conda):
+            self._server = server.start()
         return self._server
 
     def finish(self) -> None:

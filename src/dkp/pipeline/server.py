@@ -64,6 +64,7 @@ def start() -> str:
         return ""
     address, server = spawned
     atexit.unregister(server.kill)
+    _spawn.cache_clear()  # another workflow in this process gets its own
     return address
 
 

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from dkp.analysis.runs import Runs
 from dkp.checks import one_of
 from dkp.comparison.lists import runs as listed_runs
+from dkp.errors import counted
 from dkp.publish.contents import Loader, figure_caption, figure_of, warn_of
 from dkp.publish.products import PRODUCTS, RUNS, SIDE_STUDIES, Output
 from dkp.render import style
@@ -87,7 +88,8 @@ class Study:
     def __repr__(self) -> str:
         study = self._plan.main
         labels = ", ".join(algorithm.label for algorithm in study.algorithms)
-        return f"<Study of {labels} on {len(study.instances)} instances, {study.seeds} seeds>"
+        size = f"{counted(len(study.instances), 'instance')}, {counted(study.seeds, 'seed')}"
+        return f"<Study of {labels} on {size}>"
 
     def _repr_html_(self) -> str:
         with warnings.catch_warnings(action="ignore"):

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dkp.errors import InputError, some_of, unknown_name
+from dkp.errors import InputError, counted, some_of, unknown_name
 from dkp.instances.instance import Instance, totals
 from dkp.sheets.books import sources_in
 from dkp.sheets.files import files_in
@@ -134,9 +134,9 @@ def _described(path: Path, readings: list[Reading], skipped: list[str], negated:
     }
     layouts = " and as ".join(dict.fromkeys(reading.layout for reading in readings))
     algorithms = some_of(list(dict.fromkeys(run.algorithm for run in runs)), 6)
-    instances = len({run.instance for run in runs})
+    instances = counted(len({run.instance for run in runs}), "instance")
     line = (
-        f"{path} was read as {layouts}: {len(runs)} runs of {algorithms} on {instances} instances"
+        f"{path} was read as {layouts}: {counted(len(runs), 'run')} of {algorithms} on {instances}"
     )
     if any(kept.values()):
         line += ", with " + ", ".join(what for what, is_kept in kept.items() if is_kept)
