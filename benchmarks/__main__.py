@@ -20,7 +20,7 @@ from unittest.mock import patch
 import numpy as np
 
 import dkp
-from benchmarks.builds import avx2, release
+from benchmarks.builds import SWARMS, avx2, release
 from benchmarks.floor import floor
 from benchmarks.highs import highs
 from benchmarks.loop import first_solve, loop
@@ -76,7 +76,7 @@ def mealpy() -> None:
 
 def rivals() -> None:
     """The time of a run over that of BSSA2."""
-    names = "bssa2", "bpso8", "firega", "ms1", "mmbo", "ihho", "pso-grdkp", "bssa-hull"
+    names = *SWARMS, "bssa-hull"
     for instance in map(dkp.benchmark, ("UDKP1", "UDKP5", "UDKP10")):
         times = side_by_side({name: partial(dkp.solve, instance, name) for name in names}, rounds=9)
         print(instance.name, *(f"{name} {times[name] / times['bssa2']:.2f}" for name in names[1:]))

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from dkp.analysis.inference import RUNS_FOR_WELCH_ALONE
 from dkp.analysis.pairs import UNKNOWN
 from dkp.analysis.runs import Runs
 from dkp.analysis.summaries import CRITERIA, criteria, first_places
@@ -54,8 +55,8 @@ def summary(plan: Plan, runs: Runs) -> Table:
     if theirs:
         notes.append(
             "Their Gap is from their mean. Their sign is by Welch's test, which assumes normal "
-            "means, and needs a mean, a deviation and a number of runs. With under 20 runs on a "
-            "side, Student's test must agree."
+            "means, and needs a mean, a deviation and a number of runs. With under "
+            f"{RUNS_FOR_WELCH_ALONE} runs on a side, Student's test must agree."
         )
     columns = ["Instance", "OPT", "Algorithm", *CRITERIA, "Versus"]
     if tests.margin is not None:

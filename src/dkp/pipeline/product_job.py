@@ -49,7 +49,7 @@ def make(stamps: Stamps, output: Output) -> Sequence[str | bytes]:
 
 def prepare(kind: str, name: str, config_file: str) -> None:
     output = Output(kind, name)
-    code_behind(output)
+    code_behind(output)  # now, so that the stamp names the code that is loaded next
     importlib.import_module(page_maker(name) if kind == "page" else output.product.module)
     if kind != "page" and not _main_runs and _is_of_main_study(plan := _plan(config_file), output):
         suspicions(_runs(Stamps(plan), output))
