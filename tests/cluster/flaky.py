@@ -1,10 +1,13 @@
-"""Logs each call with its submission's memory, and fails the sixth if a file asks for that."""
+"""Logs each call with its submission's memory, and fails once if a file asks for that."""
 
+import itertools
 import os
 import subprocess
 import time
 from contextlib import suppress
 from pathlib import Path
+
+_calls_of_this_job = itertools.count(1)  # only one job has four seeds, whatever their order
 
 
 def _peak_megabytes(job):
@@ -20,10 +23,12 @@ def search(instance, rng):
     job = os.environ.get("SLURM_JOB_ID")
     with Path("calls").open("a") as calls:
         print(_peak_megabytes(job), job, file=calls)
-    sixth = len(Path("calls").read_text().splitlines()) == 6
-    if sixth and Path("raise").exists():
+    is_fourth = next(_calls_of_this_job) == 4
+    if is_fourth and Path("raise").exists():
+        Path("raise").unlink()
         raise MemoryError
-    if sixth and Path("be-killed").exists():
+    if is_fourth and Path("be-killed").exists():
+        Path("be-killed").unlink()
         subprocess.run(["scancel", job], check=True)
         time.sleep(60)
     return [0] * instance.groups

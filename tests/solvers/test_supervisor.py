@@ -113,17 +113,17 @@ def test_a_supervised_run_is_the_same_run():
 
 
 @pytest.mark.parametrize(
-    ("function", "message"),
+    ("function", "limit", "message"),
     [
-        (lambda *_: os.kill(os.getpid(), signal.SIGKILL), "was ended by signal 9"),
-        (lambda *_: 1 / 0, "ZeroDivisionError"),
-        (lambda *_: sys.exit(3), "SystemExit: 3"),
-        (lambda *_: time.sleep(600), "showed no packing .* within its time limit"),
+        (lambda *_: os.kill(os.getpid(), signal.SIGKILL), 60, "was ended by signal 9"),
+        (lambda *_: 1 / 0, 60, "ZeroDivisionError"),
+        (lambda *_: sys.exit(3), 60, "SystemExit: 3"),
+        (lambda *_: time.sleep(600), 0.1, "showed no packing .* within its time limit"),
     ],
 )
-def test_a_failure_is_named(function, message):
+def test_a_failure_is_named(function, limit, message):
     with dkp.Supervised(function) as supervised, pytest.raises(ValueError, match=message):
-        dkp.solve(SMALL, supervised, time_limit=0.1)
+        dkp.solve(SMALL, supervised, time_limit=limit)
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])

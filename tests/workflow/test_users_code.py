@@ -11,23 +11,27 @@ from dkp.kernel.jit import cache_folder
 from tests.workflow.folder import Folder
 
 ONE = [{"generate": "weak", "groups": 20, "name": "it's"}]
+# Jobs run in any order and side by side, so each counts its own calls. Seed 1 is a job of its own,
+# which makes seed 4 the only third call.
 COUNTING = """
-import os, time
-from pathlib import Path
+import itertools, time
 
 import dkp
+
+calls_of_this_job = itertools.count(1)
 
 
 def search(instance, rng, pause=0):
     with open("calls", "a") as calls:
         calls.write("x")
-    if len(Path("calls").read_text()) == 3:
+    is_third = next(calls_of_this_job) == 3
+    if is_third:
         print("the third call")
         while pause:
             time.sleep(0.05)
     time.sleep(pause)
     found = dkp.repair(instance, rng.integers(4, size=instance.groups))
-    return found if len(Path("calls").read_text()) != 3 else fuond
+    return fuond if is_third else found
 """
 
 
@@ -41,14 +45,13 @@ def test_a_failure_is_short_can_be_repeated_and_keeps_the_finished_seeds(tmp_pat
     folder = counting(tmp_path)
     lines = folder.run("runs", succeeds=False).splitlines()
     assert len(lines) < 20
-    # Seed 1 is a job of its own, which may come before or after the others.
-    (seed,) = (n for n in (3, 4) if f"error: Mine failed on it's with seed {n}:" in lines)
+    assert "error: Mine failed on it's with seed 4:" in lines
     assert "NameError: name 'fuond' is not defined" in lines[-3]
     assert sum(line.lstrip().startswith("File") for line in lines) == 1
     repeated = subprocess.check_output(lines[-1], shell=True, cwd=tmp_path, text=True)
     folder.run("runs")
-    assert len((tmp_path / "calls").read_text()) == 3 + 1 + 3
-    assert f"found value {folder.rows('runs.csv')[seed - 1]['value']} " in repeated
+    assert len((tmp_path / "calls").read_text()) == 5 + 2  # the failure and its repeat
+    assert f"found value {folder.rows('runs.csv')[3]['value']} " in repeated
     assert not list(folder.results.rglob("*.part.npz"))
 
 
@@ -67,7 +70,7 @@ def test_print_appears_at_once_and_a_signal_keeps_the_finished_seeds(tmp_path, h
     assert how == signal.SIGKILL or "Interrupted. Finished runs are kept" in rest
     folder.run("--unlock")
     folder.run("runs")
-    assert len((tmp_path / "calls").read_text()) == 3 + 3
+    assert len((tmp_path / "calls").read_text()) == 5 + 1
 
 
 @pytest.mark.parametrize(
