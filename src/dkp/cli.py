@@ -34,7 +34,7 @@ from dkp.solvers.protocol import LIMITS, RESERVED, check_limits
 from dkp.solvers.registry import ALGORITHMS
 from dkp.solvers.result import Result
 from dkp.study.config import parse_yaml, read_config
-from dkp.study.identity.imports import load_followed
+from dkp.study.identity.following import load_followed
 
 
 def _whole(text: str) -> int:

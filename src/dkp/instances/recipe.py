@@ -68,12 +68,12 @@ RECIPES = {"inverse": _inverse, "strong": _strong, "uncorrelated": _uncorrelated
 
 
 @cache
-def _compiled(family: str) -> Callable[[Integers, Integers, Integers], None]:
+def _compiled() -> dict[str, Callable[[Integers, Integers, Integers], None]]:
     from dkp.kernel.jit import inline, kernel
 
     for step in (_draw, _pair, _bundle):
         inline(step)
-    return kernel(RECIPES[family])
+    return {family: kernel(recipe) for family, recipe in RECIPES.items()}
 
 
 def draw_items(family: str, groups: int, seed: int) -> tuple[Integers, Integers]:
@@ -83,7 +83,7 @@ def draw_items(family: str, groups: int, seed: int) -> tuple[Integers, Integers]
         arrays = [array.tolist() for array in arrays]
         RECIPES[family](*arrays)
     else:
-        _compiled(family)(*arrays)
+        _compiled()[family](*arrays)
     values, costs = (np.asarray(table, np.int64) for table in arrays[1:])
     values[:, 2] = values[:, 0] + values[:, 1]
     return values, costs

@@ -19,11 +19,13 @@ from dkp.publish.products import Output, every_output
 from dkp.resources import ROOT
 from dkp.study.identity.code import fingerprint
 from dkp.study.storage.store import Store
+from dkp.study.tuning.trials import ROUND_FILES
 
 SCRATCH = Path(".snakemake/dkp")
 _COARSEST = 2 * 10**9  # nanoseconds that some file systems cannot tell apart
 _LONG_AGO = 10**18  # in 2001
 _PATHS_A_COMMAND = 2000
+_ROUNDS = f"tuning/*/{ROUND_FILES}"
 
 
 def _scratch(results: Path) -> Path:
@@ -53,7 +55,7 @@ def settle(stamps: Stamps) -> None:
         if path.exists() and path.stat().st_mtime_ns > now + _COARSEST:
             _date(path, now)  # from another time zone, by way of a zip
 
-    for path in results.glob("tuning/*/round-*.json"):  # so that a copy solves nothing again
+    for path in results.glob(_ROUNDS):  # so that a copy solves nothing again
         _date(path, _LONG_AGO)
 
     for output in every_output():
@@ -90,7 +92,7 @@ def forget_older_rules(store: Store, in_conda: bool) -> None:
     if seen.exists() and seen.read_text() == digest:
         return
     results = store.root.parent
-    stored = *store.root.glob("*/*/*[0-9].npz"), *results.glob("tuning/*/round-*.json")
+    stored = *store.root.glob("*/*/*[0-9].npz"), *results.glob(_ROUNDS)
     records = sorted(map(str, stored))
     with tempfile.NamedTemporaryFile(suffix=".smk") as no_rules:
         command = [sys.executable, "-Pm", "snakemake", "--snakefile", no_rules.name]

@@ -21,7 +21,7 @@ from dkp.solvers.harness.function import check_options
 from dkp.solvers.harness.loading import failure_of
 from dkp.solvers.harness.program import Program
 from dkp.study.algorithms import algorithm_entry, exact_text, options_on
-from dkp.study.identity.imports import load_followed
+from dkp.study.identity.following import load_followed
 from dkp.study.identity.revisions import FUNCTION
 from dkp.study.instances import load_instance
 from dkp.study.machine import processor, solver_versions

@@ -19,7 +19,7 @@ from dkp.study.instances import load_instance
 from dkp.study.tuning import sampler
 from dkp.study.tuning.ranges import made_to_fit, typed_like
 from dkp.study.tuning.training import FIRST_SEED
-from dkp.study.tuning.trials import Trial, read_trials, trials_text
+from dkp.study.tuning.trials import ROUND_FILES, Trial, read_trials, trials_text
 
 
 def _defaults(source: Mapping[str, Any]) -> dict[str, Any]:
@@ -78,7 +78,7 @@ def tune_round(job: Mapping[str, Any], path: Path) -> None:
                 write_atomically(file, trials_text([next_trial(trials)]))
             trials += read_trials(file)
     if job["is_final"] and all(trial.gap is None for trial in trials):
-        for file in (*files, *path.parent.glob("round-*.json")):  # the cause may lie elsewhere
+        for file in (*files, *path.parent.glob(ROUND_FILES)):  # the cause may lie elsewhere
             file.unlink()
         raise InputError(f"all trials of {job['label']} failed; the first:\n{trials[0].error}")
     write_atomically(path, trials_text(trials))

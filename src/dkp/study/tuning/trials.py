@@ -14,6 +14,7 @@ from dkp.study.instances import InstanceEntry
 from dkp.study.tuning.ranges import Range
 
 ROUND = 5
+ROUND_FILES = "round-*.json"
 
 
 class Trial(NamedTuple):
