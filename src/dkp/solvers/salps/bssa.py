@@ -17,10 +17,13 @@ from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.repair.candidates import (
     Best,
     Candidates,
+    count_squads,
     count_tiles,
+    has_bit,
     keep_best,
+    load_squad,
+    members,
     new_candidates,
-    read_bits,
 )
 from dkp.solvers.repair.three_bits import keep_one_item, preferences, spread_items
 from dkp.solvers.repair.two_bits import Knapsack, finish, prepare, tally
@@ -41,11 +44,13 @@ class Swarm(NamedTuple):
 
 @inline
 def _adopt_bits(positions: Coordinates, bits: Words) -> None:
-    for tile in range(positions.shape[0]):
-        for salp in range(positions.shape[1]):
-            for at in range(0, 2 * WIDTH, PART):
-                is_one = read_bits(bits, salp, at // WIDTH, tile * WIDTH + at % WIDTH)
-                store(positions[tile, salp], at, where(is_one, fill_part(np.float32(1)), 0.0))
+    population, one = positions.shape[1], fill_part(np.float32(1))
+    for tile in range(len(positions)):
+        for at in range(0, 2 * WIDTH, PART):
+            for squad in range(count_squads(population)):
+                ones = load_squad(bits, squad, at // WIDTH, tile * WIDTH + at % WIDTH)
+                for salp in members(squad, population):
+                    store(positions[tile, salp], at, where(has_bit(ones, salp), one, 0.0))
 
 
 @kernel
