@@ -34,7 +34,6 @@ from dkp.solvers.protocol import LIMITS, RESERVED, check_limits
 from dkp.solvers.registry import ALGORITHMS
 from dkp.solvers.result import Result
 from dkp.study.config import parse_yaml, read_config
-from dkp.study.identity.following import load_followed
 
 
 def _whole(text: str) -> int:
@@ -111,6 +110,7 @@ def _algorithm(
 ) -> "AbstractContextManager[str | dkp.Supervised]":
     from dkp.kernel.jit import announce_compiling  # late, like all that needs Numba
     from dkp.solvers.harness.program import Program
+    from dkp.study.identity.following import load_followed
 
     announce_compiling()
     if command is not None:
