@@ -7,7 +7,8 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 work=$root/.venv/arm
 command -v qemu-aarch64 >/dev/null || { echo "test-arm: install qemu-user" >&2 && exit 2; }
 
-if [ ! -e "$work/ready" ]; then
+if [ "$work/ready" -ot "$0" ] || [ "$work/ready" -ot "$root/envs/requirements.txt" ]; then
+    rm -rf "$work"
     mkdir -p "$work"/{state/lists/partial,cache/archives/partial,system}
     touch "$work/status"
     apt=(apt-get -qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o Debug::NoLocking=1
@@ -18,21 +19,12 @@ if [ ! -e "$work/ready" ]; then
     for package in "$work"/cache/archives/*.deb; do dpkg --extract "$package" "$work/system"; done
     "$root/.venv/bin/python" -m pip install --quiet --target "$work/packages" --python-version 3.11 \
         --platform manylinux_2_28_aarch64 --platform manylinux2014_aarch64 --only-binary :all: \
-        --constraint "$root/envs/requirements.txt" numba
+        --constraint "$root/envs/requirements.txt" numba psutil
     touch "$work/ready"
 fi
 
-probe() {
+cd "$root"
+tail -n +2 data/revisions.csv | cut -d , -f 1 |
     PYTHONPATH=$root/src:$work/packages NUMBA_CACHE_DIR=$work/kernels \
-        qemu-aarch64 -cpu neoverse-n1 -L "$work/system" "$work/system/usr/bin/python3.11" -c '
-import platform, sys
-from dkp.study.revise import probe_digest, stated
-for name in sys.argv[1:]:
-    same = probe_digest(name) == stated()[name].runs
-    print(name, "on", platform.machine(), "gives", "the same runs" if same else "OTHER RUNS", flush=True)
-    assert same' "$@"
-}
-export -f probe
-export root work
-tail -n +2 "$root/data/revisions.csv" | cut -d , -f 1 |
-    xargs --max-args 7 --max-procs "$(nproc)" bash -c 'probe "$@"' probe
+        xargs --max-args 7 --max-procs "$(nproc)" \
+        qemu-aarch64 -cpu neoverse-n1 -L "$work/system" "$work/system/usr/bin/python3.11" -m tests.probes

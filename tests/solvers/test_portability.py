@@ -6,18 +6,17 @@ import subprocess
 import sys
 
 import dkp
-from dkp.resources import PACKAGE
+from dkp.resources import PACKAGE, ROOT
 
-RUNS = """
-import dkp, sys
-for algorithm in sys.argv[1:]:
-    result = dkp.solve(dkp.generate("uncorrelated", 70), algorithm)
-    print(result.history.tolist(), result.choices.tolist())
+GREEDY = """
+import dkp
+result = dkp.solve(dkp.generate("uncorrelated", 70), "greedy")
+print(result.history.tolist(), result.choices.tolist())
 """
 
 
-def start(algorithms, **environment):
-    command = [sys.executable, "-c", RUNS, *algorithms]
+def start(**environment):
+    command = [sys.executable, "-c", GREEDY]
     return subprocess.Popen(
         command, env=os.environ | environment, stdout=subprocess.PIPE, text=True
     )
@@ -31,26 +30,27 @@ def finish(process):
 
 def test_a_generic_processor_gives_the_same_runs():
     """It also takes the narrow loops, where this processor may take those for AVX-512."""
-    generic = finish(start(dkp.ALGORITHMS, NUMBA_CPU_NAME="generic"))
-    assert generic.count("\n") == len(dkp.ALGORITHMS)
-    assert generic == finish(start(dkp.ALGORITHMS))
+    command = [sys.executable, "-m", "tests.probes", *dkp.ALGORITHMS]
+    generic = os.environ | {"NUMBA_CPU_NAME": "generic"}
+    output = subprocess.check_output(command, cwd=ROOT, env=generic, text=True)
+    assert output.count("gives the same runs") == len(dkp.ALGORITHMS)
 
 
 def test_different_processors_race_on_a_cold_cache_and_survive_a_damaged_one(tmp_path):
-    cache, expected = {"NUMBA_CACHE_DIR": str(tmp_path)}, finish(start(["greedy"]))
+    cache, expected = {"NUMBA_CACHE_DIR": str(tmp_path)}, finish(start())
     processors = [{}, {"NUMBA_CPU_NAME": "generic"}] * 3
-    racing = [start(["greedy"], **cache, **processor) for processor in processors]
+    racing = [start(**cache, **processor) for processor in processors]
     assert {finish(process) for process in racing} == {expected}
     files = list(tmp_path.glob("dkp/*repair_rows*"))
     assert len(files) == 2
     for file in files:
         file.write_bytes(file.read_bytes()[:-100])
-    assert finish(start(["greedy"], **cache)) == expected
+    assert finish(start(**cache)) == expected
 
 
 def test_an_edit_to_a_callee_in_another_file_is_noticed(tmp_path):
     shutil.copytree(PACKAGE, tmp_path / "dkp")
-    before = finish(start(["greedy"], PYTHONPATH=str(tmp_path)))
+    before = finish(start(PYTHONPATH=str(tmp_path)))
     callee = tmp_path / "dkp/solvers/repair/candidates.py"
     original = callee.read_text()
     callee.write_text(
@@ -58,5 +58,5 @@ def test_an_edit_to_a_callee_in_another_file_is_noticed(tmp_path):
             "+ 2 *", "+ 0 *"
         )
     )
-    after = finish(start(["greedy"], PYTHONPATH=str(tmp_path)))
+    after = finish(start(PYTHONPATH=str(tmp_path)))
     assert before != after == f"[0] {[0] * 70}\n"
