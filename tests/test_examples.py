@@ -47,7 +47,7 @@ def test_the_program_in_c(here):
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="needs Octave")
 def test_the_program_in_octave(here):
     shutil.copy(EXAMPLES / "climb.m", here)
-    command = ["octave-cli", "--eval", "climb('{instance}', {seed}, {evaluations})"]
+    command = ["octave-cli", "--no-history", "--eval", "climb('{instance}', {seed}, {evaluations})"]
     first, again, other = run_program(command, evaluations=500)
     assert first.value == again.value != other.value
     assert first.evaluations == 500
