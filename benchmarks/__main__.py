@@ -20,7 +20,7 @@ from unittest.mock import patch
 import numpy as np
 
 import dkp
-from benchmarks.builds import SWARMS, avx2, release
+from benchmarks.builds import STOCHASTIC, SWARMS, avx2, release
 from benchmarks.floor import floor
 from benchmarks.highs import highs
 from benchmarks.loop import first_solve, loop
@@ -104,11 +104,10 @@ def supervision() -> None:
 
 def budgets() -> None:
     """The least and most CPU time of the swarms on UDKP1 and UDKP10, over a budget of 0.2 s."""
-    swarms = [name for name, entry in dkp.ALGORITHMS.items() if entry.stochastic]
     used = [
         dkp.solve(dkp.benchmark(name), swarm, cpu_seconds=0.2).seconds / 0.2
         for name in ("UDKP1", "UDKP10")
-        for swarm in swarms
+        for swarm in STOCHASTIC
     ]
     print(f"{min(used):.3f} to {max(used):.3f}")
 

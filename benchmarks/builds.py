@@ -18,6 +18,7 @@ from dkp.instances.benchmark import catalogue
 from dkp.resources import ROOT
 
 SWARMS = "bssa2", "bpso8", "firega", "ms1", "mmbo", "ihho", "pso-grdkp"
+STOCHASTIC = [name for name, entry in dkp.ALGORITHMS.items() if entry.stochastic]
 _RELEASE = "d5a70e2"  # dkp 0.2
 
 
@@ -49,7 +50,6 @@ def _seconds(
 
 def release() -> None:
     """Each swarm, once on each of the 40: how many times as fast as in dkp 0.2."""
-    names = [name for name, entry in dkp.ALGORITHMS.items() if entry.stochastic]
     then, now = defaultdict(float), defaultdict(float)
     with earlier_release() as earlier:
         if not earlier:
@@ -57,10 +57,10 @@ def release() -> None:
         with other_process(earlier) as old, other_process({}) as new:
             assert old("dkp.__file__") != new("dkp.__file__")
             for seed, instance in enumerate(catalogue()):
-                for name in names:
+                for name in STOCHASTIC:
                     seconds = _seconds([old, new], name, instance, seed)
                     then[name], now[name] = then[name] + seconds[0], now[name] + seconds[1]
-    for name in names:
+    for name in STOCHASTIC:
         print(
             f"{name} {then[name] / now[name]:.2f}, {now[name] / sum(now.values()):.0%} of the time"
         )
