@@ -16,15 +16,20 @@ class TooFewError(Exception):
     """The config does not have enough of something for a test. The message says what."""
 
 
-def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
-    """Return the error for a name that is not among `known`, offering the near ones."""
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """Return what to offer in place of an unknown name, such as "did you mean seeds?"."""
     by_folded = {candidate.casefold(): candidate for candidate in known}
     near = difflib.get_close_matches(str(name).casefold(), by_folded, n=4)
     if near:
-        hint = f"did you mean {', '.join(by_folded[folded] for folded in near)}?"
-    else:
-        hint = f"choose from {', '.join(by_folded.values())}" if by_folded else "there are none"
-    return InputError(f"unknown {kind} {name!r}; {hint}")
+        return f"did you mean {', '.join(by_folded[folded] for folded in near)}?"
+    if by_folded:
+        return f"choose from {', '.join(by_folded.values())}"
+    return "there are none"
+
+
+def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """Return the error for a name that is not among `known`, offering the near ones."""
+    return InputError(f"unknown {kind} {name!r}; {suggestion(name, known)}")
 
 
 def some_of(items: Sequence[str], most: int, separator: str = ", ") -> str:

@@ -17,7 +17,7 @@ from dkp.instances.formats.draft import Draft
 from dkp.instances.instance import Instance
 from dkp.sheets.books import sources_in
 from dkp.sheets.files import files_in
-from dkp.sheets.text import Source
+from dkp.sheets.text import InputText
 
 # In the order in which they are tried: each is easier to mistake than the one before.
 FORMATS: dict[str, ModuleType] = {"json": objects, "csv": sheet, "he": listing, "lines": lines}
@@ -116,7 +116,7 @@ def _read_file(
 
 
 def _instances_of(
-    source: Source, drafts: list[Draft], title: str, capacity: int | None
+    source: InputText, drafts: list[Draft], title: str, capacity: int | None
 ) -> Iterator[tuple[str, Instance | InputError]]:
     seen = set()
     for number, draft in enumerate(drafts, 1):
@@ -143,7 +143,7 @@ def _warn_if_irregular(file: Path, instance: Instance) -> None:
         warnings.warn(message, IrregularGroupWarning, stacklevel=3)
 
 
-def _parse(source: Source) -> list[Draft]:
+def _parse(source: InputText) -> list[Draft]:
     for layout in FORMATS.values():
         if layout.recognises(source):
             drafts: list[Draft] = layout.parse(source)
@@ -159,7 +159,7 @@ def _parse(source: Source) -> list[Draft]:
     )
 
 
-def _build(source: Source, draft: Draft, name: str, capacity: int | None) -> Instance:
+def _build(source: InputText, draft: Draft, name: str, capacity: int | None) -> Instance:
     if draft.fault:
         raise draft.fault
     capacity = draft.capacity if capacity is None else capacity
@@ -172,7 +172,7 @@ def _build(source: Source, draft: Draft, name: str, capacity: int | None) -> Ins
         raise source.error(draft.line, str(error)) from None
 
 
-def _check_ending(source: Source, last: Instance) -> None:
+def _check_ending(source: InputText, last: Instance) -> None:
     """Refuse a file that stops inside its last number, where that shows."""
     too_cheap = last.costs[:, 2] < last.costs[:, :2].max(axis=1)
     written = source.scale > 1 or source.text.endswith(str(last.costs[-1, 2]))
@@ -195,7 +195,7 @@ def render(instances: Sequence[Instance], format: str) -> str:
         try:
             back = [
                 draft.fault or draft.name
-                for draft in _parse(Source(Path(), trial.replace("\r", "\n"), False))
+                for draft in _parse(InputText(Path(), trial.replace("\r", "\n"), False))
             ]
         except InputError:
             back = []

@@ -2,7 +2,7 @@
 
 import math
 
-from dkp.solvers.options import EXACT_SECONDS, Budget, Exact
+from dkp.solvers.options import EXACT_SECONDS, Exact, SwarmOptions
 from dkp.study.algorithms import options_on
 from dkp.study.plan import Block, Selection
 
@@ -17,7 +17,10 @@ def _option(block: Block, name: str, default: float) -> float:
 
 
 def _shape(block: Block) -> tuple[float, float, int]:
-    groups, population = block.instance.groups, _option(block, "population", Budget.population)
+    groups, population = (
+        block.instance.groups,
+        _option(block, "population", SwarmOptions.population),
+    )
     evaluations = _option(block, "evaluations", 2 * groups * population)
     iterations = _option(block, "iterations", evaluations / population)
     return 2 * groups * population, iterations, block.last - block.first + 1

@@ -14,7 +14,7 @@ import numpy as np
 
 from dkp.errors import InputError
 from dkp.sheets import text
-from dkp.sheets.text import Source, decode
+from dkp.sheets.text import InputText, decode
 
 MAX_CELLS = 20_000_000
 
@@ -27,14 +27,14 @@ def _cell(content: Any) -> str:
     return " ".join(str(content).split())
 
 
-def _as_source(path: Path, titles: tuple[str, ...], rows: Iterable[Iterable[Any]]) -> Source:
+def _as_source(path: Path, titles: tuple[str, ...], rows: Iterable[Iterable[Any]]) -> InputText:
     lines, cells = io.StringIO(), 0
     writer = csv.writer(lines, lineterminator="\n")
     for row in rows:
         writer.writerow(written := list(map(_cell, row)))
         if (cells := cells + len(written) + 1) > MAX_CELLS:
             raise InputError(f"{path}: more cells than the limit of {MAX_CELLS:,}")
-    return Source(path, lines.getvalue(), False, titles=titles)
+    return InputText(path, lines.getvalue(), False, titles=titles)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -43,7 +43,7 @@ def is_workbook(content: bytes) -> bool:
     return "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(content)).namelist()
 
 
-def _sheets(path: Path, content: bytes) -> Iterator[Source]:
+def _sheets(path: Path, content: bytes) -> Iterator[InputText]:
     import openpyxl
 
     if sum(e.file_size for e in zipfile.ZipFile(io.BytesIO(content)).infolist()) > text.MAX_BYTES:
@@ -71,7 +71,7 @@ def _plain(element: Any) -> Any:
     return element.item() if isinstance(element, np.ndarray) and element.size == 1 else None
 
 
-def _variable(path: Path, titles: tuple[str, ...], value: Any) -> Iterator[Source]:
+def _variable(path: Path, titles: tuple[str, ...], value: Any) -> Iterator[InputText]:
     if type(value).__name__ == "MatlabOpaque":
         raise InputError(
             f"{path} holds a MATLAB table or string, which SciPy cannot read; use writetable, or "
@@ -91,7 +91,7 @@ def _variable(path: Path, titles: tuple[str, ...], value: Any) -> Iterator[Sourc
         yield _as_source(path, titles, (row.tolist() for row in value))
 
 
-def _variables(path: Path, content: bytes) -> Iterator[Source]:
+def _variables(path: Path, content: bytes) -> Iterator[InputText]:
     import scipy.io
 
     if not content.startswith(b"MATLAB 5.0"):
@@ -105,7 +105,7 @@ def _variables(path: Path, content: bytes) -> Iterator[Source]:
             yield from _variable(path, (name,), value)
 
 
-def sources_in(path: Path, content: bytes, encoding: str | None, scale: int = 1) -> list[Source]:
+def sources_in(path: Path, content: bytes, encoding: str | None, scale: int = 1) -> list[InputText]:
     """Return a text file, or each sheet or variable that has anything in it."""
     is_mat = content.startswith((b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT", b"\x89HDF", b"Octave-1-"))
     is_mat |= path.suffix == ".mat" and content.startswith(b"# Created by Octave")

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from dkp.sheets.text import Source, in_english
+from dkp.sheets.text import InputText, in_english
 
 _SPACED = re.compile(r"(?<=\d)[ '\xa0\u202f\u2019](?=\d{3}(\D|$))|^[$€£¥]\s*|\s*[$€£¥元]$")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
@@ -21,7 +21,7 @@ csv.field_size_limit(max(csv.field_size_limit(), 50_000_000))  # a packing is on
 class Sheet(NamedTuple):
     """A file, and its header's line and names."""
 
-    source: Source
+    source: InputText
     line: int
     delimiter: str
     columns: list[str]
@@ -92,7 +92,7 @@ def plain_word(cell: str) -> str:
     return re.sub(r"[\W_]", "", in_english(cell).lower())
 
 
-def any_sheet(source: Source) -> Sheet:
+def any_sheet(source: InputText) -> Sheet:
     """Return a sheet with no header, split at the separator that most lines have, or at spaces."""
     lines = [text[:10_000] for _, text in islice(source.lines(), 200)]
 
@@ -106,7 +106,7 @@ def any_sheet(source: Source) -> Sheet:
 
 
 def find_sheet(
-    source: Source, name: Callable[[str], str], is_header: Callable[[set[str]], bool]
+    source: InputText, name: Callable[[str], str], is_header: Callable[[set[str]], bool]
 ) -> Sheet | None:
     """Look for a header near the top. `name` turns a plain lower-case word into a column's name."""
     for line, text in enumerate(islice(source.raw_lines(), 200), 1):

@@ -52,7 +52,7 @@ def natural_order(text: str) -> list[tuple[int, int | str]]:
 
 
 @dataclass
-class Source:
+class InputText:
     """A file's text, with every line end made a line feed, and what its amounts are scaled by."""
 
     path: Path
@@ -167,7 +167,7 @@ def _in_gbk(content: bytes) -> str | None:
     return text if any(sign in text for sign in signs) else None
 
 
-def decode(path: Path, content: bytes, encoding: str | None, scale: int = 1) -> Source:
+def decode(path: Path, content: bytes, encoding: str | None, scale: int = 1) -> InputText:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise InputError(
             f"{path}: a workbook or an archive of a kind that dkp cannot read; "
@@ -185,7 +185,7 @@ def decode(path: Path, content: bytes, encoding: str | None, scale: int = 1) -> 
         chinese = _in_gbk(content)
         text, guessed = chinese or content.decode("cp1252", errors="replace"), not chinese
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    source = Source(path, text, guessed, scale)
+    source = InputText(path, text, guessed, scale)
     if "\0" in text:
         raise source.error(text.count("\n", 0, text.index("\0")) + 1, "not a text file")
     return source

@@ -28,7 +28,7 @@ def _check_encoding(bits: object, keep: object) -> tuple[int, str]:
 
 
 @dataclass
-class Budget:
+class SwarmOptions:
     """The options of every swarm.
 
     Attributes:
@@ -61,7 +61,7 @@ class Budget:
 
 
 @dataclass
-class Bssa(Budget):
+class Bssa(SwarmOptions):
     """The swarm's parameters.
 
     Attributes:
@@ -91,7 +91,7 @@ class Bssa(Budget):
 
 
 @dataclass
-class BssaHull(Budget):
+class BssaHull(SwarmOptions):
     """The swarm's parameters, and switches that take its parts away one at a time.
 
     Attributes:
@@ -122,7 +122,7 @@ class BssaHull(Budget):
 
 
 @dataclass
-class Bpso8(Budget):
+class Bpso8(SwarmOptions):
     """The inertia falls linearly; `pull` is both the personal and the social coefficient."""
 
     first_inertia: float = 0.9
@@ -137,7 +137,7 @@ class Bpso8(Budget):
 
 
 @dataclass
-class PsoGrdkp(Budget):
+class PsoGrdkp(SwarmOptions):
     """The swarm's parameters.
 
     Attributes:
@@ -155,7 +155,7 @@ class PsoGrdkp(Budget):
 
 
 @dataclass
-class Firega(Budget):
+class Firega(SwarmOptions):
     """The genetic operators.
 
     Attributes:
@@ -176,7 +176,7 @@ class Firega(Budget):
 
 
 @dataclass
-class RealCoded(Budget):
+class RealCoded(SwarmOptions):
     """How coordinates and bits relate.
 
     Attributes:

@@ -13,7 +13,7 @@ from typing import Any
 
 import yaml
 
-from dkp.errors import InputError, unknown_name
+from dkp.errors import InputError, suggestion
 from dkp.resources import ROOT
 from dkp.sheets.text import decode, read_bytes
 
@@ -113,7 +113,7 @@ def _check(config: Config) -> None:
         if fault.validator == "additionalProperties":
             known = fault.schema["properties"]
             key = next(key for key in fault.instance if key not in known)
-            message = f"{key!r} was unexpected;{str(unknown_name('', key, known)).split(';')[-1]}"
+            message = f"{key!r} was unexpected; {suggestion(key, known)}"
         raise InputError(f"config{fault.json_path[1:]}: {message}")
     try:
         json.dumps(config)

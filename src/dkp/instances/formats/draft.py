@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from dkp.errors import InputError
 from dkp.instances.instance import MAX_GROUPS
-from dkp.sheets.text import Source
+from dkp.sheets.text import InputText
 
 
 @dataclass
@@ -30,6 +30,6 @@ class Draft:
             self.fault = self.fault or error
 
 
-def check_size(source: Source, line: int, groups: int) -> None:
+def check_size(source: InputText, line: int, groups: int) -> None:
     if groups > MAX_GROUPS:
         raise source.error(line, f"more groups than the limit of {MAX_GROUPS:,}")

@@ -10,21 +10,21 @@ from itertools import dropwhile, islice
 from dkp.errors import InputError
 from dkp.instances.formats.draft import Draft, check_size
 from dkp.instances.instance import Instance
-from dkp.sheets.text import Source, in_english
+from dkp.sheets.text import InputText, in_english
 
 
-def _rows(source: Source) -> Iterator[tuple[int, list[str]]]:
+def _rows(source: InputText) -> Iterator[tuple[int, list[str]]]:
     """Yield the rows from the first that is all numbers, which skips a title."""
     plain = ((line, in_english(text)) for line, text in source.lines())
     lines = dropwhile(lambda line: re.search(r"[^\d\s,;.eE+-]|^\D*$", line[1]), plain)
     return ((line, source.tokens(text)) for line, text in lines)
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: InputText) -> bool:
     return any(len(tokens) in (0, 1, 2, 5, 6) for _, tokens in islice(_rows(source), 1))
 
 
-def parse(source: Source) -> list[Draft]:
+def parse(source: InputText) -> list[Draft]:
     widest = max(islice(_rows(source), 4), key=lambda row: len(row[1]))
     if len(widest[1]) in (5, 6):
         cause = f"{'five' if len(widest[1]) == 5 else 'six'} numbers a row need a header"

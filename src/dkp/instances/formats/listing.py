@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 
 from dkp.instances.formats.draft import Draft, check_size
 from dkp.instances.instance import Instance
-from dkp.sheets.text import Source, in_english
+from dkp.sheets.text import InputText, in_english
 
 _SIZE = re.compile(
     r"(?<![a-z0-9_])(?:d|size|dimension)[\s=:]*[=:]\s*3\s*[*x\u00d7]\s*([^\s,;]+)", re.IGNORECASE
@@ -26,7 +26,7 @@ _CAPACITY_LINE = re.compile(r"(capacity|cubage)(?![a-z])", re.IGNORECASE)
 Line = tuple[int, str]
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: InputText) -> bool:
     return bool(_SIZE.search(in_english(source.text[:100_000])))
 
 
@@ -51,7 +51,7 @@ def _has_list(text: str) -> bool:
     return _is_list(text) or bool(_heading(plain) and _is_list(_after_heading(plain).strip()))
 
 
-def _sections(source: Source) -> Iterator[tuple[Line | None, Line, list[Line]]]:
+def _sections(source: InputText) -> Iterator[tuple[Line | None, Line, list[Line]]]:
     """Yield each instance's name, its sentence and its other lines."""
     name: Line | None = None
     sentence: Line | None = None
@@ -73,7 +73,7 @@ def _sections(source: Source) -> Iterator[tuple[Line | None, Line, list[Line]]]:
         yield name, sentence, body
 
 
-def _capacity(source: Source, line: int, text: str) -> int:
+def _capacity(source: InputText, line: int, text: str) -> int:
     numbers = _CAPACITY.findall(text)
     if len(numbers) != 1:
         raise source.error(line, "expected one capacity after d=3*n")
@@ -81,7 +81,7 @@ def _capacity(source: Source, line: int, text: str) -> int:
     return source.number(line, tokens[0] if len(tokens) == 1 else numbers[0])
 
 
-def _parse_section(source: Source, name: Line | None, sentence: Line, body: list[Line]) -> Draft:
+def _parse_section(source: InputText, name: Line | None, sentence: Line, body: list[Line]) -> Draft:
     draft = Draft(sentence[0])
     if name:
         draft.line, draft.name = name[0], re.sub("[:\uff1a]$", "", name[1]).strip()
@@ -90,7 +90,7 @@ def _parse_section(source: Source, name: Line | None, sentence: Line, body: list
     return draft
 
 
-def _fill(source: Source, draft: Draft, sentence: Line, body: list[Line]) -> None:
+def _fill(source: InputText, draft: Draft, sentence: Line, body: list[Line]) -> None:
     line, text = sentence[0], in_english(sentence[1])
     size = _SIZE.search(text)
     assert size
@@ -121,7 +121,7 @@ def _fill(source: Source, draft: Draft, sentence: Line, body: list[Line]) -> Non
             raise source.error(headings.get(kind, line), cause)
 
 
-def parse(source: Source) -> list[Draft]:
+def parse(source: InputText) -> list[Draft]:
     drafts = [_parse_section(source, *section) for section in _sections(source)]
     banners = [(line, text) for line, text in source.lines() if text.startswith("*")]
     promised = [(line, int(match[1])) for line, text in banners if (match := _PROMISE.search(text))]

@@ -8,7 +8,7 @@ from typing import Any
 from dkp.errors import InputError
 from dkp.instances.formats.draft import Draft, check_size
 from dkp.instances.instance import MAX_GROUPS, Instance
-from dkp.sheets.text import Source
+from dkp.sheets.text import InputText
 
 _SYNONYMS = {"profits": "values", "weights": "costs"}
 _GAP = re.compile(r"[\s,]*")
@@ -22,11 +22,11 @@ class _Number(str):
     """A number as spelt, so that no digit is rounded away."""
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: InputText) -> bool:
     return bool(re.match(r'\s*(\{\s*("|\}|$)|\[\s*(\{|\]|$))', source.text))
 
 
-def _objects(source: Source) -> Iterator[tuple[int, int, Any]]:
+def _objects(source: InputText) -> Iterator[tuple[int, int, Any]]:
     """Yield the line, offset and content of each instance."""
     text = source.text.rstrip()
     decoder = json.JSONDecoder(
@@ -51,7 +51,7 @@ def _objects(source: Source) -> Iterator[tuple[int, int, Any]]:
         yield line, start, content
 
 
-def _number(source: Source, line: int, start: int, entry: Any, scaled: bool = True) -> int:
+def _number(source: InputText, line: int, start: int, entry: Any, scaled: bool = True) -> int:
     if type(entry) is int and 0 <= entry < 2**62 and source.scale == 1:
         return entry
     token = entry if isinstance(entry, str) else json.dumps(entry)
@@ -65,7 +65,7 @@ def _number(source: Source, line: int, start: int, entry: Any, scaled: bool = Tr
         )
 
 
-def _draft(source: Source, line: int, start: int, content: Any) -> Draft:
+def _draft(source: InputText, line: int, start: int, content: Any) -> Draft:
     if not isinstance(content, _Fields):
         raise source.error(line, "expected an object with capacity, values and costs")
     fields: dict[str, Any] = {}
@@ -80,7 +80,7 @@ def _draft(source: Source, line: int, start: int, content: Any) -> Draft:
     return draft
 
 
-def _fill(source: Source, draft: Draft, start: int, fields: dict[str, Any]) -> None:
+def _fill(source: InputText, draft: Draft, start: int, fields: dict[str, Any]) -> None:
     line = draft.line
     if fields.get("capacity") is not None:
         draft.capacity = _number(source, line, start, fields["capacity"])
@@ -96,7 +96,7 @@ def _fill(source: Source, draft: Draft, start: int, fields: dict[str, Any]) -> N
         raise source.error(line, f"{announced} groups announced, but there are {found}")
 
 
-def parse(source: Source) -> list[Draft]:
+def parse(source: InputText) -> list[Draft]:
     check_size(source, 1, source.text.count("[") // 2 - MAX_GROUPS // 100)
     return [_draft(source, *found) for found in _objects(source)]
 

@@ -12,7 +12,7 @@ from dkp.instances.formats.draft import Draft, check_size
 from dkp.instances.instance import MAX_GROUPS, Instance
 from dkp.sheets.columns import Sheet, find_sheet
 from dkp.sheets.formulas import as_text, from_text
-from dkp.sheets.text import Source, in_english, natural_order
+from dkp.sheets.text import InputText, in_english, natural_order
 
 _ITEMS = ("value1", "value2", "value3", "cost1", "cost2", "cost3")
 _ITEM = ("group", "value", "cost")
@@ -38,11 +38,11 @@ def _label(cell: str) -> str:
     return in_english(cell).casefold().removesuffix(".0")
 
 
-def _find(source: Source) -> Sheet | None:
+def _find(source: InputText) -> Sheet | None:
     return find_sheet(source, _column, lambda c: len(c & {*_ITEMS}) >= 2 or c >= {*_ITEM})
 
 
-def recognises(source: Source) -> bool:
+def recognises(source: InputText) -> bool:
     return _find(source) is not None
 
 
@@ -147,7 +147,7 @@ class _Reader:
         return drafts
 
 
-def parse(source: Source) -> list[Draft]:
+def parse(source: InputText) -> list[Draft]:
     sheet = _find(source)
     assert sheet
     reader = _Reader(sheet)

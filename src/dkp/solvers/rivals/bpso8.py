@@ -10,7 +10,7 @@ from dkp.kernel.maths import clamp, magnitude, signed, tangent
 from dkp.kernel.simd import PART, WIDTH, load_part, store, to_float, where
 from dkp.kernel.streams import STRIDE, branch, counters, scramble, swap_halves, unit
 from dkp.kernel.types import Stream, Vec
-from dkp.solvers.budget import drive
+from dkp.solvers.main_loop import drive
 from dkp.solvers.options import Bpso8 as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.repair.candidates import (

@@ -13,7 +13,7 @@ from dkp.kernel.jit import inline, kernel
 from dkp.kernel.simd import PART, WIDTH, fill, load, load_part, ramp, store, where
 from dkp.kernel.streams import below, branch, happens, swap_halves, uniform, words
 from dkp.kernel.types import Indices, Reals, Stream, Vec, Words
-from dkp.solvers.budget import drive, new_best
+from dkp.solvers.main_loop import drive, new_best
 from dkp.solvers.options import Firega as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.repair.candidates import (

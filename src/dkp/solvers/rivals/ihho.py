@@ -17,7 +17,7 @@ from dkp.kernel.maths import exp2, log, log2, magnitude
 from dkp.kernel.simd import WIDTH, load, store
 from dkp.kernel.streams import below, branch, normal, uniform, unit, words
 from dkp.kernel.types import Coordinates, Integers, Stream, Vec
-from dkp.solvers.budget import drive
+from dkp.solvers.main_loop import drive
 from dkp.solvers.options import Ihho as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.repair.candidates import aligned_zeros

@@ -32,7 +32,7 @@ from dkp.kernel.streams import (
     words,
 )
 from dkp.kernel.types import Coordinates, Integers, Stream, Vec, Words
-from dkp.solvers.budget import drive
+from dkp.solvers.main_loop import drive
 from dkp.solvers.options import Mmbo as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.rivals.real_coded import (

@@ -9,7 +9,7 @@ from dkp.kernel.jit import inline, kernel
 from dkp.kernel.simd import WIDTH, fill, load, store, where
 from dkp.kernel.streams import branch, happens, index_below, swap_halves, uniform, words
 from dkp.kernel.types import Stream, Vec
-from dkp.solvers.budget import drive
+from dkp.solvers.main_loop import drive
 from dkp.solvers.options import Ms1 as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.rivals.real_coded import (

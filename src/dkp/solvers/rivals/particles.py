@@ -9,8 +9,8 @@ from dkp.kernel.jit import inline, kernel
 from dkp.kernel.simd import LANES, PART, WIDTH
 from dkp.kernel.streams import branch, counters, happens, scramble
 from dkp.kernel.types import Coordinates, Integers, Stream, Vec, Words
-from dkp.solvers.budget import new_best
-from dkp.solvers.options import Budget
+from dkp.solvers.main_loop import new_best
+from dkp.solvers.options import SwarmOptions
 from dkp.solvers.protocol import Run
 from dkp.solvers.repair.candidates import (
     Best,
@@ -40,7 +40,7 @@ class Swarm(NamedTuple):
     stream: Stream
 
 
-def new_swarm(instance: Instance, options: Budget, run: Run, planes: int) -> Swarm:
+def new_swarm(instance: Instance, options: SwarmOptions, run: Run, planes: int) -> Swarm:
     """Return particles at rest, with random bits."""
     best, knapsack, count = (
         new_best(options, instance.groups, run),

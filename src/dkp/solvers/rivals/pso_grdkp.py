@@ -24,7 +24,7 @@ from dkp.kernel.simd import (
 )
 from dkp.kernel.streams import STRIDE, branch, counters, scramble
 from dkp.kernel.types import Coordinates, Stream, Vec, Words
-from dkp.solvers.budget import drive
+from dkp.solvers.main_loop import drive
 from dkp.solvers.options import PsoGrdkp as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.repair.candidates import (

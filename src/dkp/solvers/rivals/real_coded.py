@@ -35,7 +35,7 @@ from dkp.kernel.streams import (
     words,
 )
 from dkp.kernel.types import Coordinates, Indices, Integers, Stream, Vec, Words
-from dkp.solvers.budget import new_best
+from dkp.solvers.main_loop import new_best
 from dkp.solvers.options import RealCoded
 from dkp.solvers.protocol import Run
 from dkp.solvers.repair.candidates import (

@@ -10,7 +10,7 @@ from dkp.kernel.jit import inline, kernel
 from dkp.kernel.simd import PART, WIDTH, fill_part, store, where
 from dkp.kernel.threads import shared_tiles
 from dkp.kernel.types import Coordinates, Words
-from dkp.solvers.budget import drive, new_best
+from dkp.solvers.main_loop import drive, new_best
 from dkp.solvers.options import POSITIONS
 from dkp.solvers.options import Bssa as Options
 from dkp.solvers.protocol import Run, Solution

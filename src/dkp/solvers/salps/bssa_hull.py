@@ -14,7 +14,7 @@ from dkp.instances.instance import Instance, totals
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.simd import WIDTH
 from dkp.kernel.types import Choices, Reals
-from dkp.solvers.budget import drive, new_best
+from dkp.solvers.main_loop import drive, new_best
 from dkp.solvers.options import BssaHull as Options
 from dkp.solvers.protocol import Run, Solution
 from dkp.solvers.repair.candidates import (

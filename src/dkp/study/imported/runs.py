@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dkp.errors import InputError, counted, some_of, unknown_name
+from dkp.errors import InputError, counted, some_of, suggestion
 from dkp.instances.instance import Instance, totals
 from dkp.sheets.books import sources_in
 from dkp.sheets.files import files_in
@@ -209,9 +209,7 @@ def first_runs(
                 absent = f"seed {some_of(lacking, 8)} of {algorithm} on {name} is missing"
                 warnings.warn(f"{path}: {absent}; the runs that it has are used", stacklevel=1)
         elif not runs:
-            missing.append(
-                f"{name} (all;{str(unknown_name('', name, own)).rpartition(';')[2][:80]})"
-            )
+            missing.append(f"{name} (all; {suggestion(name, own)[:79]})")
         else:
             detail = f"seed {some_of(lacking, 8)}" if wanted else f"it has {len(runs)} of {seeds}"
             missing.append(f"{name} ({detail})")

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from dkp.kernel.clock import clock
-from dkp.solvers.options import MOST_ITERATIONS, Budget
+from dkp.solvers.options import MOST_ITERATIONS, SwarmOptions
 from dkp.solvers.protocol import TIME_UP, Run, Solution
 from dkp.solvers.repair.candidates import Best
 
@@ -17,7 +17,7 @@ _SHORTEST_ITERATION = 1e-7
 _MOST_BATCHES = 5  # of a population's size, in one iteration of any swarm
 
 
-def new_best(options: Budget, groups: int, run: Run) -> Best:
+def new_best(options: SwarmOptions, groups: int, run: Run) -> Best:
     iterations = options.iterations_for(groups, run.evaluations)
     if run.cpu_seconds and not (options.iterations or run.evaluations):
         iterations = min(MOST_ITERATIONS, math.ceil(run.cpu_seconds / _SHORTEST_ITERATION))
