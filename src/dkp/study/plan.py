@@ -16,7 +16,7 @@ from dkp.solvers.protocol import LIMITS
 from dkp.solvers.registry import built_in
 from dkp.study.algorithms import AlgorithmEntry, algorithm_entries, algorithm_entry, limits_on
 from dkp.study.identity.code import fingerprint
-from dkp.study.imported.layouts import OutsideRun
+from dkp.study.imported.outside_run import OutsideRun
 from dkp.study.imported.published import Published, read_published
 from dkp.study.imported.runs import checked, first_runs, read_outside
 from dkp.study.instances import (

@@ -9,7 +9,7 @@ from typing import Any
 from dkp.errors import InputError
 from dkp.instances.instance import Instance
 from dkp.study.algorithms import AlgorithmEntry
-from dkp.study.imported.layouts import OutsideRun
+from dkp.study.imported.outside_run import OutsideRun
 from dkp.study.imported.published import Published
 from dkp.study.instances import InstanceEntry, load_instance
 from dkp.study.plan import Block, Plan, Selection

@@ -20,7 +20,8 @@ from dkp.instances.instance import Instance, totals
 from dkp.sheets.books import sources_in
 from dkp.sheets.files import files_in
 from dkp.solvers.result import Result
-from dkp.study.imported.layouts import Hints, OutsideRun, Reading, read_table
+from dkp.study.imported.layouts import Hints, Reading, read_table
+from dkp.study.imported.outside_run import OutsideRun
 from dkp.study.imported.words import Names, is_summary, role_of
 
 UNKNOWN_COST = -1
