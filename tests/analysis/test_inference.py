@@ -3,7 +3,7 @@ from itertools import permutations, product
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -24,6 +24,15 @@ def test_the_rank_sum_test_counts_all_permutations(first, second):
         n_resamples=np.inf,
     )
     assert inference.two_sample(np.array(first), np.array(second)) == pytest.approx(expected.pvalue)
+
+
+@settings(max_examples=30)
+@given(SAMPLE, SAMPLE)
+@example([7, 7], [7, 7])
+def test_a12_counts_every_pair_of_runs_and_ties_by_half(first, second):
+    expected = np.mean([(a > b) + (a == b) / 2 for a in first for b in second])
+    found = inference.a12(np.array(first) + 2**60, np.array(second) + 2**60)
+    assert found == pytest.approx(expected)
 
 
 def test_the_sign_test_leaves_out_ties():

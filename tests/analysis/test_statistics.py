@@ -19,14 +19,12 @@ def test_rank_sum_is_the_corrected_normal_approximation(first, second):
     variance = m * n / 12 * (m + n + 1 - (ties**3 - ties).sum() / (m + n) / (m + n - 1))
     distance = abs(rankdata(first + second)[:m].sum() - m * (m + n + 1) / 2)
     expected = 2 * norm.sf(max(distance - 0.5, 0) / variance**0.5) if len(ties) > 1 else 1
-    (p,), (a12,) = statistics.rank_sum(np.array([first]) + 2**60, np.array([second]) + 2**60)
+    p = statistics.rank_sum(np.array(first) + 2**60, np.array(second) + 2**60)
     assert p == pytest.approx(expected)
-    assert a12 == pytest.approx(np.mean([(a > b) + (a == b) / 2 for a in first for b in second]))
 
 
 def test_identical_constant_samples():
-    p, a12 = statistics.rank_sum(np.full((1, 30), 7), np.full((1, 30), 7))
-    assert (p[0], a12[0]) == (1, 0.5)
+    assert statistics.rank_sum(np.full(30, 7), np.full(30, 7)) == 1
     assert statistics.friedman(pd.DataFrame(np.ones((5, 3)))) == (0, 1)
 
 

@@ -1,6 +1,7 @@
 """Two algorithms of a study against each other, on each instance and over all."""
 
 import math
+from collections.abc import Iterable
 from functools import cache, cached_property
 
 import numpy as np
@@ -9,76 +10,124 @@ import pandas as pd
 from dkp.analysis import inference
 from dkp.analysis.inference import Interval, Summary
 from dkp.analysis.runs import Runs
-from dkp.analysis.statistics import holm
+from dkp.analysis.statistics import holm, rank_sum, require
 
 UNKNOWN = "?"
 SEEDS_FOR_EQUIVALENCE = 5
+_SEEDS_FOR_THE_PAPERS_TEST = 4  # with fewer, it cannot reach the paper's level
+
+
+def stochastic_keys(runs: Runs) -> list[str]:
+    """Return the keys of the stochastic algorithms, of which a rank-sum test needs two."""
+    keys = [algorithm.key for algorithm in runs.selection.algorithms if algorithm.stochastic]
+    require("a rank-sum test", "stochastic algorithms", len(keys), 2)
+    return keys
+
+
+def compare(runs: Runs, pairs: Iterable[tuple[str, str]]) -> pd.DataFrame:
+    """Return the paper's rank-sum test, with a row for each pair and instance.
+
+    The columns are first, second, instance, p, holm (over the pair's instances) and a12.
+    """
+    require("a rank-sum test", "seeds", runs.selection.seeds, _SEEDS_FOR_THE_PAPERS_TEST)
+    frames = []
+    for first, second in pairs:
+        samples = list(zip(runs.samples(first), runs.samples(second), strict=True))
+        p = np.array([rank_sum(*pair) for pair in samples])
+        effects = [inference.a12(*pair) for pair in samples]
+        names = {"first": first, "second": second, "instance": runs.names}
+        frames.append(pd.DataFrame(names | {"p": p, "holm": holm(p), "a12": effects}))
+    return pd.concat(frames, ignore_index=True)
 
 
 class Tests:
-    """Tests at a level. `margin` is in points of gap."""
+    """The comparison's tests and intervals over the seeds. Algorithms are named by their keys.
+
+    Args:
+        runs: The runs to compare.
+        alpha: The level of the tests.
+        margin: The points of gap within which two algorithms are equivalent, if that is asked.
+    """
 
     def __init__(self, runs: Runs, alpha: float, margin: float | None = None) -> None:
-        self.runs, self.alpha, self.margin = runs, alpha, margin
-        self._random = {a.key: a.stochastic for a in runs.selection.algorithms}
-        self._samples, self.by_instance = cache(runs.samples), cache(self._by_instance)
+        self.runs = runs
+        self.alpha = alpha
+        self.margin = margin
+        self.by_instance = cache(self._by_instance)
+        self._samples = cache(runs.samples)
+        self._is_random = {entry.key: entry.stochastic for entry in runs.selection.algorithms}
 
     def seeds_needed(self, first: str, second: str, corrected: bool = False) -> int:
-        random, tests = (self._random[first], self._random[second]), len(self.runs.names)
-        return inference.seeds_needed(random, self.alpha, tests if corrected else 1)
+        """Return the fewest seeds for significance, after Holm's correction if `corrected`."""
+        random = self._is_random[first], self._is_random[second]
+        tests = len(self.runs.names) if corrected else 1
+        return inference.seeds_needed(random, self.alpha, tests)
 
     def _by_instance(self, first: str, second: str) -> pd.DataFrame:
-        """Return p, Holm's p over the instances, and A12."""
-        random = self._random[first], self._random[second]
-        pairs = list(zip(self._samples(first), self._samples(second), strict=True))
-        p = np.array([inference.p_value(*pair, random) for pair in pairs])
-        effects = [inference.a12(*pair) for pair in pairs]
+        """Return p, Holm's p over the instances, and A12, with a row an instance."""
+        random = self._is_random[first], self._is_random[second]
+        samples = list(zip(self._samples(first), self._samples(second), strict=True))
+        p = np.array([inference.p_value(*pair, random) for pair in samples])
+        effects = [inference.a12(*pair) for pair in samples]
         return pd.DataFrame({"p": p, "holm": holm(p), "a12": effects}, self.runs.names)
 
     def signs(self, first: str, second: str, corrected: bool = False) -> pd.Series:
-        """Return + where the first is significantly better, - where worse, and = or ? if not."""
+        """Return each instance's sign: + if the first is significantly better, and - if worse.
+
+        Otherwise it is =, or ? if the seeds are too few for significance.
+        """
         tests = self.by_instance(first, second)
-        enough = self.runs.selection.seeds >= self.seeds_needed(first, second, corrected)
+        has_enough_seeds = self.runs.selection.seeds >= self.seeds_needed(first, second, corrected)
         direction = pd.Series(np.where(tests["a12"] > 0.5, "+", "-"), tests.index)
         significant = tests["holm" if corrected else "p"] < self.alpha
-        return direction.where(significant, "=" if enough else UNKNOWN)
+        return direction.where(significant, "=" if has_enough_seeds else UNKNOWN)
 
     @cached_property
     def _gaps(self) -> dict[str, dict[str, Summary]]:
+        """The gaps by algorithm and instance, for the instances that have an optimum."""
         found: dict[str, dict[str, Summary]] = {key: {} for key in self.runs.keys}
         grouped = self.runs.frame.dropna(subset="gap").groupby(["algorithm", "instance"])["gap"]
-        for key, name, *numbers in grouped.agg(["mean", "var", "size"]).reset_index().to_numpy():
-            summary = Summary(*numbers)
-            found[key][name] = summary if self._random[key] else summary._replace(variance=0)
+        summaries = grouped.agg(["mean", "var", "size"]).reset_index()
+        for key, name, mean, variance, size in summaries.to_numpy():
+            found[key][name] = Summary(mean, variance if self._is_random[key] else 0, size)
         return found
 
     def mean_gap(self, key: str) -> Interval:
+        """Return an algorithm's mean gap, with its interval over the seeds."""
         return inference.interval(list(self._gaps[key].values()), [], self.alpha)
 
     def difference(self, first: str, second: str, instance: str | None = None) -> Interval:
-        """Return the first's mean gap less the second's, on one instance or over all."""
-        names = [name for name in self._gaps[first] if instance in (None, name)]
-        ours, theirs = ([self._gaps[key][name] for name in names] for key in (first, second))
-        return inference.interval(ours, theirs, self.alpha)
+        """Return the first's mean gap less the second's, with its interval over the seeds.
+
+        It is that of one instance, or else the mean over all.
+        """
+        names = [name for name in self._gaps[first] if instance is None or name == instance]
+        of_first = [self._gaps[first][name] for name in names]
+        of_second = [self._gaps[second][name] for name in names]
+        return inference.interval(of_first, of_second, self.alpha)
 
     def equivalent(self, first: str, second: str, instance: str | None = None) -> str:
         """Say whether the whole interval of the difference lies within the margin."""
         assert self.margin is not None
         _, low, high = self.difference(first, second, instance)
-        is_random = self._random[first] or self._random[second]
-        if math.isnan(low) or (is_random and self.runs.selection.seeds < SEEDS_FOR_EQUIVALENCE):
+        is_random = self._is_random[first] or self._is_random[second]
+        lacks_seeds = is_random and self.runs.selection.seeds < SEEDS_FOR_EQUIVALENCE
+        if math.isnan(low) or lacks_seeds:
             return UNKNOWN
         return "yes" if -self.margin < low and high < self.margin else "not shown"
 
     def instances_equivalent(self, first: str, second: str) -> int | str:
+        """Return on how many instances the two are equivalent, or ? if none can be judged."""
         verdicts = [self.equivalent(first, second, name) for name in self.runs.names]
         return UNKNOWN if set(verdicts) == {UNKNOWN} else verdicts.count("yes")
 
     def notes(self, pairs: list[tuple[str, str]], corrected: bool = False) -> list[str]:
-        """Return what a table must say of too few seeds, and of the margin."""
-        seeds, notes = self.runs.selection.seeds, []
+        """Return what a table of these pairs must say of too few seeds, and of the margin."""
+        seeds = self.runs.selection.seeds
         needed = sorted({self.seeds_needed(*pair, corrected) for pair in pairs})
-        if lacking := [str(number) for number in needed if number > seeds]:
+        lacking = [str(number) for number in needed if number > seeds]
+        notes = []
+        if lacking:
             after = " after Holm's correction" if corrected and len(self.runs.names) > 1 else ""
             notes.append(
                 f"Too few seeds for some pairs: with {seeds}, even runs that never overlap are "
@@ -87,6 +136,7 @@ class Tests:
         return notes + self.margin_note()
 
     def margin_note(self) -> list[str]:
+        """Return what "equivalent" means, if there is a margin."""
         if self.margin is None:
             return []
         return [

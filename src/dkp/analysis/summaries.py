@@ -21,7 +21,10 @@ def criteria(runs: Runs) -> dict[str, pd.DataFrame]:
 
 
 def merits(summary: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """Return the criteria so that higher is better, with true ties not split by rounding."""
+    """Return the criteria so that higher is better.
+
+    Rounding noise must not split a tie. So Stdev is rounded, and Gap is judged by Average.
+    """
     return {
         **summary,
         "Stdev": -summary["Stdev"].round(8),

@@ -13,7 +13,12 @@ LADDER = (5.0, 2.0, 1.0, 0.5, 0.2, 0.1, 0.01, 0.0)  # gaps, in percent
 
 
 class Attained(NamedTuple):
-    """For each run, the evaluation at which it reached a gap, infinite if never, and its last."""
+    """When some runs came within a gap.
+
+    Attributes:
+        at: Each run's effort when it did so, or infinity if it never did.
+        spent: Each run's effort at its end.
+    """
 
     at: NDArray[np.float64]
     spent: NDArray[np.float64]
@@ -30,9 +35,9 @@ def traced(runs: Runs, key: str, names: Iterable[str]) -> bool:
     return all(trace is not None for name in names for trace in runs.courses[key, name])
 
 
-def values_at(trace: NDArray[np.int64], evaluations: NDArray[np.int64]) -> NDArray[np.float64]:
-    """Return the best value after each number of evaluations, or NaN before the first."""
-    rows = np.searchsorted(trace[:, 0], evaluations, "right") - 1
+def values_at(trace: NDArray[np.int64], efforts: NDArray[np.int64]) -> NDArray[np.float64]:
+    """Return the best value after each effort, or NaN before the trace begins."""
+    rows = np.searchsorted(trace[:, 0], efforts, "right") - 1
     return np.where(rows >= 0, trace[rows, 1], np.nan)
 
 
@@ -44,7 +49,8 @@ def own_runs(runs: Runs, key: str) -> Iterable[tuple[str, pd.DataFrame]]:
 
 def attainment(runs: Runs, key: str, ladder: Sequence[float] = LADDER) -> dict[float, Attained]:
     """Return when an algorithm reached each gap, on the instances that have an optimum."""
-    reached, spent = [], []
+    reached = []
+    spent = []
     for name, rows in own_runs(runs, key):
         if name in runs.optima:
             spent += rows["effort"].tolist()

@@ -46,18 +46,16 @@ def draw_boxes(
 
 
 def side_by_side(runs: Runs, looks: Mapping[str, style.Look], column: str) -> Figure:
-    """Draw a panel an instance and a row an algorithm, of each run's "gap" or "value"."""
+    """Draw boxes of the column "gap" or "value", with a panel an instance."""
     labels = [style.wrap(label, 0.4 * style.width()) for label in marked_labels(runs).values()]
     grid = Grid(runs.names, 1.4, margin=max(map(style.text_width, labels)) + 0.15)
-    row = max(map(style.text_height, labels)) + 0.05
-    figure = style.figure(grid.height(len(labels) * row + 2 * style.em()) + 0.2)
+    row_height = max(map(style.text_height, labels)) + 0.05
+    figure = style.figure(grid.height(len(labels) * row_height + 2 * style.em()) + 0.2)
     panels = grid.draw(figure, "Gap (%)" if column == "gap" else "Final value", "")
     scaled = []
     for place, (panel, name) in enumerate(zip(panels, runs.names, strict=True)):
-        own, as_gaps = (
-            runs.frame[runs.frame["instance"] == name],
-            column == "gap" and name in runs.optima,
-        )
+        own = runs.frame[runs.frame["instance"] == name]
+        as_gaps = column == "gap" and name in runs.optima
         shown = own["gap" if as_gaps else "value"].astype(float)
         samples = [shown[own["algorithm"] == key].tolist() for key in runs.keys]
         draw_boxes(panel, samples, [looks[key].color for key in runs.keys], "horizontal")
@@ -69,12 +67,13 @@ def side_by_side(runs: Runs, looks: Mapping[str, style.Look], column: str) -> Fi
         else:
             panel.set_xlabel("Final value")
             room = style.text_width(f"{shown.max():.0f}") + 2 * style.em()
-            panel.xaxis.set_major_locator(
-                MaxNLocator(max(1, int(grid.panel_width / room) - 1), min_n_ticks=1)
-            )
-    axes.gap_axes(scaled, "x", max(3, min(6, int(grid.panel_width / 5 / style.em()))))
+            intervals = max(1, int(grid.panel_width / room) - 1)
+            panel.xaxis.set_major_locator(MaxNLocator(intervals, min_n_ticks=1))
+    ticks_that_fit = int(grid.panel_width / 5 / style.em())
+    axes.gap_axes(scaled, "x", max(3, min(6, ticks_that_fit)))
     return figure
 
 
 def gaps(plan: Plan, runs: Runs) -> Figure:
+    """Draw the final gaps, or the final values where an instance has no optimum."""
     return side_by_side(runs, highlighted(plan, runs), "gap")

@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dkp.analysis.runs import Runs, gap
-from dkp.analysis.traces import traced, values_at
-from dkp.comparison.lines import Effort, entries, highlighted, with_optima
+from dkp.analysis.traces import values_at
+from dkp.comparison.lines import Effort, entries, highlighted, with_optima, with_traces
 from dkp.render import axes
 from dkp.render.facets import Grid, facets, split
 from dkp.render.style import Look
@@ -20,30 +20,33 @@ def _draw_band(
 ) -> np.ndarray:
     """Draw the median and its band, and return the gaps that the band spans."""
     traces = [trace for trace in runs.courses[key, name] if trace is not None]
-    first, last = max(trace[0, 0] for trace in traces), effort.reach(key, [name])
-    at = np.unique(np.geomspace(first, max(first, last), _POINTS).round().astype(np.int64))
-    gaps = gap(np.array([values_at(trace, at) for trace in traces]), runs.optima[name])
-    low, median, high = spread = np.percentile(gaps, [10, 50, 90], axis=0)
+    first = max(trace[0, 0] for trace in traces)  # from here on, every run has a value
+    last = max(first, effort.line_end(key, [name]))
+    at = np.unique(np.geomspace(first, last, _POINTS).round().astype(np.int64))
+    values = np.array([values_at(trace, at) for trace in traces])
+    percentiles = np.percentile(gap(values, runs.optima[name]), [10, 50, 90], axis=0)
+    low, median, high = percentiles
     panel.plot(at * effort.unit, median, **look.line())
     panel.fill_between(at * effort.unit, low, high, color=look.color, alpha=0.15, linewidth=0)
-    return spread.ravel()
+    return percentiles.ravel()
 
 
 def over_evaluations(plan: Plan, runs: Runs) -> Figure:
+    """Draw each algorithm's median gap against the effort, with a panel an instance."""
     runs = with_optima(runs)
-    looks, lined = (
-        highlighted(plan, runs),
-        {key: traced(runs, key, runs.names) for key in runs.keys},
-    )
-    effort, final = Effort(runs), runs.table("gap", "median")
-    groups, labels = split(runs.keys, plan.reference.key), (effort.label, axes.GAP)
-    figure, drawn = facets(groups, entries(runs, looks, lined), Grid(runs.names, 1.7), labels)
+    looks = highlighted(plan, runs)
+    has_line = with_traces(runs)
+    effort = Effort(runs)
+    final = runs.table("gap", "median")
+    groups = split(runs.keys, plan.reference.key)
+    legend = entries(runs, looks, has_line)
+    figure, drawn = facets(groups, legend, Grid(runs.names, 1.7), (effort.label, axes.GAP))
     scaled = []
     for keys, panels in drawn:
         for panel, name in zip(panels, runs.names, strict=True):
             shown = [final.loc[name].loc[keys].to_numpy()]
             for key in keys:
-                if lined[key]:
+                if has_line[key]:
                     shown.append(_draw_band(panel, runs, key, name, effort, looks[key]))
                 effort.mark_end(panel, key, [name], final[key][name], looks[key])
             effort.scale(panel, [name])

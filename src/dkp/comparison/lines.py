@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from dkp.analysis.marks import marked_labels, self_reported
 from dkp.analysis.runs import Runs
+from dkp.analysis.traces import traced
 from dkp.errors import TooFewError
 from dkp.render import axes, style
 from dkp.render.facets import Entry
@@ -18,7 +19,7 @@ FINAL = "final value only"
 
 
 def with_optima(runs: Runs) -> Runs:
-    """Return the runs that have gaps."""
+    """Return the runs on the instances whose optimum is proven. The others have no gaps."""
     proven = [entry for entry in runs.selection.instances if entry.name in runs.optima]
     if not proven:
         raise TooFewError("No optimum was proven, so there are no gaps.")
@@ -26,55 +27,83 @@ def with_optima(runs: Runs) -> Runs:
 
 
 def highlighted(plan: Plan, runs: Runs) -> dict[str, style.Look]:
+    """Return each algorithm's look, with the reference in black."""
     return style.looks(plan, runs.selection) | {plan.reference.key: style.REFERENCE}
 
 
+def with_traces(runs: Runs) -> dict[str, bool]:
+    """Return, for each algorithm, whether all its runs have a trace from which to draw a line."""
+    return {key: traced(runs, key, runs.names) for key in runs.keys}
+
+
 def entries(
-    runs: Runs, looks: Mapping[str, style.Look], lined: Mapping[str, bool]
+    runs: Runs, looks: Mapping[str, style.Look], has_line: Mapping[str, bool]
 ) -> dict[str, Entry]:
-    """Return legend entries: a line for those that are `lined`, and a mere marker for the rest."""
-    found, own_word = dict[str, Entry](), self_reported(runs)
+    """Return each algorithm's entry in a legend. One that has no line gets a marker alone."""
+    self_reporting = self_reported(runs)
+    found: dict[str, Entry] = {}
     for key, label in marked_labels(runs).items():
         line: dict[str, Any] = looks[key]._asdict()
-        remarks = [SELF_REPORTED] if key in own_word and not runs.timed else []
-        if not lined[key]:
+        remarks = []
+        if key in self_reporting and not runs.timed:
+            remarks.append(SELF_REPORTED)
+        if not has_line[key]:
             line["linestyle"] = "none"
             remarks.append(FINAL)
-        found[key] = f"{label} ({', '.join(remarks)})" if remarks else label, line
+        text = f"{label} ({', '.join(remarks)})" if remarks else label
+        found[key] = (text, line)
     return found
 
 
 class Effort:
-    """The axis along which runs are drawn, in the units of their courses."""
+    """The axis along which runs are drawn: evaluations or, in a timed study, CPU time.
+
+    The methods work in evaluations or microseconds, on the instances in `names`.
+
+    Attributes:
+        label: The axis's label.
+        unit: The factor from those units to the axis's.
+    """
 
     def __init__(self, runs: Runs) -> None:
-        self.label, self.unit = ("CPU seconds", 1e-6) if runs.timed else ("Evaluations", 1.0)
-        self._runs, spent = runs, runs.frame.groupby(["algorithm", "instance"])["effort"]
+        self.label = "CPU seconds" if runs.timed else "Evaluations"
+        self.unit = 1e-6 if runs.timed else 1.0
+        self._runs = runs
+        spent = runs.frame.groupby(["algorithm", "instance"])["effort"]
         self._ends = spent.max(skipna=False).unstack().reindex(runs.keys)
 
     def end(self, key: str, names: list[str]) -> float:
-        """Return where an algorithm's longest run ends, or NaN if we do not know of them all."""
+        """Return where an algorithm's longest run ends, or NaN if any run's end is unknown."""
         return float(self._ends.loc[[key], names].to_numpy().max())
 
     def span(self, names: list[str]) -> tuple[float, float]:
-        most = np.nanmax([*self._ends[names].to_numpy().flat, 10])
+        """Return where the axis starts and ends. It spans at least a factor of ten."""
+        last = np.nanmax([*self._ends[names].to_numpy().flat, 10])
         if not self._runs.timed:
-            return 1, most
-        courses = (c for key in self._runs.keys for n in names for c in self._runs.courses[key, n])
-        return min([course[0, 0] for course in courses if course is not None] + [most / 10]), most
+            return 1, last
+        starts = [
+            course[0, 0]
+            for key in self._runs.keys
+            for name in names
+            for course in self._runs.courses[key, name]
+            if course is not None
+        ]
+        return min([*starts, last / 10]), last
 
-    def reach(self, key: str, names: list[str]) -> float:
-        """Return how far to draw a line. A deterministic answer stands from its end onwards."""
-        is_baseline = self._runs.selection.where(lambda a: a.key == key and not a.stochastic)
-        return self.span(names)[1] if is_baseline.algorithms else self.end(key, names)
+    def line_end(self, key: str, names: list[str]) -> float:
+        """Return how far to draw a line. A deterministic algorithm's goes on to the axis's end."""
+        algorithm = next(entry for entry in self._runs.selection.algorithms if entry.key == key)
+        return self.end(key, names) if algorithm.stochastic else self.span(names)[1]
 
     def mark_end(self, panel: Axes, key: str, names: list[str], y: float, look: style.Look) -> None:
         """Mark where the runs end or, if that is not known, beside the axis."""
-        end, shape = self.end(key, names), dict[str, Any](marker=look.marker, color=look.color)
+        end = self.end(key, names)
+        shape: dict[str, Any] = {"marker": look.marker, "color": look.color}
         if end > 0:
             panel.plot(end * self.unit, y, **shape)
         else:
             panel.plot(1.05, y, transform=panel.get_yaxis_transform(), clip_on=False, **shape)
 
     def scale(self, panel: Axes, names: list[str]) -> None:
+        """Give a panel this axis, on a log scale."""
         axes.log_axis(panel, "x", np.multiply(self.span(names), self.unit), 3)

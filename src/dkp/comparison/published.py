@@ -12,6 +12,7 @@ from dkp.study.plan import Plan
 
 
 def published_on(plan: Plan, runs: Runs) -> list[Published]:
+    """Return the published rows that are about the instances of these runs."""
     return [row for row in plan.published if row.instance in runs.names]
 
 
@@ -30,23 +31,29 @@ def gap_of(row: Published, runs: Runs) -> float:
 
 
 def welch_sign(row: Published, plan: Plan, runs: Runs) -> str:
-    """Test against the reference, if the row has a mean, a deviation and a number of runs."""
-    mean, stdev, count = (row.figures[name] for name in ("average", "stdev", "runs"))
-    frame, reference = runs.frame, plan.reference
-    values = frame["value"][
-        (frame["algorithm"] == reference.key) & (frame["instance"] == row.instance)
-    ]
+    """Return a published row's sign against the reference: + if better, - if worse, or =.
+
+    It is blank unless the row has a mean, a deviation and a number of runs.
+    """
+    mean = row.figures["average"]
+    stdev = row.figures["stdev"]
+    count = row.figures["runs"]
+    reference = plan.reference
+    of_reference = runs.frame[runs.frame["algorithm"] == reference.key]
+    values = of_reference["value"][of_reference["instance"] == row.instance]
     variance: Any = values.var() if reference.stochastic else 0.0
-    if math.isnan(mean + stdev + count + variance) or count < 2:
+    if any(map(math.isnan, (mean, stdev, count, variance))) or count < 2:
         return ""
+    theirs = inference.Summary(mean, stdev**2, count)
     ours = inference.Summary(values.mean(), variance, len(values) if reference.stochastic else 1)
-    p = inference.from_summaries(inference.Summary(mean, stdev**2, count), ours)
+    p = inference.from_summaries(theirs, ours)
     if not p < plan.config["alpha"]:
         return "="
     return "+" if mean > ours.mean else "-"
 
 
 def impossible_figures(plan: Plan, runs: Runs) -> list[str]:
+    """Return a note for each published row that contradicts itself or the optimum."""
     return [
         f"{SIGN} The published figures of {row.algorithm} on {row.instance} cannot be right: "
         f"{'; '.join(found)}."
@@ -56,6 +63,7 @@ def impossible_figures(plan: Plan, runs: Runs) -> list[str]:
 
 
 def published_notes(plan: Plan, runs: Runs) -> list[str]:
+    """Return what a table must say of its published rows."""
     sources = dict.fromkeys((row.algorithm, row.source) for row in published_on(plan, runs))
     listed = "; ".join(f"{algorithm} in {source}" for algorithm, source in sources)
     note = f"Published, under their authors' budgets, and in no rank or bold: {listed}."

@@ -3,15 +3,16 @@
 from itertools import combinations
 from typing import Any
 
-from dkp.analysis.pairs import UNKNOWN, Tests
+from dkp.analysis.pairs import UNKNOWN, Tests, stochastic_keys
 from dkp.analysis.runs import Runs
-from dkp.analysis.statistics import require, stochastic_keys
+from dkp.analysis.statistics import require
 from dkp.comparison.rows import DIFFERENCE, gap_cells, name_cells, tests_of
 from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
 
 
 def _all_pairs(runs: Runs, tests: Tests) -> tuple[list[tuple[str, str]], list[str]]:
+    """Return the pairs of stochastic algorithms, and the notes of a table about them."""
     pairs = list(combinations(stochastic_keys(runs), 2))
     require("a rank-sum test", "seeds", runs.selection.seeds, tests.seeds_needed(*pairs[0]))
     notes = tests.notes(pairs, corrected=True)
@@ -21,8 +22,11 @@ def _all_pairs(runs: Runs, tests: Tests) -> tuple[list[tuple[str, str]], list[st
 
 
 def pairwise(plan: Plan, runs: Runs) -> Table:
-    tests, names, rows = tests_of(plan, runs), name_cells(runs, marked_in_csv=True), []
+    """Return the rank-sum test of each pair on each instance."""
+    tests = tests_of(plan, runs)
+    names = name_cells(runs, marked_in_csv=True)
     pairs, notes = _all_pairs(runs, tests)
+    rows = []
     for first, second in pairs:
         for name, p, holm, a12 in tests.by_instance(first, second).itertuples():
             row: list[Any] = [names[first], names[second], name]
@@ -36,8 +40,11 @@ def pairwise(plan: Plan, runs: Runs) -> Table:
 
 
 def wins(plan: Plan, runs: Runs) -> Table:
-    tests, names, rows = tests_of(plan, runs), name_cells(runs, marked_in_csv=True), []
+    """Return, for each pair, on how many instances the first is better or worse."""
+    tests = tests_of(plan, runs)
+    names = name_cells(runs, marked_in_csv=True)
     pairs, notes = _all_pairs(runs, tests)
+    rows = []
     for pair in pairs:
         signs = tests.signs(*pair, corrected=True).tolist()
         neither: int | str = signs.count("=")

@@ -20,27 +20,32 @@ def _against_reference(plan: Plan, runs: Runs) -> list[tuple[str, str]]:
 
 
 def _tally(signs: pd.Series) -> str:
+    """Return the counts of +, = and -, such as "12/21/7"."""
     counts = signs.value_counts()
     neither = UNKNOWN if UNKNOWN in counts else counts.get("=", 0)
     return f"{counts.get('+', 0)}/{neither}/{counts.get('-', 0)}"
 
 
 def _published_row(plan: Plan, runs: Runs, row: Published) -> list[Any]:
-    figures = [Cell(row.figures[criterion.lower()], ".12g") for criterion in CRITERIA[:-1]]
-    cells = [
-        *figures,
-        Cell(published.gap_of(row, runs), ".4f"),
-        published.welch_sign(row, plan, runs),
-    ]
+    """Return a row of the summary for published figures."""
+    cells: list[Any] = [row.instance, runs.optima.get(row.instance)]
+    cells.append(published.name_cell([row], runs))
+    cells += [Cell(row.figures[name], ".12g") for name in ("best", "average", "worst", "stdev")]
+    cells.append(Cell(published.gap_of(row, runs), ".4f"))
+    cells.append(published.welch_sign(row, plan, runs))
     if plan.config["margin"] is not None:
         cells.append("")
-    return [row.instance, runs.optima.get(row.instance), published.name_cell([row], runs), *cells]
+    return cells
 
 
 def summary(plan: Plan, runs: Runs) -> Table:
-    tests, names, pairs = tests_of(plan, runs), name_cells(runs), _against_reference(plan, runs)
-    signs, rows = {key: tests.signs(key, reference) for key, reference in pairs}, []
+    """Return the five criteria and the sign against the reference, by instance and algorithm."""
+    tests = tests_of(plan, runs)
+    names = name_cells(runs)
+    pairs = _against_reference(plan, runs)
+    signs = {key: tests.signs(key, reference) for key, reference in pairs}
     theirs = published.published_on(plan, runs)
+    rows = []
     for (name, key), cells in criteria_cells(runs).items():
         row: list[Any] = [name, runs.optima.get(name), names[key], *cells]
         row.append(signs[key][name] if key in signs else "")
@@ -65,13 +70,20 @@ def summary(plan: Plan, runs: Runs) -> Table:
 
 
 def totals(plan: Plan, runs: Runs) -> Table:
-    tests, reference, rows = tests_of(plan, runs), plan.reference.key, []
-    firsts = [first_places(criteria(runs)[name]).sum() for name in ("Best", "Average")]
+    """Return each algorithm's counts of signs against the reference, and of first places."""
+    tests = tests_of(plan, runs)
+    reference = plan.reference.key
+    results = criteria(runs)
+    top_best = first_places(results["Best"]).sum()
+    top_average = first_places(results["Average"]).sum()
+    rows = []
     for key, name in name_cells(runs).items():
         tallies = ["reference", ""]
         if key != reference:
-            tallies = [_tally(tests.signs(key, reference, each)) for each in (False, True)]
-        row: list[Any] = [name, *tallies, *(count[key] for count in firsts)]
+            uncorrected = tests.signs(key, reference)
+            corrected = tests.signs(key, reference, corrected=True)
+            tallies = [_tally(uncorrected), _tally(corrected)]
+        row: list[Any] = [name, *tallies, top_best[key], top_average[key]]
         if tests.margin is not None:
             row.append("" if key == reference else tests.instances_equivalent(key, reference))
         rows.append(row)

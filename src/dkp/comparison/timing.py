@@ -1,5 +1,7 @@
 """The gap against the time."""
 
+from typing import Any
+
 from matplotlib.figure import Figure
 
 from dkp.analysis.marks import marked_labels
@@ -12,26 +14,26 @@ from dkp.study.plan import Plan
 
 
 def gap_against_time(plan: Plan, runs: Runs) -> Figure:
+    """Draw each algorithm's mean gap against its mean time, with a panel a family."""
     runs = with_optima(runs)
-    looks, times, gaps = (
-        highlighted(plan, runs),
-        1000 * by_family(runs, "seconds"),
-        by_family(runs, "gap"),
-    )
-    markers: dict[str, Entry] = {
-        key: (
-            f"{label} (no times)" if times.loc[key].isna().all() else label,
-            looks[key]._asdict() | {"linestyle": "none"},
-        )
-        for key, label in marked_labels(runs).items()
+    looks = highlighted(plan, runs)
+    times = 1000 * by_family(runs, "seconds")
+    gaps = by_family(runs, "gap")
+    markers: dict[str, dict[str, Any]] = {
+        key: looks[key]._asdict() | {"linestyle": "none"} for key in runs.keys
     }
-    families, groups = list(gaps.columns[:-1]), split(runs.keys, plan.reference.key)
-    figure, drawn = facets(groups, markers, Grid(families, 1.7), ("Time (ms)", axes.GAP))
+    legend: dict[str, Entry] = {}
+    for key, label in marked_labels(runs).items():
+        has_times = times.loc[key].notna().any()
+        legend[key] = (label if has_times else f"{label} (no times)", markers[key])
+    families = list(gaps.columns[:-1])  # the last is of all instances
+    groups = split(runs.keys, plan.reference.key)
+    figure, drawn = facets(groups, legend, Grid(families, 1.7), ("Time (ms)", axes.GAP))
     scaled = []
     for keys, panels in drawn:
         for panel, family in zip(panels, families, strict=True):
             for key in keys:
-                panel.plot(times[family][key], gaps[family][key], **markers[key][1])
+                panel.plot(times[family][key], gaps[family][key], **markers[key])
             axes.log_axis(panel, "x", times[family], 3)
             scaled.append((panel, gaps[family]))
     axes.gap_axes(scaled, "y")

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from dkp.analysis.pairs import compare
 from dkp.analysis.runs import Runs
-from dkp.analysis.statistics import ALPHA, compare
+from dkp.analysis.statistics import ALPHA
 from dkp.paper.studies import VARIANTS, Reading
 
 CONCLUSIONS = {

@@ -7,8 +7,9 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from dkp.analysis.pairs import compare
 from dkp.analysis.runs import Runs
-from dkp.analysis.statistics import ALPHA, compare, friedman, nemenyi
+from dkp.analysis.statistics import ALPHA, friedman, nemenyi
 from dkp.paper.claims.verdicts import (
     COUNT_RULE,
     PARTS_RULE,

@@ -3,8 +3,9 @@
 from typing import Any
 
 from dkp.analysis import statistics
+from dkp.analysis.pairs import compare, stochastic_keys
 from dkp.analysis.runs import Runs
-from dkp.analysis.statistics import ALPHA, compare, stochastic_keys
+from dkp.analysis.statistics import ALPHA
 from dkp.analysis.summaries import ranks
 from dkp.comparison.rows import name_cells, phrase
 from dkp.render.table import Cell, Table
