@@ -11,6 +11,7 @@ import hashlib
 import os
 import pickle
 import sys
+import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -32,6 +33,10 @@ _USERS = "users"
 _announces_anywhere = False
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
+# A process that forks can load code once for all its children. They note what they had to read.
+preloaded: dict[Path, Any] = {}
+files_read: list[Path] = []
+
 
 def cache_folder() -> Path:
     """Return `dkp` under $NUMBA_CACHE_DIR, or else under the user's cache folder."""
@@ -42,13 +47,34 @@ def cache_folder() -> Path:
     return folder / "dkp"
 
 
+def _can_write_under(folder: Path) -> bool:
+    """Whether Numba could make the folder, and write to the folders in it."""
+    try:
+        nearest = next(each for each in (folder, *folder.parents) if each.exists())
+        for each in (nearest, *folder.glob("*/")):
+            tempfile.TemporaryFile(dir=each).close()
+    except OSError:
+        return False
+    return True
+
+
+@cache
+def _scratch_folder() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="dkp-")
+
+
 def cache_users_code_under(key: str) -> None:
     """Give the `cache=True` functions that are defined from now on a folder of this name.
 
-    Numba notices an edit to a function's own file, but not to a callee's or to a constant's.
+    Numba notices an edit to a function's own file, but not to a callee's or to a constant's. If it
+    cannot write to the folder, it silently turns to `__pycache__`, which has no key. So it then
+    gets a temporary one.
     """
-    folder = str(cache_folder() / _USERS / key)
-    numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = folder
+    folder = cache_folder() / _USERS / key
+    if not _can_write_under(folder):
+        folder = Path(_scratch_folder().name, "dkp", _USERS, key)
+    os.environ["NUMBA_CACHE_DIR"] = str(folder)
+    numba.config.CACHE_DIR = str(folder)
 
 
 def announce_compiling() -> None:
@@ -64,6 +90,41 @@ def _announce() -> None:
         print(f"dkp: {text}", file=sys.stderr)
 
 
+def file_key(codegen: Any, *parts: object) -> str:
+    """Return a name for the code that this processor and these versions compile from `parts`."""
+    versions = sys.version, numba.__version__, llvmlite.__version__
+    key = parts, codegen.magic_tuple(), versions, numba.config.BOUNDSCHECK
+    return hashlib.sha256(repr(key).encode()).hexdigest()
+
+
+def save_compiled(path: Path, payload: bytes) -> None:
+    """Store what `serialized` returned. If that fails, a later run only starts more slowly."""
+    with contextlib.suppress(OSError):
+        write_atomically(path, hashlib.sha256(payload).digest() + payload)
+
+
+def serialized(result: Any) -> bytes:
+    """Return Numba's `CompileResult` as bytes."""
+    return bytes(serialize.dumps(result._reduce()))
+
+
+def load_compiled(path: Path, context: Any) -> Any:
+    """Return the `CompileResult` that a file holds, or None if the file is missing or damaged."""
+    if path in preloaded:
+        return preloaded.pop(path)
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return None
+    payload = content[32:]
+    if content[:32] != hashlib.sha256(payload).digest():
+        return None
+    files_read.append(path)
+    # Numba would load all its typing tables here, which takes longer than most runs.
+    rtsys.initialize(context)
+    return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
+
+
 class _KernelCache:
     """The part of Numba's cache interface that a dispatcher uses."""
 
@@ -74,30 +135,17 @@ class _KernelCache:
         self.cache_path = cache_folder()
 
     def _path(self, signature: object, codegen: Any) -> Path:
-        versions = sys.version, numba.__version__, llvmlite.__version__
-        key = self.source, str(signature), codegen.magic_tuple(), versions, numba.config.BOUNDSCHECK
-        return self.cache_path / f"{self.name}-{hashlib.sha256(repr(key).encode()).hexdigest()}"
+        return self.cache_path / f"{self.name}-{file_key(codegen, self.source, str(signature))}"
 
     def load_overload(self, signature: object, context: Any) -> object:
-        try:
-            content = self._path(signature, context.codegen()).read_bytes()
-        except OSError:
+        result = load_compiled(self._path(signature, context.codegen()), context)
+        if result is None:
             _announce()
-            return None
-        checksum, payload = content[:32], content[32:]
-        if hashlib.sha256(payload).digest() != checksum:
-            return None
-        # Numba would load all its typing tables here, which takes longer than most runs.
-        rtsys.initialize(context)
-        return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
+        return result
 
     def save_overload(self, signature: object, result: Any) -> None:
-        if result.library.has_dynamic_globals:
-            return
-        payload = serialize.dumps(result._reduce())
-        with contextlib.suppress(OSError):  # without a cache, a run only starts more slowly
-            path = self._path(signature, result.codegen)
-            write_atomically(path, hashlib.sha256(payload).digest() + payload)
+        if not result.library.has_dynamic_globals:
+            save_compiled(self._path(signature, result.codegen), serialized(result))
 
     def flush(self) -> None:
         pass
@@ -110,7 +158,8 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function, targetoptions={"nopython": True, "nogil": True, **_OPTIONS})
-        self._cache, self._numba_type_ = _KernelCache(function), step_type(function, _OPTIONS)
+        self._cache = _KernelCache(function)
+        self._numba_type_ = step_type(function, _OPTIONS)
 
 
 def kernel(function: Function) -> Function:
