@@ -6,20 +6,22 @@ from dkp.instances.benchmark import benchmark
 from dkp.instances.files import IrregularGroupWarning, read, write
 from dkp.instances.generator import generate
 from dkp.instances.instance import Instance
-from dkp.solvers.harness.calls import evaluate, submit
+from dkp.solvers.harness.calls import Evaluated, evaluate, repair, repair_bits, submit
 from dkp.solvers.harness.supervisor import Supervised
 from dkp.solvers.protocol import Algorithm, Solution
 from dkp.solvers.registry import ALGORITHMS
-from dkp.solvers.repair.toolbox import repair, repair_bits
+from dkp.solvers.repair.toolbox import Repaired
 from dkp.solvers.result import Result
 from dkp.solvers.solve import solve
 
 __all__ = [
     "ALGORITHMS",
     "Algorithm",
+    "Evaluated",
     "InputError",
     "Instance",
     "IrregularGroupWarning",
+    "Repaired",
     "Result",
     "Solution",
     "Supervised",

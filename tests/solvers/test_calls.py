@@ -1,5 +1,6 @@
 """dkp.evaluate and dkp.submit, and the work that we can see but do not limit."""
 
+import pickle
 from multiprocessing.pool import ThreadPool
 
 import numba
@@ -9,13 +10,31 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dkp
+from dkp.resources import PACKAGE
 from dkp.solvers.harness.concerns import concerns
 from dkp.solvers.protocol import Limits
+from dkp.sources import dependencies
 from tests import oracles
 
 SMALL = dkp.generate("uncorrelated", 40)
 BEST = dkp.solve(SMALL)
 EMPTY = np.zeros(40, np.int64)
+
+
+def test_the_repair_knows_nothing_of_the_harness():
+    modules = [f"dkp.solvers.repair.{path.stem}" for path in PACKAGE.glob("solvers/repair/*.py")]
+    assert "dkp.solvers.repair.toolbox" in modules
+    assert [name for name in dependencies(*modules) if ".harness." in name] == []
+
+
+def test_the_classes_that_users_numba_caches_name_can_be_found():
+    for name in (
+        b"repair.in_numba\n_InstanceType",
+        b"repair.in_numba\nCompiledInstance",
+        b"repair.toolbox\nRepaired",
+        b"harness.calls\nEvaluated",
+    ):
+        assert isinstance(pickle.loads(b"cdkp.solvers." + name + b"\n."), type)
 
 
 def as_bits(choices):

@@ -13,9 +13,15 @@ from numba.core import event
 from dkp.kernel.jit import inline
 from dkp.kernel.types import Integers
 
-WALL, CPU = time.CLOCK_MONOTONIC, time.CLOCK_PROCESS_CPUTIME_ID
+WALL = time.CLOCK_MONOTONIC
+CPU = time.CLOCK_PROCESS_CPUTIME_ID
 OWN_CPU = time.CLOCK_THREAD_CPUTIME_ID
-ORIGIN, PAUSED_AT, WATCH_CELLS = 0, 1, 4  # two more are for reading the clock
+
+# A stopwatch's cells, in nanoseconds. Kernels read the system's clock into the last two.
+ORIGIN = 0
+PAUSED_AT = 1  # 0 while it runs
+WATCH_CELLS = 4
+
 _COMPILING = "numba:compiler_lock"
 _clock_gettime: Callable[[int, Any], int] = types.ExternalFunction(
     "clock_gettime", types.intc(types.intc, types.voidptr)
@@ -26,25 +32,40 @@ class Stopwatch(event.Listener):  # type: ignore[misc]
     """It starts when it is made. Kernels and other processes can read it from its `cells`."""
 
     def __init__(self, kind: int, cells: Integers | None = None) -> None:
-        self.kind, self.depth, self.thread = kind, 0, threading.get_ident()
+        self.kind = kind
+        self.thread = threading.get_ident()
+        self.pauses = 0
         self.cells = np.zeros(WATCH_CELLS, np.int64) if cells is None else cells
-        self.cells[ORIGIN], self.cells[PAUSED_AT] = time.clock_gettime_ns(kind), 0
+        self.cells[ORIGIN] = time.clock_gettime_ns(kind)
+        self.cells[PAUSED_AT] = 0
 
     def seconds(self) -> float:
         return seconds_on(self.cells, time.clock_gettime_ns(self.kind))
 
-    def on_start(self, _: object = None) -> None:
-        if self.kind != OWN_CPU or threading.get_ident() == self.thread:
-            if not self.depth:
-                self.cells[PAUSED_AT] = time.clock_gettime_ns(self.kind)
-            self.depth += 1
+    def pause(self) -> None:
+        """Stand still until each `pause` has had its `resume`."""
+        if not self.pauses:
+            self.cells[PAUSED_AT] = time.clock_gettime_ns(self.kind)
+        self.pauses += 1
 
-    def on_end(self, _: object = None) -> None:
-        if self.depth and (self.kind != OWN_CPU or threading.get_ident() == self.thread):
-            self.depth -= 1
-            if not self.depth:
-                self.cells[ORIGIN] += time.clock_gettime_ns(self.kind) - self.cells[PAUSED_AT]
-                self.cells[PAUSED_AT] = 0
+    def resume(self) -> None:
+        self.pauses -= 1
+        if not self.pauses:
+            self.cells[ORIGIN] += time.clock_gettime_ns(self.kind) - self.cells[PAUSED_AT]
+            self.cells[PAUSED_AT] = 0
+
+    def _times_this_thread(self) -> bool:
+        return self.kind != OWN_CPU or threading.get_ident() == self.thread
+
+    def on_start(self, _: object) -> None:
+        """Numba calls this when it starts to compile."""
+        if self._times_this_thread():
+            self.pause()
+
+    def on_end(self, _: object) -> None:
+        """Numba calls this when it has compiled, even if it began before this stopwatch did."""
+        if self.pauses and self._times_this_thread():
+            self.resume()
 
 
 def seconds_on(cells: Integers, now: int) -> float:
@@ -63,6 +84,7 @@ def nanoseconds_on(cells: Integers, kind: int) -> int:
 
 @contextmanager
 def stopwatch(kind: int, cells: Integers | None = None) -> Iterator[Stopwatch]:
+    """Start a stopwatch that pauses whenever Numba compiles."""
     with event.install_listener(_COMPILING, Stopwatch(kind, cells)) as watch:
         yield watch
 

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from dkp.checks import real_number, whole_number
 from dkp.instances.instance import Instance
 
-BUDGET_SPENT, TIME_UP = "evaluation limit", "time limit"
+BUDGET_SPENT = "evaluation limit"
+TIME_UP = "time limit"
 
 
 class Limits(NamedTuple):
@@ -28,6 +29,7 @@ RESERVED = frozenset({"instance", "algorithm", "seed", "threads", "progress"})
 
 
 def check_limits(evaluations: object, time_limit: object, cpu_seconds: object) -> Limits:
+    """Return the limits as plain numbers, or refuse one that is out of range."""
     if time_limit is not None and time_limit != math.inf:
         time_limit = real_number("time_limit", time_limit, 0)
     return Limits(
@@ -39,7 +41,7 @@ def check_limits(evaluations: object, time_limit: object, cpu_seconds: object) -
 
 @dataclass(frozen=True)
 class Solution:
-    """An algorithm's answer, before `dkp.solve` has checked it.
+    """An answer with more than the choices, for an algorithm to return. `solve` checks it.
 
     Attributes:
         choices: One number a group: 0 none, 1 or 2 that item, 3 the bundle.
@@ -49,6 +51,15 @@ class Solution:
         stopped: The limit that ended the run early, such as "time limit".
         improvements: Rows of an evaluation's number, from 1, and the new best value that it gave.
         timeline: The same by microseconds of CPU time.
+
+    Example:
+        >>> import dkp
+        >>> def search(instance, rng):
+        ...     return dkp.Solution([3, 1], history=[9, 10, 12], evaluations=60)
+        >>> instance = dkp.Instance([[4, 5, 9], [3, 6, 9]], [[3, 4, 5], [2, 5, 6]], capacity=8)
+        >>> result = dkp.solve(instance, search)
+        >>> result.value, result.history.tolist(), result.evaluations
+        (12, [9, 10, 12], 60)
     """
 
     choices: ArrayLike
@@ -61,10 +72,25 @@ class Solution:
 
 
 class Algorithm(Protocol):
-    """A user's algorithm: a function that draws all its randomness from `rng`.
+    """The form of a user's algorithm: a function `search(instance, rng, **options)`.
 
-    Its parameters arrive as keyword arguments. It returns a `Solution`, or just the choices, or
-    None for the best that it has shown to dkp.
+    Args:
+        instance: The `Instance` to solve.
+        rng: A NumPy generator for this run. Draw all randomness from it.
+        **options: Those given to `solve`. It also gets `evaluations`, `seconds` and `time_limit`,
+            if they are set and it declares them.
+
+    Returns:
+        The choices, a `Solution`, or what `repair` or `evaluate` returned. None stands for the best
+        packing that it has shown to dkp.
+
+    Example:
+        >>> import dkp
+        >>> def search(instance, rng, population=10):
+        ...     while True:  # the budget ends it
+        ...         dkp.repair(instance, rng.integers(4, size=(population, instance.groups)))
+        >>> dkp.solve(dkp.benchmark("UDKP1"), search, evaluations=500, population=20).evaluations
+        500
     """
 
     def __call__(

@@ -4,36 +4,33 @@ On the way in, the instance becomes a named tuple with its tables and the run's 
 """
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numba
 import numpy as np
 from numba import types
 from numba.core import cgutils
 from numba.core.boxing import unbox_tuple
-from numba.core.datamodel.models import TupleModel
-from numba.extending import (
-    intrinsic,
-    overload,
-    register_jitable,
-    register_model,
-    typeof_impl,
-    unbox,
-)
+from numba.extending import intrinsic, overload, register_jitable, typeof_impl, unbox
 
 from dkp.errors import InputError
 from dkp.instances.instance import BAD_BIT, BAD_CHOICE, Instance
-from dkp.kernel.types import Choices, Indices, Integers, Words
-from dkp.solvers.harness.calls import Evaluated, evaluate, evaluate_rows, submit
+from dkp.kernel.types import Choices, Indices
+from dkp.solvers.harness.calls import (
+    OVER,
+    Evaluated,
+    evaluate,
+    evaluate_rows,
+    repair,
+    repair_and_count,
+    repair_bits,
+    submit,
+)
 from dkp.solvers.harness.current import RunOver, RunOverInThread, in_helper_thread, meter_arrays
 from dkp.solvers.harness.meter import FAULTY, SPENT, SUBMITTED, count_row
-from dkp.solvers.repair.one_row import INVALID, OVER, decode_bits, repair_row, weigh_row
-from dkp.solvers.repair.toolbox import (
-    Repaired,
-    repair,
-    repair_bits,
-    tables_of,
-)
+from dkp.solvers.repair.in_numba import CompiledInstance, InstanceType
+from dkp.solvers.repair.one_row import INVALID, decode_bits, weigh_row
+from dkp.solvers.repair.toolbox import Repaired, tables_of
 from dkp.sources import source_digest
 
 _BAD_LENGTH = "a row must have one choice, or three bits, for each group"
@@ -42,54 +39,36 @@ _NO_FIT = "the packing is over the capacity, or sets several items of one group"
 _BAD_COUNT = "evaluations must be at least 0"
 
 
-class CompiledInstance(NamedTuple):
-    values: Integers
-    costs: Integers
-    capacity: int
-    groups: int
-    ranked: Integers
-    by_ratio: Words
-    by_value: Words
-    state: Integers
-    best: Choices
-    in_helper_thread: bool
-
-
 def _compiled(instance: Instance) -> CompiledInstance:
     tables = tables_of(instance)
-    numbers = instance.values, instance.costs, instance.capacity, instance.groups
-    by_ratio, by_value = tables.preferred.values()
+    state, best = meter_arrays(instance)
     return CompiledInstance(
-        *numbers, tables.ranked, by_ratio, by_value, *meter_arrays(instance), in_helper_thread()
+        instance.values,
+        instance.costs,
+        instance.capacity,
+        instance.groups,
+        tables.ranked,
+        tables.preferred["ratio"],
+        tables.preferred["value"],
+        state,
+        best,
+        in_helper_thread(),
     )
 
 
-class _InstanceType(types.NamedTuple):  # type: ignore[misc]
-    def __init__(self, members: Any, cls: type = CompiledInstance) -> None:
-        super().__init__(members, cls)
-        # With our code in its name, a user's cache=True cannot keep an older repair.
-        self.code = source_digest(__name__)[:12]
-        self.name = f"{cls.__name__}({self.code})"  # a prange looks for the class by this name
-
-    @property
-    def key(self) -> object:
-        return self.code
-
-
-register_model(_InstanceType)(TupleModel)
-
-
 @cache
-def _instance_type() -> _InstanceType:
+def _instance_type() -> InstanceType:
     example = Instance([[1, 2, 3]], [[2, 3, 4]], 3)
-    return _InstanceType(numba.typeof(_compiled(example)).types)
+    members = numba.typeof(_compiled(example)).types
+    # With our code in the type's name, a user's cache=True cannot keep an older repair.
+    return InstanceType(members, code=source_digest(__name__)[:12])
 
 
 typeof_impl.register(Instance)(lambda *_: _instance_type())
 
 
-@unbox(_InstanceType)  # type: ignore[untyped-decorator]
-def _unbox(kind: _InstanceType, instance: Any, c: Any) -> Any:
+@unbox(InstanceType)  # type: ignore[untyped-decorator]
+def _unbox(kind: InstanceType, instance: Any, c: Any) -> Any:
     convert = c.pyapi.unserialize(c.pyapi.serialize_object(_compiled))
     fields = c.pyapi.call_function_objargs(convert, [instance])
     c.pyapi.decref(convert)
@@ -111,7 +90,8 @@ def _raising(error: type[BaseException]) -> Any:
     return intrinsic(lambda _: (types.none(), generate))
 
 
-_end_here, _end_in_thread = _raising(RunOver), _raising(RunOverInThread)
+_end_here = _raising(RunOver)
+_end_in_thread = _raising(RunOverInThread)
 
 
 def _end_run(instance: CompiledInstance) -> None:
@@ -123,7 +103,7 @@ def _refuse(instance: CompiledInstance, cause: str) -> None:
 
 
 def _in_prange(instance: Any) -> bool:
-    return not isinstance(instance, _InstanceType)  # its body gets a plain copy of the tuple
+    return not isinstance(instance, InstanceType)  # its body gets a plain copy of the tuple
 
 
 # Numba compares the signatures of these and of what they return, so they have no annotations.
@@ -153,20 +133,22 @@ def _compiled_refuse(instance, cause):  # type: ignore[no-untyped-def]
 
 @register_jitable  # type: ignore[untyped-decorator]
 def _repair_into(instance: CompiledInstance, given: Indices, row: Choices) -> tuple[int, int]:
-    tables, meter = (instance.ranked, instance.capacity), (instance.state, instance.best)
+    tables = instance.ranked, instance.capacity
+    meter = instance.state, instance.best
     if len(given) == instance.groups:
-        value, cost = repair_row(*tables, given, row, *meter)
+        value, cost = repair_and_count(*tables, given, row, *meter)
     else:
         if len(given) != 3 * instance.groups:
             _refuse(instance, _BAD_LENGTH)
         if not decode_bits(instance.by_ratio, np.atleast_2d(given), row.reshape(1, -1)):
             _refuse(instance, BAD_BIT)
-        value, cost = repair_row(*tables, row, row, *meter)
+        value, cost = repair_and_count(*tables, row, row, *meter)
     if value == INVALID:
         _refuse(instance, BAD_CHOICE)
     if value == OVER:
         _end_run(instance)
-        row[:], value, cost = 0, 0, 0  # nothing is learnt beyond the budget
+        row[:] = 0  # a prange goes on, but must learn nothing beyond the budget
+        return 0, 0
     return value, cost
 
 
@@ -179,7 +161,8 @@ def _repair(instance, choices):  # type: ignore[no-untyped-def]
 
     def many(instance, choices):  # type: ignore[no-untyped-def]
         rows = np.empty((len(choices), instance.groups), np.uint8)
-        values, costs = np.empty(len(rows), np.int64), np.empty(len(rows), np.int64)
+        values = np.empty(len(rows), np.int64)
+        costs = np.empty(len(rows), np.int64)
         for row in range(len(rows)):
             values[row], costs[row] = _repair_into(instance, choices[row], rows[row])
         return Repaired(rows, values, costs)
@@ -237,10 +220,10 @@ def _submit(instance, choices, evaluations=1):  # type: ignore[no-untyped-def]
         if evaluations < 0:
             _refuse(instance, _BAD_COUNT)
         row = np.empty(instance.groups, np.uint8)
-        value, cost, single = weigh_row(instance.values, instance.costs, choices, row)
+        value, cost, is_one_a_group = weigh_row(instance.values, instance.costs, choices, row)
         if value == INVALID:
             _refuse(instance, _BAD_ROW)
-        if not single or cost > instance.capacity:
+        if not is_one_a_group or cost > instance.capacity:
             _refuse(instance, _NO_FIT)
         if len(instance.state) and evaluations:
             instance.state[SUBMITTED] = 1

@@ -5,12 +5,11 @@ import numpy as np
 from dkp.instances.instance import Instance
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.types import Choices, Indices, Integers, Words
-from dkp.solvers.harness.meter import SPENT, count_row
 from dkp.solvers.repair.three_bits import as_choice
 from dkp.solvers.repair.two_bits import by_ratio
 
 _GROUP, _CHOICE, _COST, _VALUE, _CHEAPEST = range(5)  # the last is the least cost from here on
-INVALID, OVER = -1, -2  # in place of a value: a number is out of range; the budget is spent
+INVALID = -1  # in place of a value: a number is out of range
 
 
 def rank_items(instance: Instance) -> Integers:
@@ -29,11 +28,9 @@ def _within(numbers: Indices, most: int) -> bool:
     return valid
 
 
-@kernel
-def repair_row(
-    ranked: Integers, capacity: int, given: Indices, row: Choices, state: Integers, best: Choices
-) -> tuple[int, int]:
-    """Repair `given` into `row`, count it on a meter, and return its value and cost."""
+@inline
+def repair_row(ranked: Integers, capacity: int, given: Indices, row: Choices) -> tuple[int, int]:
+    """Repair `given` into `row`, and return its value and cost."""
     if not _within(given, 3):
         return INVALID, 0
     for group in range(len(row)):
@@ -57,7 +54,7 @@ def repair_row(
             row[at] = ranked[rank, _CHOICE]
             room -= ranked[rank, _COST]
             value += ranked[rank, _VALUE]
-    return (value if count_row(state, best, row, value, SPENT, 1) else OVER), capacity - room
+    return value, capacity - room
 
 
 @kernel

@@ -41,7 +41,7 @@ def current_code(name: str) -> str:
     solve = "dkp.solvers.solve"
     if name == FUNCTION:
         return code_digest(
-            ("dkp.solvers.harness.function", "run_function"), ("dkp.solvers.repair.in_numba", None)
+            ("dkp.solvers.harness.function", "run_function"), ("dkp.solvers.harness.in_numba", None)
         )[:16]
     module = ALGORITHMS[name].module
     return code_digest((solve, "solve_built_in"), (module, "search"), (module, "Options"))[:16]
