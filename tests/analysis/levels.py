@@ -3,10 +3,12 @@
 python -m tests.analysis.levels gives the rates of docs/method.md.
 """
 
-from itertools import product
+from functools import cache
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from dkp.analysis import inference, statistics
 from dkp.analysis.inference import Summary
@@ -48,17 +50,51 @@ def _means(rng, shape, algorithms, instances):
 
 
 def friedman(rng, shape, algorithms, instances):
-    return inference.friedman(_means(rng, shape, algorithms, instances))[1] < ALPHA
+    return inference.friedman(_means(rng, shape, algorithms, instances)).p < ALPHA
 
 
-def against_control(rng, shape, algorithms, instances):
-    ranks = _means(rng, shape, algorithms, instances).rank(axis=1)
-    return min(inference.against_control(ranks, "0").values()) < ALPHA
+_KNOWN_P = {}
+
+
+def _signed_rank_p(differences, ranks):
+    """SciPy takes milliseconds, so ask it once for each set of ranks and their signed sum."""
+    key = (np.sort(ranks[differences != 0]).tobytes(), np.sign(differences) @ ranks)
+    if key not in _KNOWN_P:
+        _KNOWN_P[key] = inference.signed_rank(differences).p
+    return _KNOWN_P[key]
+
+
+def _any_pair_differs(gaps, pairs):
+    differences = np.array([gaps[first] - gaps[second] for first, second in pairs])
+    zeros = (differences == 0).sum(axis=1, keepdims=True)
+    ranks = stats.rankdata(abs(differences), axis=1) - zeros
+    p = list(map(_signed_rank_p, differences, ranks))
+    return statistics.holm(np.array(p)).min() < ALPHA
+
+
+def signed_rank(rng, shape, instances):
+    return _any_pair_differs(SHAPES[shape][0](rng, (2, instances)), [(0, 1)])
+
+
+def against_reference(rng, shape, algorithms, instances):
+    gaps = SHAPES[shape][0](rng, (algorithms, instances))
+    return _any_pair_differs(gaps, [(other, 0) for other in range(1, algorithms)])
+
+
+def all_pairs(rng, shape, algorithms, instances):
+    gaps = SHAPES[shape][0](rng, (algorithms, instances))
+    return _any_pair_differs(gaps, combinations(range(algorithms), 2))
+
+
+@cache
+def _critical_difference(algorithms, instances):
+    q = stats.studentized_range.ppf(1 - ALPHA, algorithms, np.inf)
+    return q * np.sqrt(algorithms * (algorithms + 1) / (12 * instances))
 
 
 def nemenyi(rng, shape, algorithms, instances):
     ranks = _means(rng, shape, algorithms, instances).rank(axis=1).mean()
-    return np.ptp(ranks) > statistics.critical_difference(algorithms, instances)
+    return np.ptp(ranks) > _critical_difference(algorithms, instances)
 
 
 def welch(rng, shape, seeds):
@@ -86,17 +122,54 @@ def equivalence(rng, shape, seeds, instances):
     return _difference(rng, shape, seeds, instances).high < 0
 
 
+def _over_instances(rng, shape, instances):
+    first, second = SHAPES[shape][0](rng, (2, instances))
+    return inference.mean_interval(first - second, ALPHA)
+
+
+def difference_over_instances(rng, shape, instances):
+    _, low, high = _over_instances(rng, shape, instances)
+    return not low <= 0 <= high
+
+
+def equivalence_of_means(rng, shape, instances):
+    """The true difference is the margin."""
+    return _over_instances(rng, shape, instances).high < 0
+
+
+def lopsided_difference(rng, shape, instances):
+    """The differences themselves have the shape, as when a few instances make most of the mean."""
+    draw, mean, _ = SHAPES[shape]
+    _, low, high = inference.mean_interval(draw(rng, instances), ALPHA)
+    return not low <= mean <= high
+
+
+def lopsided_equivalence(rng, shape, instances):
+    """Likewise, and their true mean is the margin."""
+    draw, mean, _ = SHAPES[shape]
+    return inference.mean_interval(draw(rng, instances), ALPHA).high < mean
+
+
 CASES = {
     rank_sum: [(4,), (10,), (21,), (30,), (60,)],
     sign: [(6,), (17,), (30,)],
     holm: [(8, 4), (30, 4)],
     friedman: [(3, 3), (5, 8), (3, 20), (13, 40)],
-    against_control: [(2, 4), (2, 17), (4, 6), (13, 40)],
+    signed_rank: [(6,), (17,), (40,), (80,)],
+    against_reference: [(3, 7), (4, 12), (13, 40)],
+    all_pairs: [(3, 7), (4, 12), (13, 40)],
     nemenyi: [(3, 3), (3, 7), (5, 8), (13, 40)],
     welch: [(5,), (20,), (30,)],
     mean_gap: list(product((5, 30), (1, 8))),
     difference: list(product((5, 30), (1, 8))),
     equivalence: list(product((5, 30), (1, 8))),
+    difference_over_instances: [(5,), (12,), (40,)],
+    equivalence_of_means: [(5,), (12,), (40,)],
+}
+# Where a method is known to miss its level. docs/method.md says by how much.
+HARD_CASES = {
+    lopsided_difference: [(5,), (12,), (40,)],
+    lopsided_equivalence: [(5,), (12,), (40,)],
 }
 
 
@@ -106,7 +179,7 @@ def rate(test, shape, sizes, repeats):
 
 
 if __name__ == "__main__":
-    for test, cases in CASES.items():
+    for test, cases in (CASES | HARD_CASES).items():
         for shape in SHAPES:
             rates = (f"{sizes} {100 * rate(test, shape, sizes, 2000):.1f}%" for sizes in cases)
             print(f"{test.__name__}, {shape}:", *rates, flush=True)

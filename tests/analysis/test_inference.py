@@ -1,4 +1,4 @@
-from itertools import permutations, product
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -42,18 +42,58 @@ def test_the_sign_test_leaves_out_ties():
     assert inference.seeds_needed((True, False), 0.05) == 6
 
 
-def test_four_instances_cannot_part_two_algorithms():
-    ranks = pd.DataFrame({"a": [1] * 4, "b": [2] * 4})
-    assert inference.against_control(ranks, "a") == {"b": 0.125}
-    assert [inference.instances_needed(k, 0.05) for k in (2, 3, 13)] == [6, 3, 2]
+DIFFERENCES = st.lists(st.integers(-4, 4), max_size=9)
 
 
-def test_the_test_of_mean_ranks_counts_all_permutations():
-    rows = [(1, 2, 3), (1.5, 1.5, 3), (2, 1, 3), (1, 3, 2)]
-    sums = [sum(r[2] - r[0] for r in each) for each in product(*map(permutations, rows))]
-    found = inference.against_control(pd.DataFrame(rows, columns=list("abc")), "a")
-    assert found["c"] == pytest.approx(2 * np.mean(np.abs(sums) >= 5.5))
-    assert inference.friedman(pd.DataFrame([[1, 2, 3]] * 3))[1] == pytest.approx(1 / 36, rel=0.2)
+@settings(max_examples=40, deadline=None)
+@given(DIFFERENCES)
+def test_the_signed_rank_test_counts_all_changes_of_sign_and_leaves_out_zeros(differences):
+    nonzero = np.array([each for each in differences if each])
+    ranks = stats.rankdata(abs(nonzero))
+    observed = np.sign(nonzero) @ ranks
+    sums = [np.dot(signs, ranks) for signs in product((-1, 1), repeat=len(ranks))]
+    found = inference.signed_rank(np.array(differences, float))
+    assert found == pytest.approx((np.mean(np.abs(sums) >= abs(observed)), observed))
+
+
+@pytest.mark.parametrize("size", [6, 14, 50, 51])
+def test_without_ties_it_is_scipys_test(size):
+    differences = np.random.default_rng(size).normal(0.4, size=size)
+    expected = stats.wilcoxon(differences).pvalue
+    assert inference.signed_rank(differences).p == pytest.approx(expected)
+
+
+def test_zeros_and_ties_do_not_make_a_finding():
+    """The normal approximation gives 0.043 and 0.046 here."""
+    assert inference.signed_rank(np.array([0.0] * 35 + [1, 2, 3, 4, 5])).p == 2 / 2**5
+    all_tied = np.array([1.0] * 12 + [-1.0] * 4)
+    assert inference.signed_rank(all_tied).p >= stats.binomtest(12, 16).pvalue > 0.05
+    assert inference.signed_rank(all_tied[2:-1]).p == pytest.approx(stats.binomtest(10, 13).pvalue)
+
+
+@pytest.mark.parametrize(("tests", "alpha"), [(1, 0.05), (3, 0.05), (78, 0.05), (1, 2 / 2**6)])
+def test_the_instances_needed_are_just_enough(tests, alpha):
+    needed = inference.instances_needed(tests, alpha)
+    one_way = np.arange(1.0, needed + 1)
+    enough = tests * inference.signed_rank(one_way).p
+    assert enough < alpha <= tests * inference.signed_rank(one_way[1:]).p
+
+
+def test_friedmans_p_by_permutations_and_at_their_floor():
+    three = inference.friedman(pd.DataFrame([[1, 2, 3]] * 3))
+    assert three == (6, pytest.approx(1 / 36, rel=0.2), False)
+    assert inference.friedman(pd.DataFrame([[1, 2, 3]] * 19)) == (38, 1e-4, True)
+    twenty = inference.friedman(pd.DataFrame([[1, 2, 3]] * 20))
+    assert twenty == (40, pytest.approx(stats.chi2.sf(40, 2)), False)
+
+
+def test_students_interval():
+    sample = np.array([0.3, -1.0, 2.5, 0.1])
+    low, high = stats.ttest_1samp(sample, 0).confidence_interval(0.9)
+    assert inference.mean_interval(sample, 0.1) == pytest.approx((sample.mean(), low, high))
+    one = inference.mean_interval(sample[:1], 0.1)
+    assert one == pytest.approx((0.3, np.nan, np.nan), nan_ok=True)
+    assert np.isnan(inference.mean_interval(sample[:0], 0.1)).all()
 
 
 def test_welchs_test_and_interval():

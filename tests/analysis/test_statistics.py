@@ -38,7 +38,6 @@ def test_friedman_and_nemenyi_on_a_worked_example():
     by_hand = 12 / (40 * 4 * 5) * (58**2 + 62**2 + 120**2 + 160**2) - 3 * 40 * 5
     assert statistics.friedman(means)[0] == pytest.approx(by_hand)
     assert statistics.nemenyi(means)[2][3] == pytest.approx(0.00299, abs=1e-5)
-    assert statistics.critical_difference(2, 40) == pytest.approx(norm.ppf(0.975) / 40**0.5)
 
 
 @pytest.mark.parametrize(("shape", "what"), [((5, 2), "algorithms"), ((1, 4), "instances")])

@@ -10,7 +10,6 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
 from dkp.analysis.runs import load_runs
-from dkp.comparison.critical_difference import cliques
 from dkp.comparison.grid import grid_gaps
 from dkp.publish.products import PRODUCTS, Output
 from dkp.render import axes, facets, fonts, style
@@ -131,11 +130,6 @@ def test_the_heat_map_has_each_variants_gap():
     (cells,) = grid_gaps(load_runs(plan, plan.main)).values()
     assert cells.shape == (2, 3)
     assert cells.loc["50", "3"] == pytest.approx(gaps["S (tries=50, sides=3)"])
-
-
-def test_bars_join_the_ranks_within_the_critical_difference():
-    assert cliques([1, 1.5, 2.4, 3, 5], 1) == [(0, 1), (1, 2), (2, 3)]
-    assert cliques([1, 2, 3], 2) == [(0, 2)]
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,7 @@ def test_post_hoc_tests_and_intervals():
     algorithms = [dice("Some", tries=30), dice("None", sides=1), "exact"]
     study = Study(algorithms=algorithms, instances=instances, seeds=30, reference="None")
     rows = {row["Algorithm"]: row for row in study.rows("ranking")}
-    assert float(rows["exact"]["Holm p"]) < 0.001
+    assert float(rows["exact"]["Holm p"]) == 2 * 2 / 2**12
     assert (rows["exact"]["Versus"], rows["None"]["Versus"]) == ("+", "")
     found = values_of(study)
     gaps = np.array(
@@ -129,17 +129,22 @@ def test_attainment_follows_from_the_traces():
     assert first[0]["raw_y"].endswith(".0")
     table = study.rows("attainment")
     for row in table[:16]:
-        hits = [
-            next(
-                (int(s["evaluations"]) for s in steps if float(s["gap"]) <= float(row["Gap"])), None
-            )
-            for steps in runs[row["Algorithm"]].values()
+        hits = {name: [] for name in INSTANCES}
+        for steps in runs[row["Algorithm"]].values():
+            within = [int(s["evaluations"]) for s in steps if float(s["gap"]) <= float(row["Gap"])]
+            hits[steps[0]["function_name"]].append(min(within, default=None))
+        spent = {"BPSO8": 2000, "Mine": 300}[row["Algorithm"]]
+        efforts = [
+            sum(hit or spent for hit in own) / sum(map(bool, own))
+            for own in hits.values()
+            if any(own)
         ]
-        spent, reached = {"BPSO8": 2000, "Mine": 300}[row["Algorithm"]], sum(map(bool, hits))
-        effort = sum(hit or spent for hit in hits) / reached if reached else math.inf
-        assert float(row["Reached %"]) == 100 * reached / 8
-        assert float(row["Expected evaluations"]) == pytest.approx(effort)
+        assert float(row["Reached %"]) == 100 * sum(map(bool, hits["w1"] + hits["w2"])) / 8
+        assert (int(row["Reached on"]), row["Instances"]) == (len(efforts), "2")
+        expected = np.mean(efforts) if efforts else math.inf
+        assert float(row["Expected evaluations"]) == pytest.approx(expected)
     assert (table[-1]["Reached %"], table[-1]["Note"]) == ("100", "final value only")
+    assert (table[-1]["Reached on"], table[-1]["Expected evaluations"]) == ("2", "")
 
 
 def test_a_count_that_we_did_not_observe_is_marked_and_one_run_for_all_seeds_is_noticed():

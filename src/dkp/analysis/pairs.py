@@ -1,4 +1,4 @@
-"""Two algorithms of a study against each other, on each instance and over all."""
+"""Two algorithms against each other, with each run as one observation."""
 
 import math
 from collections.abc import Iterable
@@ -38,6 +38,13 @@ def compare(runs: Runs, pairs: Iterable[tuple[str, str]]) -> pd.DataFrame:
         names = {"first": first, "second": second, "instance": runs.names}
         frames.append(pd.DataFrame(names | {"p": p, "holm": holm(p), "a12": effects}))
     return pd.concat(frames, ignore_index=True)
+
+
+def equivalence(difference: Interval, margin: float) -> str:
+    """Say whether a difference's whole interval lies within the margin: yes, not shown, or ?."""
+    if math.isnan(difference.low):
+        return UNKNOWN
+    return "yes" if -margin < difference.low and difference.high < margin else "not shown"
 
 
 class Tests:
@@ -106,15 +113,13 @@ class Tests:
         of_second = [self._gaps[second][name] for name in names]
         return inference.interval(of_first, of_second, self.alpha)
 
-    def equivalent(self, first: str, second: str, instance: str | None = None) -> str:
-        """Say whether the whole interval of the difference lies within the margin."""
+    def equivalent(self, first: str, second: str, instance: str) -> str:
+        """Say whether the two are equivalent on an instance."""
         assert self.margin is not None
-        _, low, high = self.difference(first, second, instance)
         is_random = self._is_random[first] or self._is_random[second]
-        lacks_seeds = is_random and self.runs.selection.seeds < SEEDS_FOR_EQUIVALENCE
-        if math.isnan(low) or lacks_seeds:
+        if is_random and self.runs.selection.seeds < SEEDS_FOR_EQUIVALENCE:
             return UNKNOWN
-        return "yes" if -self.margin < low and high < self.margin else "not shown"
+        return equivalence(self.difference(first, second, instance), self.margin)
 
     def instances_equivalent(self, first: str, second: str) -> int | str:
         """Return on how many instances the two are equivalent, or ? if none can be judged."""
@@ -133,13 +138,10 @@ class Tests:
                 f"Too few seeds for some pairs: with {seeds}, even runs that never overlap are "
                 f"not significant{after}. It takes {' or '.join(lacking)} seeds."
             )
-        return notes + self.margin_note()
-
-    def margin_note(self) -> list[str]:
-        """Return what "equivalent" means, if there is a margin."""
-        if self.margin is None:
-            return []
-        return [
-            f"Equivalent: the {100 * (1 - self.alpha):g}% interval of the difference in mean gap "
-            f"lies within {self.margin:g} points of 0; it takes {SEEDS_FOR_EQUIVALENCE} seeds."
-        ]
+        if self.margin is not None:
+            notes.append(
+                f"Equivalent on an instance: the {100 * (1 - self.alpha):g}% interval over seeds "
+                f"of the difference in mean gap lies within {self.margin:g} points of 0; it takes "
+                f"{SEEDS_FOR_EQUIVALENCE} seeds."
+            )
+        return notes

@@ -1,7 +1,5 @@
 """The tests that the paper uses, at its level. They rest on large samples; see `inference`."""
 
-import math
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -66,10 +64,3 @@ def nemenyi(means: pd.DataFrame) -> pd.DataFrame:
 
     p_values = scikit_posthocs.posthoc_nemenyi_friedman(means.to_numpy()).to_numpy()
     return pd.DataFrame(p_values, index=means.columns, columns=means.columns)
-
-
-@cache
-def critical_difference(algorithms: int, instances: int, alpha: float = ALPHA) -> float:
-    """Return the least difference of mean ranks that the Nemenyi test finds significant."""
-    q = stats.studentized_range.ppf(1 - alpha, algorithms, np.inf)
-    return float(q * math.sqrt(algorithms * (algorithms + 1) / (12 * instances)))

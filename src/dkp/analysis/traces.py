@@ -1,6 +1,6 @@
 """The best value so far against the effort: evaluations, or microseconds in a timed study."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ LADDER = (5.0, 2.0, 1.0, 0.5, 0.2, 0.1, 0.01, 0.0)  # gaps, in percent
 
 
 class Attained(NamedTuple):
-    """When some runs came within a gap.
+    """When an algorithm's runs on one instance came within a gap.
 
     Attributes:
         at: Each run's effort when it did so, or infinity if it never did.
@@ -25,7 +25,7 @@ class Attained(NamedTuple):
 
     @property
     def expected(self) -> float:
-        """The evaluations of all runs, each up to its success or end, for each success."""
+        """The effort of all runs, each up to its success or end, over the number of successes."""
         successes = np.isfinite(self.at).sum()
         return float(np.minimum(self.at, self.spent).sum() / successes) if successes else np.inf
 
@@ -47,18 +47,23 @@ def own_runs(runs: Runs, key: str) -> Iterable[tuple[str, pd.DataFrame]]:
     return ((str(name), rows) for name, rows in own.groupby("instance", sort=False))
 
 
-def attainment(runs: Runs, key: str, ladder: Sequence[float] = LADDER) -> dict[float, Attained]:
-    """Return when an algorithm reached each gap, on the instances that have an optimum."""
-    reached = []
-    spent = []
+def _first_within(trace: NDArray[np.int64], optimum: int) -> NDArray[np.float64]:
+    """Return the effort at which a run came within each gap of the ladder, or infinity."""
+    gaps = gap(trace[:, 1], optimum) * (1 - 1e-12)  # a gap of exactly 1% may come out above 1
+    rows = np.searchsorted(-gaps, np.negative(LADDER))
+    return np.append(trace[:, 0], np.inf)[rows]
+
+
+def attainment(runs: Runs, key: str) -> dict[float, list[Attained]]:
+    """Return, for each gap of the ladder, an entry for each instance that has an optimum."""
+    found: dict[float, list[Attained]] = {target: [] for target in LADDER}
     for name, rows in own_runs(runs, key):
-        if name in runs.optima:
-            spent += rows["effort"].tolist()
-            for trace in runs.courses[key, name]:
-                assert trace is not None
-                # A gap of exactly 1% may come out a little above 1.
-                gaps = gap(trace[:, 1], runs.optima[name]) * (1 - 1e-12)
-                rows_reached = np.searchsorted(-gaps, np.negative(ladder))
-                reached.append(np.append(trace[:, 0], np.inf)[rows_reached])
-    at = np.reshape(reached, (-1, len(ladder)))
-    return {target: Attained(at[:, rung], np.array(spent)) for rung, target in enumerate(ladder)}
+        if name not in runs.optima:
+            continue
+        by_run = []
+        for trace in runs.courses[key, name]:
+            assert trace is not None
+            by_run.append(_first_within(trace, runs.optima[name]))
+        for target, at in zip(LADDER, np.transpose(by_run), strict=True):
+            found[target].append(Attained(at, rows["effort"].to_numpy()))
+    return found

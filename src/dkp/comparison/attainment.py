@@ -1,10 +1,11 @@
 """How many runs reach each of a ladder of gaps, and how soon."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from dkp.analysis.runs import Runs
-from dkp.analysis.traces import LADDER, attainment, traced
+from dkp.analysis.traces import LADDER, Attained, attainment, traced
 from dkp.comparison.lines import FINAL, Effort, entries, highlighted, with_optima, with_traces
 from dkp.comparison.rows import name_cells, remarked
 from dkp.render.facets import Grid, facets, split
@@ -12,10 +13,15 @@ from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
 
 
+def _ended_within(runs: Runs, key: str, target: float) -> pd.Series:
+    """Return whether each of an algorithm's runs ended within a gap, indexed by instance."""
+    gaps = runs.frame[runs.frame["algorithm"] == key].set_index("instance")["gap"]
+    return gaps * (1 - 1e-12) <= target  # a gap of exactly 1% may come out above 1
+
+
 def _final_share(runs: Runs, key: str, target: float) -> float:
     """Return the percentage of an algorithm's runs that ended within a gap."""
-    gaps = runs.frame["gap"][runs.frame["algorithm"] == key]
-    return 100 * float((gaps * (1 - 1e-12) <= target).mean())
+    return 100 * float(_ended_within(runs, key, target).mean())
 
 
 def shares(plan: Plan, runs: Runs) -> Figure:
@@ -35,7 +41,7 @@ def shares(plan: Plan, runs: Runs) -> Figure:
             for key in keys:
                 if has_line[key]:
                     at = np.geomspace(start, effort.line_end(key, runs.names), 200)
-                    hits = np.sort(reached[key][target].at)
+                    hits = np.sort(np.concatenate([each.at for each in reached[key][target]]))
                     share = 100 * np.searchsorted(hits, at * (1 + 1e-12), "right") / len(hits)
                     panel.step(at * effort.unit, share, where="post", **looks[key].line())
                 effort.mark_end(panel, key, runs.names, _final_share(runs, key, target), looks[key])
@@ -44,16 +50,37 @@ def shares(plan: Plan, runs: Runs) -> Figure:
     return figure
 
 
+def _expected_cell(instances: list[Attained], timed: bool) -> tuple[Cell, int]:
+    """Return the mean expected effort on the instances where a run succeeded, and their number."""
+    efforts = [each.expected for each in instances if each.expected < np.inf]
+    if not efforts:
+        return Cell(np.inf, shown="never"), 0
+    mean = float(np.mean(efforts))
+    cell = Cell(1e-6 * mean, ".3g") if timed else Cell(mean, ".0f")
+    return cell, len(efforts)
+
+
 def expected_effort(plan: Plan, runs: Runs) -> Table:
+    """Return, for each algorithm and gap, how often it was reached and at what effort."""
     runs = with_optima(runs)
+    instances = len(runs.names)
     rows = []
-    unit, spec, what = (1e-6, ".3g", "seconds") if runs.timed else (1, ".0f", "evaluations")
     for key, name in name_cells(runs).items():
-        reached = attainment(runs, key) if traced(runs, key, runs.names) else {}
+        reached = attainment(runs, key) if traced(runs, key, runs.names) else None
         label = name if reached else remarked(name, FINAL)
         for target in LADDER:
-            expected = unit * reached[target].expected if reached else None
-            effort = Cell(expected, spec, shown="never" if expected == np.inf else None)
+            if reached:
+                effort, reached_on = _expected_cell(reached[target], runs.timed)
+            else:
+                effort = Cell(None)
+                reached_on = int(_ended_within(runs, key, target).groupby("instance").any().sum())
             share = Cell(_final_share(runs, key, target), ".1f")
-            rows.append([label, Cell(target, "g"), share, effort])
-    return Table(["Algorithm", "Gap", "Reached %", f"Expected {what}"], rows)
+            count = Cell(reached_on, shown=f"{reached_on} of {instances}")
+            rows.append([label, Cell(target, "g"), share, count, effort])
+    expected = "Expected seconds" if runs.timed else "Expected evaluations"
+    return Table(
+        ["Algorithm", "Gap", "Reached %", "Reached on", expected],
+        rows,
+        facts={"Instances": instances},
+        last_in_csv=["Reached on", "Instances"],
+    )

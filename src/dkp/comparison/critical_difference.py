@@ -1,71 +1,164 @@
-"""The critical-difference diagram, laid out in inches so that any label has room."""
+"""The critical-difference diagram: mean ranks, with bars from the signed-rank tests of all pairs.
+
+It is laid out in inches, so that any label has room.
+"""
 
 import math
+from collections.abc import Mapping, Sequence, Set
+from itertools import combinations, groupby
 
-import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dkp.analysis import statistics
 from dkp.analysis.marks import marked_labels
+from dkp.analysis.over_instances import OverInstances, Pair
 from dkp.analysis.runs import Runs
+from dkp.analysis.statistics import require
 from dkp.analysis.summaries import ranks
 from dkp.comparison.lines import highlighted
+from dkp.errors import counted
 from dkp.render import style
 from dkp.study.plan import Plan
 
+_BAR_SPACING = 0.6  # in ems
 
-def cliques(sorted_ranks: list[float], difference: float) -> list[tuple[int, int]]:
-    """Return the first and last place of each longest run of ranks within the difference."""
-    lasts = np.searchsorted(sorted_ranks, np.add(sorted_ranks, difference), "right") - 1
-    return [
-        (first, int(last))
-        for first, last in enumerate(lasts)
-        if last > first and (first == 0 or last > lasts[first - 1])
+
+def bars_of(mean_ranks: Mapping[str, float], apart: Set[Pair]) -> list[list[str]]:
+    """Return the algorithms of each bar: a longest stretch of ranks with no pair told apart.
+
+    Algorithms of equal rank stand on one spot, so a bar takes all of them or none.
+
+    Args:
+        mean_ranks: By key, from the best to the worst.
+        apart: The pairs that differ significantly, each in that order.
+    """
+    spots = [list(keys) for _, keys in groupby(mean_ranks, mean_ranks.__getitem__)]
+    bars: list[list[str]] = []
+    for start in range(len(spots)):
+        bar: list[str] = []
+        for spot in spots[start:]:
+            if not apart.isdisjoint(combinations(bar + spot, 2)):
+                break
+            bar += spot
+        is_within_the_last = bool(bars) and set(bar) <= set(bars[-1])
+        if len(bar) > 1 and not is_within_the_last:
+            bars.append(bar)
+    return bars
+
+
+def without_a_bar(keys: Sequence[str], apart: Set[Pair], bars: list[list[str]]) -> list[Pair]:
+    """Return the pairs that are not told apart, but whose bar would join two that are."""
+    joined = {pair for bar in bars for pair in combinations(bar, 2)}
+    return [pair for pair in combinations(keys, 2) if pair not in apart and pair not in joined]
+
+
+def _footer(tests: OverInstances, unjoined: list[Pair], labels: Mapping[str, str]) -> str:
+    """Return the text under the diagram: what a bar means, and what the bars cannot show."""
+    sentences = [
+        f"A bar joins algorithms that signed-rank tests do not tell apart at {tests.alpha:g}, with "
+        f"Holm's correction over {counted(len(tests.p), 'pair')}."
     ]
+    listed = [
+        f"{labels[first]} from {', '.join(labels[second] for _, second in pairs)}"
+        for first, pairs in groupby(unjoined, key=lambda pair: pair[0])
+    ]
+    if listed:
+        sentences.append(f"Nor do they tell {'; or '.join(listed)}.")
+    return " ".join(sentences + tests.notes())
+
+
+class _Axis:
+    """The axis of ranks from 1 to `count`, at a depth `y`, between two margins for the labels."""
+
+    def __init__(self, count: int, margin: float, y: float) -> None:
+        self.count = count
+        self.margin = margin
+        self.y = y
+
+    def x(self, rank: float) -> float:
+        length = style.width() - 2 * self.margin - 0.2
+        return self.margin + 0.1 + (rank - 1) / (self.count - 1) * length
+
+    def draw(self, panel: Axes) -> None:
+        em = style.em()
+        panel.plot([self.x(1), self.x(self.count)], [self.y] * 2, color="black", linewidth=0.8)
+        ranks_a_tick = math.ceil(2 * em / (self.x(2) - self.x(1)))
+        for rank in range(1, self.count + 1, ranks_a_tick):
+            panel.plot([self.x(rank)] * 2, [self.y, self.y - em / 3], color="black", linewidth=0.8)
+            panel.text(self.x(rank), self.y - em / 2, str(rank), ha="center", va="bottom")
+
+    def draw_bar(self, panel: Axes, number: int, first_rank: float, last_rank: float) -> None:
+        """Draw the bar of this number, from 1. If it has no length, it is a square."""
+        ends = [self.x(first_rank), self.x(last_rank)]
+        y = self.y + _BAR_SPACING * style.em() * number
+        square = "s" if first_rank == last_rank else ""
+        panel.plot(
+            ends, [y, y], square + "-k", markersize=2.5, linewidth=2.2, solid_capstyle="butt"
+        )
+
+    def draw_label(
+        self, panel: Axes, label: str, rank: float, y: float, colour: str, is_left: bool
+    ) -> None:
+        """Draw a label in a margin, and a line from it to its rank."""
+        at = self.x(rank)
+        end = self.margin if is_left else style.width() - self.margin
+        panel.plot([at, at, end], [self.y, y, y], color=colour, linewidth=1)
+        if is_left:
+            panel.text(end - 0.05, y, label, ha="right", va="center")
+        else:
+            panel.text(end + 0.05, y, label, ha="left", va="center")
+
+
+def _draw(
+    mean_ranks: Mapping[str, float],
+    bars: list[list[str]],
+    names: Mapping[str, str],
+    looks: Mapping[str, style.Look],
+    heading: str,
+    footer: str,
+) -> Figure:
+    em = style.em()
+    width = style.width()
+    heading = style.wrap(heading, width - 0.2)
+    footer = style.wrap(footer, width - 0.2)
+    labels = {
+        key: style.wrap(f"{names[key]} ({rank:.2f})", 0.31 * width)
+        for key, rank in mean_ranks.items()
+    }
+    margin = max(map(style.text_width, labels.values())) + 0.15
+    axis = _Axis(len(labels), margin, y=style.text_height(heading) + 3 * em)
+    rows = math.ceil(len(labels) / 2)
+    row_height = max(map(style.text_height, labels.values())) + em / 2
+    first_row = axis.y + (len(bars) + 1) * _BAR_SPACING * em + row_height / 2
+    footer_top = first_row + (rows - 0.5) * row_height + em / 2
+    height = footer_top + style.text_height(footer) + em / 2
+
+    figure = Figure(figsize=(width, height))
+    panel = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
+    panel.set_axis_off()
+    panel.text(width / 2, em / 2, heading, ha="center", va="top")
+    panel.text(width / 2, footer_top, footer, ha="center", va="top")
+    axis.draw(panel)
+    for place, (key, rank) in enumerate(mean_ranks.items()):
+        is_left = place < rows
+        row = place if is_left else len(labels) - 1 - place
+        y = first_row + row * row_height
+        axis.draw_label(panel, labels[key], rank, y, looks[key].color, is_left)
+    for number, bar in enumerate(bars, 1):
+        axis.draw_bar(panel, number, mean_ranks[bar[0]], mean_ranks[bar[-1]])
+    return figure
 
 
 def diagram(plan: Plan, runs: Runs) -> Figure:
-    means, looks, em, width = (
-        runs.table("value"),
-        highlighted(plan, runs),
-        style.em(),
-        style.width(),
-    )
-    statistics.require_blocks("the Nemenyi test", means)
-    mean_ranks, count = ranks(means).mean().sort_values(kind="stable"), len(runs.keys)
-    difference = statistics.critical_difference(count, len(means), plan.config["alpha"])
-    names = marked_labels(runs)
-    labels = [style.wrap(f"{names[str(k)]} ({r:.2f})", 0.31 * width) for k, r in mean_ranks.items()]
-    heading = f"Mean rank over {len(means)} instances (critical difference {difference:.2f}"
-    heading += f" at {plan.config['alpha']:g})"
-    if difference >= count - 1:
-        heading += ": too few instances to tell any two apart"
-    heading, margin = style.wrap(heading, width - 0.2), max(map(style.text_width, labels)) + 0.15
-    bars, half = cliques(mean_ranks.tolist(), difference), math.ceil(count / 2)
-    row, axis = max(map(style.text_height, labels)) + em / 2, style.text_height(heading) + 3 * em
-    first_row = axis + (len(bars) + 1) * 0.6 * em + row / 2
-    figure = Figure(figsize=(width, first_row + half * row))
-    panel = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(figure.get_figheight(), 0))
-    panel.set_axis_off()
-
-    def x(rank: float) -> float:
-        return margin + 0.1 + (rank - 1) / (count - 1) * (width - 2 * margin - 0.2)
-
-    panel.text(width / 2, em / 2, heading, ha="center", va="top")
-    panel.plot([x(1), x(count)], [axis, axis], color="black", linewidth=0.8)
-    for rank in range(1, count + 1, math.ceil(2 * em / (x(2) - x(1)))):
-        panel.plot([x(rank)] * 2, [axis, axis - em / 3], color="black", linewidth=0.8)
-        panel.text(x(rank), axis - em / 2, str(rank), ha="center", va="bottom")
-    for place, (key, label) in enumerate(zip(mean_ranks.index, labels, strict=True)):
-        left, at = place < half, x(mean_ranks[key])
-        y, end = (
-            first_row + row * (place if left else count - 1 - place),
-            margin if left else width - margin,
-        )
-        panel.plot([at, at, end], [axis, y, y], color=looks[key].color, linewidth=1)
-        beside = end + (-0.05 if left else 0.05)
-        panel.text(beside, y, label, ha="right" if left else "left", va="center")
-    for number, places in enumerate(bars, 1):
-        ends = [x(mean_ranks.iloc[place]) for place in places]
-        panel.plot(ends, [axis + 0.6 * em * number] * 2, color="black", linewidth=2.2)
-    return figure
+    """Draw the algorithms by mean rank, and say which pairs the tests do not tell apart."""
+    require("a critical-difference diagram", "algorithms", len(runs.keys), 2)
+    in_order = ranks(runs.table("value")).mean().sort_values(kind="stable")
+    mean_ranks = {str(key): float(rank) for key, rank in in_order.items()}
+    keys = list(mean_ranks)
+    pairs = list(combinations(keys, 2))
+    tests = OverInstances(runs, plan.config["alpha"], pairs)
+    apart = set(filter(tests.tells_apart, pairs))
+    bars = bars_of(mean_ranks, apart)
+    heading = f"Mean rank over {counted(len(runs.names), 'instance')}"
+    footer = _footer(tests, without_a_bar(keys, apart, bars), runs.labels)
+    return _draw(mean_ranks, bars, marked_labels(runs), highlighted(plan, runs), heading, footer)

@@ -8,7 +8,12 @@ from dkp.analysis.summaries import CRITERIA, criteria, first_places, merits
 from dkp.render.table import Cell
 from dkp.study.plan import Plan
 
-DIFFERENCE = ("Difference", "Difference low", "Difference high")
+# CSV keeps the names that were released. People are told what the interval covers.
+DIFFERENCE = (
+    "Difference",
+    Cell("Difference low", shown="Low over seeds"),
+    Cell("Difference high", shown="High over seeds"),
+)
 _SPECS = {"Best": "", "Average": ".1f", "Worst": "", "Stdev": ".2f", "Gap": ".4f"}
 
 
@@ -66,6 +71,6 @@ def tests_of(plan: Plan, runs: Runs) -> Tests:
     return Tests(runs, plan.config["alpha"], plan.config["margin"])
 
 
-def gap_cells(interval: Interval | None) -> list[Cell]:
-    """Return the cells of an estimate and its two ends, or three blank ones."""
-    return [Cell(number, ".4f") for number in interval or (None, None, None)]
+def gap_cells(interval: Interval) -> list[Cell]:
+    """Return the cells of an estimate and its two ends."""
+    return [Cell(number, ".4f") for number in interval]

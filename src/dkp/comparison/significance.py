@@ -3,9 +3,12 @@
 from itertools import combinations
 from typing import Any
 
+from dkp.analysis.over_instances import OverInstances
 from dkp.analysis.pairs import UNKNOWN, Tests, stochastic_keys
 from dkp.analysis.runs import Runs
 from dkp.analysis.statistics import require
+from dkp.comparison import differences
+from dkp.comparison.differences import BEYOND_MARGIN, MEANS_EQUIVALENT, OVER_INSTANCES
 from dkp.comparison.rows import DIFFERENCE, gap_cells, name_cells, tests_of
 from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
@@ -35,33 +38,47 @@ def pairwise(plan: Plan, runs: Runs) -> Table:
             if tests.margin is not None:
                 row.append(tests.equivalent(first, second, name))
             rows.append(row)
-    columns = ["First", "Second", "Instance", "p", "Holm p", "A12", *DIFFERENCE]
-    return Table(columns if tests.margin is None else [*columns, "Equivalent"], rows, notes)
+    columns: list[str | Cell] = ["First", "Second", "Instance", "p", "Holm p", "A12", *DIFFERENCE]
+    if tests.margin is not None:
+        columns.append("Equivalent")
+    return Table(columns, rows, notes)
+
+
+def _counts(tests: Tests, first: str, second: str) -> list[int | str]:
+    """Return on how many instances the first is better, not seen to differ, and worse."""
+    signs = tests.signs(first, second, corrected=True).tolist()
+    neither: int | str = signs.count("=")
+    if UNKNOWN in signs:
+        neither = f"too few seeds: {tests.seeds_needed(first, second, corrected=True)} needed"
+    return [signs.count("+"), neither, signs.count("-")]
 
 
 def wins(plan: Plan, runs: Runs) -> Table:
-    """Return, for each pair, on how many instances the first is better or worse."""
-    tests = tests_of(plan, runs)
+    """Return, for each pair, the counts of its tests on each instance, and its test over them."""
+    over_seeds = tests_of(plan, runs)
+    margin = over_seeds.margin
+    pairs, notes = _all_pairs(runs, over_seeds)
+    # The family has the deterministic algorithms too, so that Holm's p is the diagram's.
+    over_instances = OverInstances(runs, over_seeds.alpha, list(combinations(runs.keys, 2)))
     names = name_cells(runs, marked_in_csv=True)
-    pairs, notes = _all_pairs(runs, tests)
     rows = []
     for pair in pairs:
-        signs = tests.signs(*pair, corrected=True).tolist()
-        neither: int | str = signs.count("=")
-        if UNKNOWN in signs:
-            neither = f"too few seeds: {tests.seeds_needed(*pair, corrected=True)} needed"
-        row: list[Any] = [
-            *(names[key] for key in pair),
-            signs.count("+"),
-            neither,
-            signs.count("-"),
-        ]
-        row.append(Cell(tests.by_instance(*pair)["a12"].median(), ".3f"))
-        row += gap_cells(tests.difference(*pair))
-        if tests.margin is not None:
-            row += [tests.equivalent(*pair), tests.instances_equivalent(*pair)]
+        first, second = pair
+        row: list[Any] = [names[first], names[second], *_counts(over_seeds, first, second)]
+        row.append(Cell(over_seeds.by_instance(first, second)["a12"].median(), ".3f"))
+        row += gap_cells(over_seeds.difference(first, second))
+        row += differences.interval_cells(over_instances, pair)
+        row += differences.p_cells(over_instances, pair)
+        if margin is not None:
+            row += differences.margin_cells(over_instances, pair, margin)
+            row.append(over_seeds.instances_equivalent(first, second))
         rows.append(row)
-    columns = ["First", "Second", "Better", "No difference", "Worse", "Median A12", *DIFFERENCE]
-    if tests.margin is not None:
-        columns += ["Equivalent", "Equivalent on"]
-    return Table(columns, rows, notes)
+
+    of_signed_ranks = [*OVER_INSTANCES, "Signed-rank p", "Signed-rank Holm p"]
+    columns: list[str | Cell] = ["First", "Second", "Better", "No difference", "Worse"]
+    columns += ["Median A12", *DIFFERENCE, *of_signed_ranks]
+    if margin is not None:
+        columns += [MEANS_EQUIVALENT, *BEYOND_MARGIN, "Equivalent on"]
+        notes.append(differences.margin_note(over_seeds.alpha, margin))
+    notes += over_instances.notes()
+    return Table(columns, rows, notes, last_in_csv=[*of_signed_ranks, *BEYOND_MARGIN])
