@@ -1,6 +1,7 @@
 """dkp.evaluate and dkp.submit, and the work that we can see but do not limit."""
 
 import pickle
+from dataclasses import replace
 from multiprocessing.pool import ThreadPool
 
 import numba
@@ -188,6 +189,26 @@ def test_what_is_said_of_a_run(function, evaluations, note):
     notes = concerns([(result, Limits(100))])
     assert result.evaluations == evaluations
     assert [each[: len(note)] for each in notes] == ([note] if note else [])
+
+
+def timed(seconds, found_at):
+    timeline = np.array([[round(1e6 * found_at), BEST.value]])
+    return replace(BEST, bound=None, seconds=seconds, timeline=timeline)
+
+
+@pytest.mark.parametrize(
+    ("result", "notes"),
+    [
+        (timed(2.2, found_at=2.2), []),
+        (timed(2.3, found_at=2.3), ["over its budget: up to 1.15 times its seconds"]),
+        (timed(3, found_at=1), []),
+        (replace(timed(3, 1), timeline=None), ["over its budget: up to 1.5 times its seconds"]),
+        (timed(1, found_at=0.1), []),
+        (timed(0.9, found_at=0.1), ["used 45% of its seconds"]),
+    ],
+)
+def test_what_is_said_of_a_run_with_two_seconds(result, notes):
+    assert concerns([(result, Limits(cpu_seconds=2))]) == notes
 
 
 def test_a_run_that_is_cut_off_keeps_the_best_of_any_call():

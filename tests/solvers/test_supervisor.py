@@ -101,6 +101,16 @@ def test_waiting_is_no_cpu_time_and_a_function_learns_its_budget():
     assert (result.stopped, result.value) == (None, GREEDY.value)
 
 
+@pytest.mark.parametrize("limits", [{}, {"cpu_seconds": 60}])
+def test_the_cpu_time_of_a_child_process_counts(limits):
+    def search(instance, rng):
+        busy = "import time\nwhile time.process_time() < 0.2: pass"
+        subprocess.run([sys.executable, "-Sc", busy], check=True)
+        return GREEDY.choices
+
+    assert dkp.solve(SMALL, search, **limits).cpu_seconds > 0.19
+
+
 def test_a_supervised_run_is_the_same_run():
     def search(instance, rng):
         while True:
