@@ -14,9 +14,12 @@ from dkp.solvers.protocol import Solution
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A feasible solution, with its value and cost recomputed from the choices.
+    """What `solve` returns: a packing that fits, and how it was found.
 
     Attributes:
+        algorithm: The name of the algorithm or function.
+        value: The packing's total value, which we computed from the choices.
+        cost: Its total cost, likewise.
         choices: One number a group: 0 none, 1 or 2 that item, 3 the bundle.
         history: The best value after each iteration; just the value if there are no iterations.
         evaluations: How many candidates were evaluated, if that is known.
@@ -26,7 +29,7 @@ class Result:
         stopped: "time limit", "memory limit" or "evaluation limit" if one cut the run short.
         improvements: Rows of an evaluation's number, from 1, and the new best value that it gave.
             None if the evaluations were not observed.
-        self_reported: Whether `evaluations` is a function's own word, which we could not observe.
+        self_reported: Whether `evaluations` is the algorithm's own count, which we cannot check.
         uncounted: How many of the evaluations were calls of `Instance.evaluate`, which no budget
             limits.
         unseen: Whether it did work that `evaluations` lacks: it returned something better than all
@@ -35,6 +38,13 @@ class Result:
         cpu_seconds: The CPU time, with that of child processes and without Numba's compilation.
             None in records of dkp 0.2 and before.
         timeline: Under a budget of time, rows of a microsecond and the new best value.
+
+    Example:
+        >>> import dkp
+        >>> instance = dkp.Instance([[4, 5, 9], [3, 6, 9]], [[3, 4, 5], [2, 5, 6]], capacity=8)
+        >>> result = dkp.solve(instance, "exact")
+        >>> result.choices.tolist(), result.value, result.cost, result.optimal
+        ([3, 1], 12, 7, True)
     """
 
     algorithm: str
@@ -61,12 +71,18 @@ class Result:
 
 
 class Times(NamedTuple):
+    """The seconds that a run took."""
+
     wall: float
     cpu: float
 
 
 def _leading_to(value: int, end: int, rises: ArrayLike) -> NDArray[np.int64]:
-    """End the rises with the answer, which may be better or worse than the best seen."""
+    """Return rows of a point and a new best value, such that the last has the answer's `value`.
+
+    An answer may be worse than the best that was seen, and then the later rows go. If it is better,
+    it is taken to have been found at the `end`.
+    """
     rows = np.asarray(rises)
     reached = min(rows[rows[:, 1] >= value, 0], default=end)
     return np.vstack([rows[rows[:, 0] < reached], (reached, value)]).astype(np.int64)
@@ -76,32 +92,54 @@ def _check_improvements(improvements: ArrayLike, evaluations: int) -> None:
     rows = np.asarray(improvements)
     if rows.ndim != 2 or rows.shape[1] != 2 or rows.dtype.kind not in "iu":
         raise InputError("its improvements must be rows of two whole numbers")
-    if (np.diff(rows, axis=0, prepend=[[0, -1]]) <= 0).any() or (rows[:, 0] > evaluations).any():
+    both_columns_rise = (np.diff(rows, axis=0, prepend=[[0, -1]]) > 0).all()
+    if not both_columns_rise or (rows[:, 0] > evaluations).any():
         raise InputError("its improvements must rise, within its evaluations")
 
 
+def _checked_history(given: ArrayLike | None, value: int) -> NDArray[np.int64]:
+    history = np.asarray([value] if given is None else given)
+    if history.ndim != 1 or history.dtype.kind not in "iuf" or not len(history):
+        raise InputError("its history must be a list of numbers")
+    never_falls = (history[1:] >= history[:-1]).all()
+    if history[0] < 0 or not never_falls or history[-1] != value:
+        raise InputError(f"its history must rise to the value of its choices, {value}")
+    return history.astype(np.int64)
+
+
 def checked(instance: Instance, name: str, solution: Solution, took: Times) -> Result:
+    """Return the result of the algorithm `name`, or refuse a solution that cannot be right."""
     choices = instance.check_choices(solution.choices)
     value, cost = totals(instance, choices)
     if cost > instance.capacity:
         raise InputError(f"its cost {cost} exceeds the capacity {instance.capacity}")
-    history = np.asarray([value] if solution.history is None else solution.history)
-    if history.ndim != 1 or history.dtype.kind not in "iuf" or not len(history):
-        raise InputError("its history must be a list of numbers")
-    if history[-1] != value or not (history[1:] >= history[:-1]).all() or history[0] < 0:
-        raise InputError(f"its history must rise to the value of its choices, {value}")
-    evaluations, bound, improvements, timeline = solution.evaluations, solution.bound, None, None
-    evaluations = None if evaluations is None else whole_number("evaluations", evaluations)
-    bound = None if bound is None else whole_number("its bound", bound, value)
+    history = _checked_history(solution.history, value)
+    evaluations = None
+    if solution.evaluations is not None:
+        evaluations = whole_number("evaluations", solution.evaluations)
+    bound = None
+    if solution.bound is not None:
+        bound = whole_number("its bound", solution.bound, value)
+    improvements = None
     if evaluations and solution.improvements is not None:
         _check_improvements(solution.improvements, evaluations)
         improvements = _leading_to(value, evaluations, solution.improvements)
+    timeline = None
     if solution.timeline is not None:
         timeline = _leading_to(value, max(1, round(1e6 * took.cpu)), solution.timeline)
-    seconds = took.wall if timeline is None else took.cpu
-    outcome = name, value, cost, choices, history.astype(np.int64), evaluations, seconds
     return Result(
-        *outcome, bound, solution.stopped, improvements, cpu_seconds=took.cpu, timeline=timeline
+        algorithm=name,
+        value=value,
+        cost=cost,
+        choices=choices,
+        history=history,
+        evaluations=evaluations,
+        seconds=took.wall if timeline is None else took.cpu,
+        bound=bound,
+        stopped=solution.stopped,
+        improvements=improvements,
+        cpu_seconds=took.cpu,
+        timeline=timeline,
     )
 
 

@@ -50,12 +50,26 @@ def solve(
         progress: Whether a run longer than a second shows a bar; by default, on a terminal.
         **options: The algorithm's own, such as `iterations` and `population`.
 
+    Returns:
+        A `Result`: the choices, their value and cost, and the work that they took.
+
     Raises:
         ValueError: For an unknown name, a bad option, or an answer that does not fit.
+
+    Example:
+        >>> import dkp
+        >>> instance = dkp.benchmark("UDKP1")
+        >>> best = dkp.solve(instance)
+        >>> best.value, best.optimal
+        (85740, True)
+        >>> swarm = dkp.solve(instance, "bssa2", seed=7, evaluations=1000, population=20)
+        >>> swarm.evaluations, len(swarm.history)
+        (1000, 50)
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes one dkp.Instance, not a {type(instance).__name__}")
-    seed, threads = whole_number("seed", seed), whole_number("threads", threads, 1, 1024)
+    seed = whole_number("seed", seed)
+    threads = whole_number("threads", threads, 1, 1024)
     limits = check_limits(evaluations, time_limit, cpu_seconds)
     if isinstance(algorithm, Supervised):
         result = algorithm.run(instance, seed, options, limits)
@@ -79,17 +93,22 @@ def solve_built_in(
     run: Run,
     progress: bool | None,
 ) -> Result:
-    entry, name, key = built_in(algorithm), algorithm.lower(), 0
+    """Make one run of an algorithm of `ALGORITHMS`, with the threads and limits of `run`."""
+    entry = built_in(algorithm)
+    name = algorithm.lower()
+    key = 0
     if entry.stochastic:
         key = stream_key(instance, name, entry.changed_options(options), seed)
-    search, parameters = entry.load().search, entry.options(options)
+    search = entry.load().search
+    parameters = entry.options(options)
     with (
         progress_bar(f"{name} on {instance.name}", progress) as report,
         stopwatch(WALL) as wall,
         stopwatch(OWN_CPU if run.threads == 1 else CPU) as watch,
     ):
         run = replace(run, key=key, report=report, spent=watch.seconds)
-        solution, took = search(instance, parameters, run), Times(wall.seconds(), watch.seconds())
+        solution = search(instance, parameters, run)
+        took = Times(wall.seconds(), watch.seconds())
     try:
         return checked(instance, name, solution, took)
     except InputError as error:

@@ -18,12 +18,14 @@ def check_command(command: Sequence[str], options: Mapping[str, Any]) -> None:
     used = {name for argument in command for name in _PLACEHOLDER.findall(argument)}
     own = [name for name in options if name not in LIMITS]
     for name in sorted(used - {*_OURS, *own}):  # other braces are the program's own
-        if near := difflib.get_close_matches(name, [*_OURS, *own], 1, 0.75):
+        if near := difflib.get_close_matches(name, [*_OURS, *own], n=1, cutoff=0.75):
             raise InputError(f"{command[0]}: unknown {{{name}}}; did you mean {{{near[0]}}}?")
     for name in ("instance", *own):
         if name not in used:
             raise InputError(f"{command[0]}: no argument has {{{name}}}")
-    if used & {"evaluations", "seconds"} - {*own} and not any(map(options.get, LIMITS)):
+    takes_a_budget = (used - set(own)) & {"evaluations", "seconds"}
+    has_a_budget = any(options.get(limit) for limit in LIMITS)
+    if takes_a_budget and not has_a_budget:
         raise InputError(f"{command[0]} takes a budget, but the config gives none")
 
 
@@ -34,6 +36,7 @@ def _as_argument(value: Any) -> str:
 
 
 def filled_in(command: Sequence[str], given: Mapping[str, Any], limits: Limits) -> list[str]:
+    """Return a command with the budget and the `given` values in place of their placeholders."""
     seconds = limits.cpu_seconds or limits.time_limit or _UNLIMITED
     budget = {"evaluations": limits.evaluations or _UNLIMITED, "seconds": seconds}
     known = {name: _as_argument(value) for name, value in {**budget, **given}.items()}

@@ -13,7 +13,7 @@ import numpy as np
 
 from dkp.instances.instance import WATCHERS, Instance
 from dkp.kernel.types import Choices, Integers
-from dkp.solvers.harness.meter import LATE, NESTED, REFUSED, UNCOUNTED, UNSEEN, Meter, count_one
+from dkp.solvers.harness.meter import NESTED, UNCOUNTED, UNSEEN, Meter, count_one
 
 _NO_METER = np.zeros(0, np.int64), np.zeros(0, np.uint8)
 
@@ -34,6 +34,7 @@ os.register_at_fork(after_in_child=_running.clear)
 
 @contextmanager
 def metering(meter: Meter) -> Iterator[None]:
+    """Count on `meter` the calls that are made within this block."""
     token = _own.set(meter)
     _running.append(meter)
     try:
@@ -45,14 +46,19 @@ def metering(meter: Meter) -> Iterator[None]:
 
 def current_meter() -> Meter | None:
     """Return the meter of this thread's run or, in a thread that a run started, of the only run."""
-    return _own.get(_running[0] if len(_running) == 1 else None) if _running else None
+    if not _running:
+        return None
+    the_only_one = _running[0] if len(_running) == 1 else None
+    return _own.get(the_only_one)
 
 
 def in_helper_thread() -> bool:
+    """Whether this is another thread than the one that called the user's function."""
     return _own.get(None) is None
 
 
 def _raise_past_the_handler(frame: FrameType) -> None:
+    """Raise `RunOver` in `frame` once more, at the first line after its `except`."""
     lines = count()
 
     def trace(_: FrameType, event: str, __: object) -> Any:
@@ -65,7 +71,10 @@ def _raise_past_the_handler(frame: FrameType) -> None:
 
 
 def end_run() -> NoReturn:
-    """Raise `RunOver`. If it has been swallowed often, also where it cannot be."""
+    """Raise `RunOver` to end the user's function.
+
+    If a bare `except:` keeps catching it, raise it again outside that handler.
+    """
     if meter := current_meter():
         meter.endings += 1
         if meter.endings > 100 and sys.gettrace() is None:
@@ -77,8 +86,9 @@ def end_run() -> NoReturn:
 
 
 def _arrays(meter: Meter, instance: Instance) -> tuple[Integers, Choices]:
-    own = instance is meter.instance or instance == meter.instance
-    return meter.state, meter.best if own else _NO_METER[1]
+    is_the_runs_own = instance is meter.instance or instance == meter.instance
+    best = meter.best if is_the_runs_own else _NO_METER[1]
+    return meter.state, best
 
 
 def meter_arrays(instance: Instance) -> tuple[Integers, Choices]:
@@ -86,19 +96,22 @@ def meter_arrays(instance: Instance) -> tuple[Integers, Choices]:
     meter = current_meter()
     if meter is None:
         return _NO_METER
-    if meter.state[REFUSED] or meter.state[LATE]:
+    if meter.is_over:
         end_run()
     return _arrays(meter, instance)
 
 
 def _surrounding_meter() -> Meter | None:
-    """Only in a supervised process is every other thread known to work for the run."""
+    """Return the meter of the run that this call is surely part of, if there is one.
+
+    Only in a supervised process is every other thread known to work for the run.
+    """
     meter = current_meter()
     return meter if meter and (meter.is_supervised or not in_helper_thread()) else None
 
 
 def note_nested_run(instance: Instance, choices: Choices, value: int, work: int | None) -> None:
-    """Add a whole run to the one that asked for it, if there is one, without ending that."""
+    """If a user's function has called `solve`, add that run's work to the function's own."""
     if meter := _surrounding_meter():
         meter.state[UNSEEN] |= work is None
         count_one(*_arrays(meter, instance), choices, value, NESTED, work or 0)

@@ -18,6 +18,7 @@ from dkp.solvers.protocol import Algorithm
 
 
 def parse(path: Path) -> tuple[bytes, ast.Module]:
+    """Return a Python file's content and syntax tree, or say what is wrong with it."""
     try:
         content = path.read_bytes()
         return content, ast.parse(content)
@@ -37,6 +38,7 @@ def _is_taken(path: Path) -> bool:
 
 @cache
 def _stand_ins() -> tempfile.TemporaryDirectory[str]:
+    """Return a folder on the path, for copies of users' files under names that are free."""
     folder = tempfile.TemporaryDirectory(prefix="dkp-")
     sys.path.append(folder.name)
     return folder
@@ -45,22 +47,26 @@ def _stand_ins() -> tempfile.TemporaryDirectory[str]:
 def _import(path: Path) -> ModuleType:
     """Import a file so that pickle, Numba's cache and spawned workers can find it again."""
     sys.dont_write_bytecode = True  # bytecode can miss two edits within a second
-    path, name = path.parent.resolve() / path.name, path.stem
-    shadows = any(file.stem in sys.stdlib_module_names for file in path.parent.glob("*.py"))
-    sys.path.insert(len(sys.path) if shadows or _is_taken(path) else 0, str(path.parent))
-    if _is_taken(path) or (path.parent / name / "__init__.py").exists():
+    folder = path.parent.resolve()
+    path = folder / path.name
+    name = path.stem
+    hides_a_module = any(file.stem in sys.stdlib_module_names for file in folder.glob("*.py"))
+    if hides_a_module or _is_taken(path):
+        sys.path.append(str(folder))
+    else:
+        sys.path.insert(0, str(folder))
+    if _is_taken(path) or (folder / name / "__init__.py").exists():
         name = "dkp_user_" + re.sub(r"\W", "_", path.stem)
         stand_in = (
             f"__file__ = {str(path)!r}\nexec(compile({path.read_bytes()!r}, __file__, 'exec'))"
         )
         write_atomically(Path(_stand_ins().name, f"{name}.py"), stand_in)
     importlib.invalidate_caches()
-    module = importlib.import_module(name)
-    sys.modules["dkp_user_algorithm"] = module  # the name in Numba caches that dkp 0.1 wrote
-    return module
+    return importlib.import_module(name)
 
 
 def load_function(file: str, name: str) -> Algorithm:
+    """Import a user's file, and return its function of this name."""
     parse(Path(file))  # for its messages
     functions = {key: x for key, x in vars(_import(Path(file))).items() if callable(x)}
     if name not in functions:

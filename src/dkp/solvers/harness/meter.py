@@ -27,16 +27,16 @@ from dkp.solvers.protocol import BUDGET_SPENT, TIME_UP, Limits
     CHILDREN,  # nanoseconds of CPU time in other processes
     BEST,  # its value, or -1
     _SLOT,  # which half of `best` holds it, so that a kill cannot tear it
-    _LOGGED,
+    _LOGGED,  # improvements in the log
     # The rest are flags.
-    REFUSED,
-    LATE,
+    REFUSED,  # it has asked for more evaluations than its budget
+    LATE,  # its time is up
     ELSEWHERE,  # the last counted row was another instance's
     SUBMITTED,
     UNSEEN,  # it has done work that has no count
     FAULTY,  # a row was invalid where no error can be raised
     RUNNING,
-    MINDS_TIME,
+    KEEPS_TIME,  # it was told its time, and so may be about to end by itself
     WALL_WATCH,
 ) = range(20)
 CPU_WATCH = WALL_WATCH + WATCH_CELLS
@@ -66,11 +66,14 @@ class Meter:
         self.is_supervised = memory is not None
         if memory is None:
             memory = np.empty(memory_needed(instance.groups), np.uint8)
-        self.instance, self.limits, self.endings = instance, limits, 0
+        self.instance = instance
+        self.limits = limits
+        self.endings = 0  # how often `RunOver` has been raised
         self.state: Integers = np.frombuffer(memory, np.int64, _STATE_BYTES // 8)
         self.best: Choices = np.frombuffer(memory, np.uint8, 2 * instance.groups, _STATE_BYTES)
         self.state[:_LOG] = 0
-        self.state[[_LIMIT, BEST]] = limits.evaluations or np.iinfo(np.int64).max, -1
+        self.state[BEST] = -1
+        self.state[_LIMIT] = limits.evaluations or np.iinfo(np.int64).max
         self.state[_WALL_LIMIT] = _nanoseconds(limits.time_limit)
         self.state[_CPU_LIMIT] = _nanoseconds(limits.cpu_seconds)
 
@@ -78,6 +81,7 @@ class Meter:
         return int(self.state[field])
 
     def watch(self, field: int) -> Integers:
+        """Return the cells of the stopwatch `WALL_WATCH` or `CPU_WATCH`."""
         return self.state[field : field + WATCH_CELLS]
 
     @property
@@ -89,6 +93,11 @@ class Meter:
         return self[BEST] >= 0
 
     @property
+    def is_over(self) -> bool:
+        """Whether the run has reached a limit, and has been told to end."""
+        return bool(self.state[REFUSED] or self.state[LATE])
+
+    @property
     def choices(self) -> Choices:
         return self.best.reshape(2, -1)[self[_SLOT]].copy()
 
@@ -98,6 +107,7 @@ class Meter:
         return BUDGET_SPENT if self[REFUSED] else TIME_UP
 
     def _rises(self, column: int, least: int = 1) -> Integers:
+        """Return rows of a point, from a column of the log, and the new best value there."""
         rows = self.state[_LOG : _LOG + 3 * self[_LOGGED]].reshape(-1, 3)[:, [column, 2]]
         rows[:, 0] = np.maximum.accumulate(rows[:, 0].clip(min=least))
         return rows[np.diff(rows[:, 0], append=-1) != 0]  # the last of those at one point
@@ -126,15 +136,18 @@ def _swap(_: Any, state: Any, field: Any, number: Any) -> Any:
 
 @inline
 def _keep(state: Integers, best: Choices, row: Choices, value: int, nanoseconds: int) -> None:
+    """Store a new best packing, and log it."""
     slot = 1 - state[_SLOT]
     for group in range(len(row)):
         best[slot * len(row) + group] = row[group]
     logged = min(state[_LOGGED] + 1, _MOST_IMPROVEMENTS)
     at = _LOG + 3 * (logged - 1)
     state[at] = state[SPENT] + state[NESTED] + state[UNCOUNTED]
-    state[at + 1], state[at + 2] = nanoseconds // 1000, value
+    state[at + 1] = nanoseconds // 1000
+    state[at + 2] = value
     _swap(state, _SLOT, slot)
-    state[BEST], state[_LOGGED] = value, logged
+    state[BEST] = value
+    state[_LOGGED] = logged
 
 
 @inline
@@ -153,10 +166,12 @@ def count_row(
     if tally == SPENT:
         state[ELSEWHERE] = len(best) == 0
     if tally == SPENT and not state[LATE] and amount > state[_LIMIT] - state[SPENT]:
-        state[SPENT], state[REFUSED] = state[_LIMIT], 1
+        state[SPENT] = state[_LIMIT]
+        state[REFUSED] = 1
     elif not state[LATE]:
         state[tally] += amount
-        cpu, late = 0, False
+        cpu = 0
+        late = False
         if state[_CPU_LIMIT] >= 0:
             cpu = nanoseconds_on(state[CPU_WATCH:], CPU) + state[CHILDREN]
             late = cpu >= state[_CPU_LIMIT]

@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+from typing import NamedTuple
 
 import psutil
 
@@ -18,16 +19,22 @@ def descendants(pid: int) -> list[psutil.Process]:
     return []
 
 
-def cpu_seconds(pid: int) -> tuple[float, float]:
-    """Return the CPU time of a process, and that of its descendants, living or ended."""
-    own = others = 0.0
+class CpuSeconds(NamedTuple):
+    own: float
+    descendants: float  # living or ended
+
+
+def cpu_seconds(pid: int) -> CpuSeconds:
+    own = 0.0
+    others = 0.0
     with contextlib.suppress(psutil.Error):
         times = psutil.Process(pid).cpu_times()
-        own, others = times.user + times.system, times.children_user + times.children_system
+        own = times.user + times.system
+        others = times.children_user + times.children_system
     for process in descendants(pid):
         with contextlib.suppress(psutil.Error):
-            others += sum(process.cpu_times()[:4])
-    return own, others
+            others += sum(process.cpu_times()[:4])  # with its own ended children
+    return CpuSeconds(own, others)
 
 
 def has_ended(child: int) -> bool:
@@ -41,11 +48,19 @@ def kill(processes: list[psutil.Process]) -> None:
             process.kill()
 
 
-def lead_group(lifeline: int, folder: str) -> subprocess.Popen[bytes]:
-    """Keep all that this process starts in view, and clear up when `lifeline` closes."""
-    os.setsid()
-    if sys.platform == "linux":  # so that orphans stay among its descendants
+def adopt_orphans() -> None:
+    """Keep a process among this one's descendants even after its parent has ended."""
+    if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+
+
+def lead_group(lifeline: int, folder: str) -> subprocess.Popen[bytes]:
+    """Make this process the leader of a new group, and return that group's guard.
+
+    When the pipe `lifeline` closes, the guard deletes `folder` and kills the group.
+    """
+    os.setsid()
+    adopt_orphans()
     # A shell, because a loop in Numba would keep a thread of ours from running.
     return subprocess.Popen(
         ["/bin/sh", "-c", 'read _; rm -rf "$0"; kill -9 0', folder], stdin=lifeline

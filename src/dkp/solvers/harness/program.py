@@ -45,7 +45,8 @@ class Program:
     """An algorithm that runs a command, and submits each packing that it prints."""
 
     def __init__(self, command: Sequence[str]) -> None:
-        self.command, self.__name__ = list(command), Path(command[0]).name
+        self.command = list(command)
+        self.__name__ = Path(command[0]).name
 
     def __call__(self, instance: Instance, _: np.random.Generator, **given: Any) -> None:
         meter = current_meter()
@@ -81,7 +82,8 @@ class Program:
             raise InputError(f"{shlex.join(self.command)} {processes.ending(status)}")
 
     def _follow(self, instance: Instance, lines: Iterator[bytes]) -> None:
-        spent, choices = 0, None
+        spent = 0
+        choices = None
         for number, line in enumerate(map(bytes.strip, lines), 1):
             if not line or line.startswith(b"#"):
                 continue
