@@ -9,11 +9,17 @@ from dkp.errors import InputError, unknown_name
 MAX_TOTAL = 2**62 - 1  # two totals can be added in 64 bits
 
 
+def _is_whole(number: object) -> bool:
+    if isinstance(number, bool):
+        return False
+    if isinstance(number, Integral):
+        return True
+    return isinstance(number, Real) and float(number).is_integer()
+
+
 def whole_number(name: str, number: object, least: int = 0, most: int | None = None) -> int:
-    """Return `number` as an int; 12.0 counts as 12."""
-    if isinstance(number, bool) or not (
-        isinstance(number, Integral) or (isinstance(number, Real) and float(number).is_integer())
-    ):
+    """Return `number` as an int between `least` and `most`. 12.0 counts as 12."""
+    if not _is_whole(number):
         raise InputError(f"{name} must be a whole number, not {number!r}")
     whole: int = int(number)  # type: ignore[call-overload]
     if whole < least:

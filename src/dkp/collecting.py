@@ -5,6 +5,9 @@ import gc
 
 
 def collect_rarely() -> None:
-    """For a process that keeps most of what it makes, such as modules and a graph of jobs."""
+    """Make the collector run seldom, and not at exit.
+
+    This suits a process that keeps most of what it makes, such as modules and a graph of jobs.
+    """
     gc.set_threshold(100_000)
-    atexit.register(gc.freeze)  # or its last act is to look through them all
+    atexit.register(gc.freeze)  # otherwise Python looks through every object once more as it ends

@@ -5,7 +5,18 @@ from collections.abc import Iterable, Sequence
 
 
 class InputError(ValueError):
-    """Something that the caller supplied is wrong; the message names the cause."""
+    """Something that the caller supplied is wrong. The message names the cause.
+
+    It is a `ValueError`, so either name catches it.
+
+    Example:
+        >>> import dkp
+        >>> try:
+        ...     dkp.generate("weak", groups=0)
+        ... except dkp.InputError as error:
+        ...     print(error)
+        groups must be at least 1, not 0
+    """
 
 
 class AlgorithmError(InputError):
@@ -39,5 +50,6 @@ def some_of(items: Sequence[str], most: int, separator: str = ", ") -> str:
 
 
 def counted(number: float, noun: str) -> str:
-    """Return such as "1 seed" or "30 seeds"."""
-    return f"{number:.0f} {noun}{'' if round(number) == 1 else 's'}"
+    """Return a rounded number with its noun, such as "1 seed" or "30 seeds"."""
+    ending = "" if round(number) == 1 else "s"
+    return f"{number:.0f} {noun}{ending}"

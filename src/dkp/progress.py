@@ -8,8 +8,14 @@ from contextlib import contextmanager
 
 @contextmanager
 def progress_bar(title: str, wanted: bool | None) -> Iterator[Callable[[int, int], None] | None]:
-    """Yield a function of the work done and its total, or None if there is to be no bar."""
-    if not (sys.stderr is not None and sys.stderr.isatty() if wanted is None else wanted):
+    """Yield a function `report(done, total)` that moves the bar, or None if there is no bar.
+
+    Args:
+        title: The text beside the bar.
+        wanted: Whether to show it. With None it shows only on a terminal, and is erased at the end.
+    """
+    on_terminal = wanted is None and sys.stderr is not None and sys.stderr.isatty()
+    if not wanted and not on_terminal:
         yield None
         return
     # Imported late, to keep a job's start-up short.
@@ -18,11 +24,12 @@ def progress_bar(title: str, wanted: bool | None) -> Iterator[Callable[[int, int
     from rich.progress import Progress
 
     bar = Progress(console=Console(stderr=True), transient=wanted is None)
-    task, due = bar.add_task(escape(title)), time.perf_counter() + 1
+    task = bar.add_task(escape(title))
+    appears_at = time.perf_counter() + 1
 
     def report(done: int, total: int) -> None:
         bar.update(task, completed=done, total=total)
-        if time.perf_counter() > due:
+        if time.perf_counter() > appears_at:
             bar.start()
 
     try:

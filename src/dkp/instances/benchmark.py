@@ -15,7 +15,7 @@ from dkp.resources import DATA
 
 
 class Entry(NamedTuple):
-    """A row of a set's file in data/."""
+    """A known instance: a row of a set's file in data/. `seed` and `largest` rebuild it."""
 
     name: str
     family: str
@@ -27,16 +27,24 @@ class Entry(NamedTuple):
     largest: int | None = None
 
 
+def _entry(row: dict[str, str]) -> Entry:
+    return Entry(
+        name=row["name"],
+        family=row["family"],
+        groups=int(row["groups"]),
+        capacity=int(row["capacity"]),
+        optimum=int(row["optimum"]),
+        sha256=row["sha256"],
+        seed=int(row.get("seed", 0)),
+        largest=int(row["largest"]) if "largest" in row else None,
+    )
+
+
 @cache
 def catalogue(known_set: str = "benchmark") -> dict[str, Entry]:
-    """Return a set's entries by name."""
+    """Return the entries of "benchmark", "shop" or "large", by name."""
     with (DATA / f"{known_set}.csv").open(newline="", encoding="utf-8") as file:
-        rows = list(csv.DictReader(file))
-    words = "name", "family", "sha256"
-    fields = (
-        [row[f] if f in words else int(row[f]) for f in Entry._fields if f in row] for row in rows
-    )
-    return {entry.name: entry for entry in (Entry(*each) for each in fields)}  # type: ignore[arg-type]
+        return {row["name"]: _entry(row) for row in csv.DictReader(file)}
 
 
 def by_name() -> dict[str, Entry]:
@@ -46,6 +54,7 @@ def by_name() -> dict[str, Entry]:
 
 @cache
 def by_digest() -> dict[str, Entry]:
+    """Return the entries of all three sets, by the digest of their numbers."""
     return {entry.sha256: entry for entry in (by_name() | catalogue("large")).values()}
 
 
@@ -60,10 +69,19 @@ def look_up(name: str) -> Entry:
 
 
 def benchmark(name: str) -> Instance:
-    """Return IDKP, SDKP, UDKP or WDKP with a size from 1 to 10, or PDKP or RDKP with 1 to 4.
+    """Return a known instance, rebuilt from its seed.
+
+    Args:
+        name: IDKP, SDKP, UDKP or WDKP with a size from 1 to 10, for the benchmark of He et al.
+            (2016); or PDKP or RDKP with 1 to 4, for our shop prices. Letter case does not matter.
 
     Raises:
-        ValueError: For an unknown name, or if the rebuilt instance lacks the recorded digest.
+        InputError: For an unknown name, or if the rebuilt instance lacks the recorded digest.
+
+    Example:
+        >>> import dkp
+        >>> dkp.benchmark("IDKP1")
+        Instance('IDKP1', groups=100, capacity=61500)
     """
     entry = look_up(name)
     items = generate(entry.family, entry.groups, entry.seed, largest=entry.largest)

@@ -26,7 +26,7 @@ def generate(
     name: str | None = None,
     largest: int | None = None,
 ) -> Instance:
-    """Return a new instance.
+    """Return a new random instance. The same arguments always give the same one.
 
     Args:
         family: "uncorrelated", "weak", "strong" or "inverse", by the benchmark's recipe; or
@@ -38,13 +38,21 @@ def generate(
         largest: The top price of an item of "percent" or "rebate"; by default 100,000.
 
     Raises:
-        ValueError: For an unknown family or a number out of range.
+        InputError: For an unknown family or a number out of range.
+
+    Example:
+        >>> import dkp
+        >>> instance = dkp.generate("weak", groups=500, seed=7, capacity_ratio=0.6)
+        >>> instance.name
+        'weak-n500-s7-r0.6'
+        >>> instance.values.shape
+        (500, 3)
     """
     family = one_of("family", family, FAMILIES)
     groups = whole_number("groups", groups, 1, MAX_GROUPS)
     seed = whole_number("seed", seed, 0, 2**31 - 1)
     ratio = real_number("capacity_ratio", capacity_ratio, 0, 1)
-    described = f"{family}-n{groups}-s{seed}-r{ratio:g}"
+    default_name = f"{family}-n{groups}-s{seed}-r{ratio:g}"
     if family in RECIPES:
         if largest is not None:
             raise InputError(
@@ -56,6 +64,6 @@ def generate(
 
         top = whole_number("largest", DEFAULT_LARGEST if largest is None else largest, 100, 10**11)
         values, costs = price_items(family, groups, seed, top)
-        described += f"-l{top}"
+        default_name += f"-l{top}"
     capacity = int(ratio * int(costs[:, 2].sum()))
-    return Instance(values, costs, capacity, described if name is None else name)
+    return Instance(values, costs, capacity, default_name if name is None else name)

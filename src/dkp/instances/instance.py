@@ -24,6 +24,7 @@ WATCHERS: list[Callable[["Instance", NDArray[np.uint8], int, int], None]] = []
 class Instance:
     """Groups of three items, of which at most one a group goes into the knapsack.
 
+    A solution has one choice a group: 0 for none, 1 or 2 for that item, and 3 for the bundle.
     The arrays are copied and read-only. The discount rules are not required: see
     `irregular_groups`. Instances with the same numbers are equal, whatever their names.
 
@@ -34,7 +35,17 @@ class Instance:
         name: A name for tables and messages.
 
     Raises:
-        ValueError: For a wrong shape, a negative or fractional number, or totals of 2**62 or more.
+        InputError: For a wrong shape, a negative or fractional number, or totals of 2**62 or more.
+
+    Example:
+        >>> import dkp
+        >>> values = [[3, 5, 8], [2, 9, 11]]
+        >>> costs = [[4, 6, 7], [3, 8, 10]]
+        >>> instance = dkp.Instance(values, costs, capacity=15, name="mine")
+        >>> instance
+        Instance('mine', groups=2, capacity=15)
+        >>> dkp.solve(instance).choices.tolist()
+        [3, 2]
     """
 
     def __init__(
@@ -53,44 +64,95 @@ class Instance:
 
     @property
     def values(self) -> NDArray[np.int64]:
-        """The items' values, one row a group."""
+        """The items' values: a read-only array with a row a group, of item 1, item 2 and bundle.
+
+        Example:
+            >>> import dkp
+            >>> dkp.Instance([[3, 5, 8]], [[4, 6, 7]], capacity=6).values.tolist()
+            [[3, 5, 8]]
+        """
         return self._values
 
     @property
     def costs(self) -> NDArray[np.int64]:
-        """The items' costs, one row a group."""
+        """The items' costs: a read-only array with a row a group, of item 1, item 2 and bundle.
+
+        Example:
+            >>> import dkp
+            >>> dkp.Instance([[3, 5, 8]], [[4, 6, 7]], capacity=6).costs.tolist()
+            [[4, 6, 7]]
+        """
         return self._costs
 
     @property
     def capacity(self) -> int:
-        """The most that a solution may cost."""
+        """The most that a solution may cost.
+
+        Example:
+            >>> import dkp
+            >>> dkp.benchmark("IDKP1").capacity
+            61500
+        """
         return self._capacity
 
     @property
     def name(self) -> str:
-        """The name in tables and messages."""
+        """The name in tables and messages. It has no bearing on a run.
+
+        Example:
+            >>> import dkp
+            >>> dkp.benchmark("idkp1").name
+            'IDKP1'
+        """
         return self._name
 
     @property
     def groups(self) -> int:
-        """The number of groups, n."""
+        """The number of groups, n. There are 3n items.
+
+        Example:
+            >>> import dkp
+            >>> dkp.benchmark("IDKP1").groups
+            100
+        """
         return len(self._values)
 
     @cached_property
     def digest(self) -> str:
-        """The SHA-256 of the text `capacity;values;costs`, each list comma-separated."""
+        """The SHA-256 of the text `capacity;values;costs`, each list comma-separated, in hex.
+
+        Example:
+            >>> import dkp
+            >>> import hashlib
+            >>> instance = dkp.Instance([[3, 5, 8]], [[4, 6, 7]], capacity=6)
+            >>> instance.digest == hashlib.sha256(b"6;3,5,8;4,6,7").hexdigest()
+            True
+        """
         digest = hashlib.sha256(str(self.capacity).encode())
         for numbers in (self.values.ravel(), self.costs.ravel()):
-            for start in range(0, len(numbers), 30_000):
+            for start in range(0, len(numbers), 30_000):  # in pieces, to save memory
+                separator = "," if start else ";"
                 text = ",".join(map(str, numbers[start : start + 30_000].tolist()))
-                digest.update((("," if start else ";") + text).encode())
+                digest.update((separator + text).encode())
         return digest.hexdigest()
 
     def evaluate(self, choices: ArrayLike) -> tuple[int, int]:
-        """Return the total value and cost of `choices`, whether or not they fit.
+        """Return the total value and the total cost of a solution, whether or not it fits.
 
         No budget limits these calls, so an algorithm that searches with them is marked. It should
         call `dkp.evaluate`.
+
+        Args:
+            choices: One number a group, from 0 to 3; or 3n bits, one an item.
+
+        Raises:
+            InputError: For anything that `check_choices` refuses, or for several rows.
+
+        Example:
+            >>> import dkp
+            >>> instance = dkp.Instance([[3, 5, 8], [2, 9, 11]], [[4, 6, 7], [3, 8, 10]], 15)
+            >>> instance.evaluate([3, 1])
+            (10, 10)
         """
         chosen = self.check_choices(choices)
         value, cost = _totals(self, chosen)
@@ -99,9 +161,22 @@ class Instance:
         return value, cost
 
     def check_choices(self, choices: ArrayLike) -> NDArray[np.uint8]:
-        """Return a copy of one row of choices, or several, after checking shape and range.
+        """Check the shape and range of choices, and return them as a new array of uint8.
 
-        A row of 3n bits, one an item, becomes a row of choices.
+        It does not check that they fit the capacity.
+
+        Args:
+            choices: One row, or an array of several. A row has one number a group, from 0 to 3;
+                or 3n bits, one an item, which become such a row.
+
+        Raises:
+            InputError: For a wrong shape, a number out of range, or two bits set in one group.
+
+        Example:
+            >>> import dkp
+            >>> instance = dkp.generate("weak", groups=2)
+            >>> instance.check_choices([0, 0, 1, 1, 0, 0]).tolist()
+            [3, 1]
         """
         array = np.asarray(choices)
         if array.ndim in (1, 2) and array.shape[-1] == 3 * self.groups:
@@ -120,8 +195,19 @@ class Instance:
         return array.astype(np.uint8, order="C")
 
     def irregular_groups(self) -> NDArray[np.intp]:
-        """Return the groups, from 0, that break v3 = v1 + v2 or max(c1, c2) < c3 < c1 + c2."""
-        (v1, v2, v3), (c1, c2, c3) = self.values.T, self.costs.T
+        """Return the numbers, from 0, of the groups that break the discount rules.
+
+        By those rules a bundle is worth as much as its two items together, and it costs more than
+        either item but less than both. dkp solves other groups too, as they are given.
+
+        Example:
+            >>> import dkp
+            >>> instance = dkp.Instance([[3, 5, 8], [2, 9, 11]], [[4, 6, 7], [3, 8, 11]], 15)
+            >>> instance.irregular_groups().tolist()
+            [1]
+        """
+        v1, v2, v3 = self.values.T
+        c1, c2, c3 = self.costs.T
         return np.flatnonzero((v3 != v1 + v2) | (c3 <= np.maximum(c1, c2)) | (c3 >= c1 + c2))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -144,25 +230,29 @@ class Instance:
 def _totals(instance: Instance, chosen: NDArray[np.uint8]) -> tuple[int, int]:
     if chosen.ndim != 1:
         raise InputError(f"choices must have shape ({instance.groups},), not {chosen.shape}")
-    items = (np.arange(-1, 3 * instance.groups - 1, 3) + chosen)[chosen > 0]
+    before_first_item = np.arange(-1, 3 * instance.groups - 1, 3)
+    items = (before_first_item + chosen)[chosen > 0]
     return int(instance.values.take(items).sum()), int(instance.costs.take(items).sum())
 
 
 def totals(instance: Instance, choices: ArrayLike) -> tuple[int, int]:
-    """Do as `Instance.evaluate`, for dkp's own use, which is no work of a user's algorithm."""
+    """Return what `Instance.evaluate` does, without counting as work of a user's algorithm."""
     return _totals(instance, instance.check_choices(choices))
 
 
 def _from_bits(bits: NDArray[Any]) -> NDArray[np.uint8]:
+    """Turn rows of 3n bits, one an item, into rows of n choices."""
     if bits.dtype.kind not in "biuf" or not ((bits == 0) | (bits == 1)).all():
         raise InputError(BAD_BIT)
     triples = bits.astype(np.uint8).reshape(*bits.shape[:-1], -1, 3)
-    if len(crowded := np.argwhere(triples.sum(axis=-1) > 1)):
+    crowded = np.argwhere(triples.sum(axis=-1) > 1)
+    if len(crowded):
         raise InputError(f"{SEVERAL_ITEMS}: group {crowded[0, -1]}, counting from 0")
     return triples @ np.array([1, 2, 3], np.uint8)
 
 
 def _item_table(name: str, numbers: ArrayLike) -> NDArray[np.int64]:
+    """Check the values or costs called `name`, and return a read-only (n, 3) copy."""
     try:
         array = np.asarray(numbers)
     except ValueError:
@@ -183,7 +273,8 @@ def _item_table(name: str, numbers: ArrayLike) -> NDArray[np.int64]:
         raise InputError(f"{name} must be whole numbers, not of type {array.dtype}")
     if array.dtype.kind == "f":
         refuse(~np.isfinite(array) | (array != np.floor(array)), "is not a whole number")
-        refuse(array > 2.0 ** (np.finfo(array.dtype).nmant + 1), "is too large to be exact")
+        largest_exact = 2.0 ** (np.finfo(array.dtype).nmant + 1)
+        refuse(array > largest_exact, "is too large to be exact")
     refuse(array < 0, "is negative")
     if sum(map(int, array.max(axis=1).tolist())) > MAX_TOTAL:
         raise InputError(f"{name} could add up to 2**62 or more, which would overflow")

@@ -31,5 +31,6 @@ class Draft:
 
 
 def check_size(source: InputText, line: int, groups: int) -> None:
+    """Refuse a number of groups above the limit, before they fill the memory."""
     if groups > MAX_GROUPS:
         raise source.error(line, f"more groups than the limit of {MAX_GROUPS:,}")

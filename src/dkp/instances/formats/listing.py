@@ -10,6 +10,7 @@ import re
 import warnings
 from array import array
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from dkp.instances.formats.draft import Draft, check_size
 from dkp.instances.instance import Instance
@@ -23,7 +24,18 @@ _PROMISE = re.compile(r"\*\s*(\d{1,9})\s.*\binstances\b", re.IGNORECASE)
 _LISTS = {"profit": "values", "value": "values", "weight": "costs", "cost": "costs"}
 _CAPACITY_LINE = re.compile(r"(capacity|cubage)(?![a-z])", re.IGNORECASE)
 
-Line = tuple[int, str]
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+
+
+class _Section(NamedTuple):
+    """The lines of one instance."""
+
+    name: _Line | None
+    sentence: _Line  # the one with d=3*n
+    body: list[_Line]
 
 
 def recognises(source: InputText) -> bool:
@@ -31,6 +43,7 @@ def recognises(source: InputText) -> bool:
 
 
 def _is_list(text: str) -> bool:
+    """Return whether a line starts with a number, and is not a name that ends in a colon."""
     return bool(re.match(r"[\s,;]*[-+\u2212]?\.?\d", text)) and not text.endswith((":", "\uff1a"))
 
 
@@ -47,33 +60,42 @@ def _after_heading(text: str) -> str:
 
 
 def _has_list(text: str) -> bool:
+    """Return whether a line is a list of numbers, or a heading with a list after it."""
     plain = in_english(text)
     return _is_list(text) or bool(_heading(plain) and _is_list(_after_heading(plain).strip()))
 
 
-def _sections(source: InputText) -> Iterator[tuple[Line | None, Line, list[Line]]]:
-    """Yield each instance's name, its sentence and its other lines."""
-    name: Line | None = None
-    sentence: Line | None = None
-    body: list[Line] = []
+def _sections(source: InputText) -> Iterator[_Section]:
+    """Split a text at its sentences. The line before one is its name, unless that has a list."""
+    section: _Section | None = None
+    body: list[_Line] = []  # the lines since the last sentence
     for number, text in source.lines():
         if text.startswith("*"):
             continue
         if not _SIZE.search(in_english(text[:200])):
-            body.append((number, text))
+            body.append(_Line(number, text))
             continue
-        following = body.pop() if body and not _has_list(body[-1][1]) else None
-        if sentence:
-            yield name, sentence, body
-        for stray, words in () if sentence else body:
-            if re.match(r"\d+\s*,\s*\d+\s*,", words):
-                raise source.error(stray, "a list before any line that gives d=3*n")
-        name, sentence, body = following, (number, text), []
-    if sentence:
-        yield name, sentence, body
+        name = None
+        if body and not _has_list(body[-1].text):
+            name = body.pop()
+        if section:
+            yield section._replace(body=body)
+        else:
+            _refuse_lists(source, body)
+        section = _Section(name, _Line(number, text), [])
+        body = []
+    if section:
+        yield section._replace(body=body)
+
+
+def _refuse_lists(source: InputText, preamble: list[_Line]) -> None:
+    for line, text in preamble:
+        if re.match(r"\d+\s*,\s*\d+\s*,", text):
+            raise source.error(line, "a list before any line that gives d=3*n")
 
 
 def _capacity(source: InputText, line: int, text: str) -> int:
+    """Return the one number in the text."""
     numbers = _CAPACITY.findall(text)
     if len(numbers) != 1:
         raise source.error(line, "expected one capacity after d=3*n")
@@ -81,25 +103,45 @@ def _capacity(source: InputText, line: int, text: str) -> int:
     return source.number(line, tokens[0] if len(tokens) == 1 else numbers[0])
 
 
-def _parse_section(source: InputText, name: Line | None, sentence: Line, body: list[Line]) -> Draft:
-    draft = Draft(sentence[0])
-    if name:
-        draft.line, draft.name = name[0], re.sub("[:\uff1a]$", "", name[1]).strip()
+def _parse_section(source: InputText, section: _Section) -> Draft:
+    if section.name:
+        name = re.sub("[:\uff1a]$", "", section.name.text).strip()
+        draft = Draft(section.name.number, name)
+    else:
+        draft = Draft(section.sentence.number)
     with draft.keeping_fault():
-        _fill(source, draft, sentence, [(line, in_english(text)) for line, text in body])
+        _fill(source, draft, section)
     return draft
 
 
-def _fill(source: InputText, draft: Draft, sentence: Line, body: list[Line]) -> None:
-    line, text = sentence[0], in_english(sentence[1])
-    size = _SIZE.search(text)
+def _fill(source: InputText, draft: Draft, section: _Section) -> None:
+    """Give a draft the section's capacity, values and costs, and check their number."""
+    start = section.sentence.number
+    sentence = in_english(section.sentence.text)
+    body = [_Line(line, in_english(text)) for line, text in section.body]
+    size = _SIZE.search(sentence)
     assert size
-    groups, rest = source.number(line, size[1], scaled=False), text[size.end() :]
-    check_size(source, line, groups)
-    apart = [entry for entry in body if _CAPACITY_LINE.match(entry[1])]
-    if apart and not _CAPACITY.search(rest):
-        line, rest = body.pop(body.index(apart[0]))
-    draft.capacity = _capacity(source, line, rest)
+    groups = source.number(start, size[1], scaled=False)
+    check_size(source, start, groups)
+
+    capacity = _Line(start, sentence[size.end() :])
+    own_lines = [line for line in body if _CAPACITY_LINE.match(line.text)]
+    if own_lines and not _CAPACITY.search(capacity.text):
+        capacity = own_lines[0]
+        body.remove(capacity)
+    draft.capacity = _capacity(source, capacity.number, capacity.text)
+
+    headings = _read_lists(source, draft, body)
+    last_line = body[-1].number if body else capacity.number
+    for kind, numbers in (("values", draft.values), ("costs", draft.costs)):
+        if len(numbers) != 3 * groups:
+            hint = "; is the file cut off?" if len(numbers) < 3 * groups else ""
+            cause = f"{len(numbers)} {kind}, but line {start} announces 3*{groups}{hint}"
+            raise source.error(headings.get(kind, last_line), cause)
+
+
+def _read_lists(source: InputText, draft: Draft, body: list[_Line]) -> dict[str, int]:
+    """Add the numbers to the draft. Return the lines of the headings of "values" and "costs"."""
     headings: dict[str, int] = {}
     current: array[int] | None = None
     for line, text in body:
@@ -109,31 +151,35 @@ def _fill(source: InputText, draft: Draft, sentence: Line, body: list[Line]) -> 
                 continue
             if kind is None or kind in headings:
                 raise source.error(line, f"unexpected {text[:40]!r}; is an instance incomplete?")
-            headings[kind], current, text = line, getattr(draft, kind), _after_heading(text)
+            headings[kind] = line
+            current = draft.values if kind == "values" else draft.costs
+            text = _after_heading(text)
         if current is None:
             raise source.error(line, "a list with no heading for profits or weights")
         current.extend(source.numbers(line, source.tokens(text.rstrip(". "))))
-    for kind in ("values", "costs"):
-        found = len(getattr(draft, kind))
-        if found != 3 * groups:
-            hint = "; is the file cut off?" if found < 3 * groups else ""
-            cause = f"{found} {kind}, but line {sentence[0]} announces 3*{groups}{hint}"
-            raise source.error(headings.get(kind, line), cause)
+    return headings
 
 
 def parse(source: InputText) -> list[Draft]:
-    drafts = [_parse_section(source, *section) for section in _sections(source)]
-    banners = [(line, text) for line, text in source.lines() if text.startswith("*")]
-    promised = [(line, int(match[1])) for line, text in banners if (match := _PROMISE.search(text))]
-    # More than promised is no fault: the circulating IDKP file holds an extra one.
-    if (total := sum(count for _, count in promised)) > len(drafts):
-        cause = f"the banner announces {total} instances, but there are {len(drafts)}"
-        if not re.search(r"\bend\b", banners[-1][1], re.IGNORECASE):
-            cut = source.error(promised[0][0], f"{cause}; is the file cut off?")
-            if drafts:  # even a last list of the right length may have lost digits
-                drafts[-1].fault = drafts[-1].fault or cut
-            return drafts or [Draft(promised[0][0], fault=cut)]
-        warnings.warn(str(source.error(promised[0][0], cause)), stacklevel=3)
+    """Return the instances, and check their number against what the banners announce."""
+    drafts = [_parse_section(source, section) for section in _sections(source)]
+    banners = [_Line(line, text) for line, text in source.lines() if text.startswith("*")]
+    promised = {line: int(match[1]) for line, text in banners if (match := _PROMISE.search(text))}
+    total = sum(promised.values())
+    if total <= len(drafts):  # more is no fault: the circulating IDKP file holds an extra one
+        return drafts
+
+    line = min(promised)
+    cause = f"the banner announces {total} instances, but there are {len(drafts)}"
+    has_its_end = re.search(r"\bend\b", banners[-1].text, re.IGNORECASE)
+    if has_its_end:
+        warnings.warn(str(source.error(line, cause)), stacklevel=3)
+        return drafts
+    cut_off = source.error(line, f"{cause}; is the file cut off?")
+    if not drafts:
+        return [Draft(line, fault=cut_off)]
+    # Even a last list of the right length may have lost digits.
+    drafts[-1].fault = drafts[-1].fault or cut_off
     return drafts
 
 

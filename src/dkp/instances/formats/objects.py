@@ -32,14 +32,18 @@ def _objects(source: InputText) -> Iterator[tuple[int, int, Any]]:
     decoder = json.JSONDecoder(
         object_pairs_hook=_Fields, parse_float=_Number, parse_constant=_Number
     )
-    listed = text.lstrip().startswith("[")
-    at, line, counted = text.index("[") + 1 if listed else 0, 1, 0
+    is_list = text.lstrip().startswith("[")
+    closing = "]" if is_list else ""
+    at = text.index("[") + 1 if is_list else 0
+    line = 1
+    counted_to = 0  # the offset that `line` belongs to
     while True:
         gap = _GAP.match(text, at)
         assert gap
         start = gap.end()
-        line, counted = line + text.count("\n", counted, start), start
-        if start == len(text) - listed and (not listed or text.endswith("]")):
+        line += text.count("\n", counted_to, start)
+        counted_to = start
+        if start == len(text) - len(closing) and text.endswith(closing):
             return
         try:
             content, at = decoder.raw_decode(text, start)
@@ -52,6 +56,7 @@ def _objects(source: InputText) -> Iterator[tuple[int, int, Any]]:
 
 
 def _number(source: InputText, line: int, start: int, entry: Any, scaled: bool = True) -> int:
+    """Return an entry as a whole number. Its object begins on `line`, at the offset `start`."""
     if type(entry) is int and 0 <= entry < 2**62 and source.scale == 1:
         return entry
     token = entry if isinstance(entry, str) else json.dumps(entry)
@@ -60,27 +65,31 @@ def _number(source: InputText, line: int, start: int, entry: Any, scaled: bool =
     except InputError:  # only now is it worth finding the line
         spelt = re.compile(rf"(?<![\w.-]){re.escape(token[:200])}(?![\w.])")
         found = spelt.search(source.text, start)
-        return source.number(
-            line + source.text.count("\n", start, found.start()) if found else line, token, scaled
-        )
+        if found:
+            line += source.text.count("\n", start, found.start())
+        return source.number(line, token, scaled)  # the same error, on its own line
 
 
 def _draft(source: InputText, line: int, start: int, content: Any) -> Draft:
+    """Return the draft of the object that begins on `line`, at the offset `start`."""
     if not isinstance(content, _Fields):
         raise source.error(line, "expected an object with capacity, values and costs")
     fields: dict[str, Any] = {}
     for key, entry in content:
-        key = _SYNONYMS.get(key.strip().lower(), key.strip().lower())
+        key = key.strip().lower()
+        key = _SYNONYMS.get(key, key)
         if key in fields:
             raise source.error(line, f"the key {key!r} is there twice")
         fields[key] = entry
-    draft = Draft(line, None if fields.get("name") is None else str(fields["name"]))
+    name = fields.get("name")
+    draft = Draft(line, None if name is None else str(name))
     with draft.keeping_fault():
         _fill(source, draft, start, fields)
     return draft
 
 
 def _fill(source: InputText, draft: Draft, start: int, fields: dict[str, Any]) -> None:
+    """Give a draft the object's capacity, values and costs, and check their number."""
     line = draft.line
     if fields.get("capacity") is not None:
         draft.capacity = _number(source, line, start, fields["capacity"])
@@ -91,13 +100,16 @@ def _fill(source: InputText, draft: Draft, start: int, fields: dict[str, Any]) -
             if type(row) is not list or len(row) != 3:
                 raise source.error(line, f"{key}[{group}] is not a list of 3 numbers")
             table.extend([_number(source, line, start, entry) for entry in row])
-    found, announced = len(draft.values) // 3, fields.get("groups")
-    if announced is not None and _number(source, line, start, announced, False) != found:
+    found = len(draft.values) // 3
+    announced = fields.get("groups")
+    if announced is not None and _number(source, line, start, announced, scaled=False) != found:
         raise source.error(line, f"{announced} groups announced, but there are {found}")
 
 
 def parse(source: InputText) -> list[Draft]:
-    check_size(source, 1, source.text.count("[") // 2 - MAX_GROUPS // 100)
+    # A group has two lists. The allowance is for other brackets, such as those around all groups.
+    estimated_groups = source.text.count("[") // 2
+    check_size(source, 1, estimated_groups - MAX_GROUPS // 100)
     return [_draft(source, *found) for found in _objects(source)]
 
 
