@@ -21,7 +21,7 @@ _INSTANCES = "IDKP4", "SDKP6", "UDKP8", "WDKP10"
 
 def _keep_loops_apart() -> None:
     """Compile each step that has a loop as a function of its own, so that perf can name it."""
-    step_type, prepare, apart = jit.step_type, steps._Untouched._optimize_functions, set()
+    step_type, prepare, apart = jit.step_type, steps._UnoptimisedLibrary._optimize_functions, set()
 
     def not_inlined(function, options):
         source = inspect.getsource(function)
@@ -37,7 +37,7 @@ def _keep_loops_apart() -> None:
             if library.name in apart and not function.is_declaration:
                 function.add_function_attribute("noinline")
 
-    jit.step_type, steps._Untouched._optimize_functions = not_inlined, marked
+    jit.step_type, steps._UnoptimisedLibrary._optimize_functions = not_inlined, marked
 
 
 def _plain_name(symbol: str) -> str:

@@ -36,12 +36,14 @@ def log(x: float) -> float:
 
 @inline
 def clamp(x: Vec, lower: float, upper: float) -> Vec:
+    """Return `x`, with each element moved into the range from `lower` to `upper`."""
     x = where(x > lower, x, lower)
     return where(x < upper, x, upper)
 
 
 @inline
 def magnitude(x: Vec) -> Vec:
+    """Return the absolute values."""
     return bits_float(float_bits(x) & 0x7FFFFFFF)
 
 
@@ -74,7 +76,7 @@ def log2(x: Vec) -> Vec:
 
 @inline
 def odds_against(x: Vec, slope: float) -> Vec:
-    """Return exp(-slope x), for |slope x| <= SATURATION."""
+    """Return exp(-slope x), the odds against a bit of 1, for |slope x| <= SATURATION."""
     return exp2(x, -slope * LOG2E)
 
 

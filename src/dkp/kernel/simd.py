@@ -24,11 +24,11 @@ from dkp.kernel.types import Vec
 
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 # Without AVX-512 there are 16 short registers, so the busiest loops take half as much at a time.
-_ROOMY = "+avx512f" in _FEATURES
+_HAS_AVX512 = "+avx512f" in _FEATURES
 
 WIDTH = 16  # coordinates in a tile, and in most vectors
-PART = WIDTH if _ROOMY else WIDTH // 2  # of a tile, for the busiest loops
-LANES = 64 if _ROOMY else 32  # candidates that the repair handles at once
+PART = WIDTH if _HAS_AVX512 else WIDTH // 2  # of a tile, for the busiest loops
+LANES = 64 if _HAS_AVX512 else 32  # candidates that the repair handles at once
 
 _I32 = ir.IntType(32)
 _Result = TypeVar("_Result")
@@ -38,7 +38,8 @@ class Vector(types.Type):  # type: ignore[misc]
     """The Numba type of `count` numbers of one `dtype`."""
 
     def __init__(self, dtype: Any, count: int) -> None:
-        self.dtype, self.count = dtype, count
+        self.dtype = dtype
+        self.count = count
         super().__init__(f"Vector({dtype}, {count})")
 
 
@@ -52,7 +53,11 @@ register_model(Vector)(_VectorModel)
 
 
 def _returning(_: type[_Result]) -> Callable[[Callable[..., Any]], Callable[..., _Result]]:
-    """Make an intrinsic of a function that returns a signature and a code generator."""
+    """Return a decorator that makes a Numba intrinsic, whose result mypy takes to be of this type.
+
+    The decorated function gets the types of the arguments. It returns a signature, and a function
+    `generate` that writes the LLVM instructions.
+    """
     return intrinsic(prefer_literal=True)
 
 
@@ -60,23 +65,26 @@ _operation = _returning(Vec)  # type: ignore[type-abstract]
 
 
 def _as_vector(context: Any, builder: Any, value: Any, given: Any, vector: Vector) -> Any:
+    """Return `value`, whose type is `given`, as a `vector`. A scalar fills every element."""
     if isinstance(given, Vector):
         if given != vector:
             raise TypeError(f"cannot mix {given} and {vector}")
         return value
     empty = ir.Constant(context.get_value_type(vector), ir.Undefined)
-    first = builder.insert_element(
-        empty, context.cast(builder, value, given, vector.dtype), _I32(0)
-    )
-    return builder.shuffle_vector(first, empty, ir.VectorType(_I32, vector.count)(None))
+    scalar = context.cast(builder, value, given, vector.dtype)
+    first = builder.insert_element(empty, scalar, _I32(0))
+    zeros = ir.VectorType(_I32, vector.count)(None)
+    return builder.shuffle_vector(first, empty, zeros)
 
 
 def _call(builder: Any, name: str, result: Any, args: Any) -> Any:
+    """Call the LLVM function of this name, whose result has the type `result`."""
     kind = ir.FunctionType(result, [arg.type for arg in args])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
 
 
 def _pointer(context: Any, builder: Any, signature: Any, args: Any, vector: Vector) -> Any:
+    """Return a pointer to the vector in the array `args[0]` at the index `args[1]`."""
     array = context.make_array(signature.args[0])(context, builder, args[0])
     index = context.cast(builder, args[1], signature.args[1], types.intp)
     pointee = context.get_value_type(vector)
@@ -84,6 +92,8 @@ def _pointer(context: Any, builder: Any, signature: Any, args: Any, vector: Vect
 
 
 def _loader(count: int) -> Callable[..., Vec]:
+    """Return `load(array, index)`, which reads `count` elements as a vector."""
+
     def load(_: Any, array: Any, index: Any) -> Any:
         vector = Vector(array.dtype, count)
 
@@ -113,6 +123,8 @@ def store(_: Any, array: Any, index: Any, vector: Vector) -> Any:
 
 
 def _filler(count: int) -> Callable[..., Vec]:
+    """Return `fill(scalar)`, which makes a vector of `count` copies."""
+
     def fill(_: Any, scalar: Any) -> Any:
         vector = Vector(types.unliteral(scalar), count)
 
@@ -130,6 +142,8 @@ fill_lanes = _filler(LANES)
 
 
 def _ramper(count: int) -> Callable[..., Vec]:
+    """Return `ramp()`, which makes a vector of the first `count` whole numbers."""
+
     def ramp(_: Any) -> Any:
         """Return 0, 1, 2 and so on as uint32."""
         vector = Vector(types.uint32, count)
@@ -172,6 +186,8 @@ def fma(_: Any, a: Vector, b: Any, c: Any) -> Any:
 
 
 def _conversion(instruction: str, dtype: Any) -> Callable[..., Vec]:
+    """Return a function that converts each element to `dtype` by an LLVM instruction."""
+
     def convert(_: Any, source: Vector) -> Any:
         vector = Vector(dtype, source.count)
 
@@ -195,7 +211,7 @@ bits_float = _conversion("bitcast", types.float32)
 @inline
 def word_to_float(word: Vec) -> Vec:
     """Convert any uint32, with one rounding."""
-    if _ROOMY:
+    if _HAS_AVX512:
         return _unsigned_to_float(word)
     return fma(to_float(word >> 16), 65536.0, to_float(word & 0xFFFF))
 
@@ -203,7 +219,7 @@ def word_to_float(word: Vec) -> Vec:
 @inline
 def halves_to_floats(word: Vec) -> tuple[Vec, Vec]:
     """Return `word_to_float` of a word, and of the word with its halves swapped."""
-    if _ROOMY:
+    if _HAS_AVX512:
         return _unsigned_to_float(word), _unsigned_to_float(word << 16 | word >> 16)
     high, low = to_float(word >> 16), to_float(word & 0xFFFF)
     return fma(high, 65536.0, low), fma(low, 65536.0, high)
@@ -226,7 +242,7 @@ def unpack_lanes(_: Any, word: Any) -> Any:
 
     def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
         bits = context.cast(builder, args[0], word, types.Integer(f"uint{LANES}"))
-        if _ROOMY:
+        if _HAS_AVX512:
             return builder.bitcast(bits, context.get_value_type(vector))
         # On NEON, that cast would be done lane by lane.
         spread = _as_vector(context, builder, bits, types.uint32, Vector(types.uint32, LANES))
@@ -237,6 +253,8 @@ def unpack_lanes(_: Any, word: Any) -> Any:
 
 
 def _reduction(operation: str) -> Callable[..., int]:
+    """Return a function that combines a vector's integers into one by an LLVM operation."""
+
     def reduce(_: Any, vector: Vector) -> Any:
         def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
             name = f"llvm.vector.reduce.{operation}.v{vector.count}i{vector.dtype.bitwidth}"
@@ -256,8 +274,10 @@ def running_total(_: Any, vector: Vector) -> Any:
     """Return the sum of each integer and those before it."""
 
     def generate(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        total, count = args[0], vector.count
-        for shift in (1 << step for step in range(count.bit_length() - 1)):
+        total = args[0]
+        count = vector.count
+        for step in range(count.bit_length() - 1):
+            shift = 1 << step
             places = ir.VectorType(_I32, count)(list(range(count - shift, 2 * count - shift)))
             total = builder.add(total, builder.shuffle_vector(total.type(None), total, places))
         return total
@@ -299,18 +319,27 @@ def gather(_: Any, array: Any, indices: Any, start: Any) -> Any:
 
 
 def _define(function: Any, for_integers: str | None, for_floats: str | None) -> None:
-    """Give vectors a binary operator, from the name of an instruction or a comparison."""
-    compares = not (for_integers or "add")[0].isalpha()
+    """Give vectors a binary operator, such as `operator.add`.
+
+    `for_integers` and `for_floats` are each the name of an LLVM instruction, the sign of a
+    comparison, or None if such vectors do not have the operator.
+    """
+    compares = for_integers in ("<", "<=", ">", ">=", "==", "!=")
 
     def operands(left: Any, right: Any) -> tuple[Any, str | None]:
+        """Return the operands' vector type, and the instruction for it."""
         vector = left if isinstance(left, Vector) else right
         if not isinstance(vector, Vector):
             return None, None
-        return vector, for_floats if isinstance(vector.dtype, types.Float) else for_integers
+        if isinstance(vector.dtype, types.Float):
+            return vector, for_floats
+        return vector, for_integers
 
     def result(left: Any, right: Any) -> Vector | None:
         vector, name = operands(left, right)
-        return None if name is None else Vector(types.boolean, vector.count) if compares else vector
+        if name is None:
+            return None
+        return Vector(types.boolean, vector.count) if compares else vector
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         vector, name = operands(*signature.args)
@@ -322,7 +351,9 @@ def _define(function: Any, for_integers: str | None, for_floats: str | None) -> 
             return getattr(builder, str(name))(a, b)
         if isinstance(vector.dtype, types.Float):
             return builder.fcmp_ordered(name, a, b)
-        return (builder.icmp_signed if vector.dtype.signed else builder.icmp_unsigned)(name, a, b)
+        if vector.dtype.signed:
+            return builder.icmp_signed(name, a, b)
+        return builder.icmp_unsigned(name, a, b)
 
     type_callable(function)(lambda _: result)
     for kinds in ((Vector, Vector), (Vector, types.Number), (types.Number, Vector)):

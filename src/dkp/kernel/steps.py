@@ -1,7 +1,8 @@
-"""Functions that are compiled only as part of their callers.
+"""Steps: functions that are compiled only as part of the kernels that call them.
 
 Numba would optimise each function and turn it into machine code, and then do both again within
-every caller above it. A step is only translated; the kernel that Python calls does the rest, once.
+every caller above it. A step is only translated to LLVM's language. The kernel that Python calls
+is then optimised and turned into machine code once, with all its steps.
 """
 
 from collections.abc import Callable, Mapping
@@ -15,7 +16,9 @@ from numba.core.typing.templates import AbstractTemplate
 from numba.extending import lower_builtin
 
 
-class _Untouched(codegen.JITCodeLibrary):  # type: ignore[misc]
+class _UnoptimisedLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Holds a step's LLVM code, and neither optimises it nor makes machine code of it."""
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -27,15 +30,21 @@ class _Untouched(codegen.JITCodeLibrary):  # type: ignore[misc]
 
 
 def step_type(function: Callable[..., Any], options: Mapping[str, Any]) -> Any:
-    """Return the Numba type by which compiled code calls a function, with positional arguments."""
+    """Return the Numba type through which compiled code calls `function` as a step.
+
+    `options` are those of `numba.njit`. Callers must pass every argument by position.
+    """
 
     @cache
     def translated(*arguments: Any) -> Any:
         flags = cpu_target.options.parse_as_flags(compiler.Flags(), dict(options))
-        flags.no_compile = flags.no_cpython_wrapper = True
-        contexts = cpu_target.typing_context, cpu_target.target_context
-        library = _Untouched(contexts[1].codegen(), function.__qualname__)
-        return compiler.compile_extra(*contexts, function, arguments, None, flags, {}, library)
+        flags.no_compile = True
+        flags.no_cpython_wrapper = True
+        target = cpu_target.target_context
+        library = _UnoptimisedLibrary(target.codegen(), function.__qualname__)
+        return compiler.compile_extra(
+            cpu_target.typing_context, target, function, arguments, None, flags, {}, library
+        )
 
     class Call(AbstractTemplate):  # type: ignore[misc]
         key = function

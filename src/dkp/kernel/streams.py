@@ -38,12 +38,17 @@ def below(stream: Stream, counter: int, count: int) -> int:
 
 @inline
 def counters(stream: Stream, counter: int, part: int) -> Vec:
-    """Return what `scramble` turns into a part of `words`. Add `STRIDE` for the next counter."""
+    """Return the input of `scramble` that gives `PART` of the elements of `words(stream, counter)`.
+
+    They start at element `part`. Adding `STRIDE` to the result moves on to the next counter, which
+    is quicker than calling this again.
+    """
     return (ramp_part() + part) * _WEYL + (np.uint64(counter) * np.uint64(STRIDE) + stream)
 
 
 @inline
 def scramble(stream: Stream, x: Vec) -> Vec:
+    """Hash a vector from `counters` into 32 random bits an element."""
     x = (x ^ (x >> 16)) * 0x7FEB352D
     x = (x ^ (x >> 15) ^ (stream >> np.uint64(32))) * 0x846CA68B
     return x ^ (x >> 16)

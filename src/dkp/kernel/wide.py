@@ -12,7 +12,9 @@ def _cross(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
     """Return a * b - c * d as a float with the exact sign, within 1e-15 relative."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        wide, word, real = ir.IntType(128), ir.IntType(64), ir.DoubleType()
+        wide = ir.IntType(128)
+        word = ir.IntType(64)
+        real = ir.DoubleType()
         a, b, c, d = (builder.sext(arg, wide) for arg in args)
         difference = builder.sub(builder.mul(a, b), builder.mul(c, d))
         # Two signed halves, so that a small difference has a high half of 0.

@@ -1,4 +1,4 @@
-"""One call of the repair on the bundle in every group."""
+"""The greedy solver: it chooses the bundle in every group, and repairs that once."""
 
 import numpy as np
 

@@ -1,5 +1,9 @@
-"""The built-in algorithms' options, apart from the kernels so that planning needs no Numba."""
+"""The built-in algorithms' options, apart from the kernels so that planning needs no Numba.
 
+A class describes the options that it adds under "Attributes", at the end of its docstring.
+"""
+
+import inspect
 from dataclasses import dataclass
 
 from dkp.checks import one_of, real_number, whole_number
@@ -21,10 +25,11 @@ def _check_bounds(bounds: object) -> tuple[float, float]:
 
 
 def _check_encoding(bits: object, keep: object) -> tuple[int, str]:
-    encoding = whole_number("bits", bits, 2, 3), one_of("keep", keep, KEEPS)
-    if encoding == (2, "value"):
+    bits = whole_number("bits", bits, 2, 3)
+    keep = one_of("keep", keep, KEEPS)
+    if bits == 2 and keep == "value":
         raise InputError("keep='value' needs bits=3: two bits never set several items of a group")
-    return encoding
+    return bits, keep
 
 
 @dataclass
@@ -32,11 +37,19 @@ class SwarmOptions:
     """The options of every swarm.
 
     Attributes:
-        iterations: By default as many as the budget allows, or without one, 2n.
+        population: How many candidates an iteration moves and evaluates.
+        iterations: By default as many as the budget allows, or without one, twice the groups.
     """
 
     population: int = 50
     iterations: int | None = None
+
+    def __init_subclass__(cls) -> None:
+        """Add the inherited options to a subclass's docstring, so that `help` explains them all."""
+        parent = cls.__mro__[1]
+        _, heading, inherited = inspect.cleandoc(parent.__doc__ or "").partition("\n\nAttributes:")
+        summary, _, own = inspect.cleandoc(cls.__doc__ or "").partition("\n\nAttributes:")
+        cls.__doc__ = summary + heading + inherited + own
 
     def __post_init__(self) -> None:
         self.population = whole_number("population", self.population, 1, 2**16)
@@ -44,6 +57,7 @@ class SwarmOptions:
             self.iterations = whole_number("iterations", self.iterations, 1, MOST_ITERATIONS)
 
     def iterations_for(self, groups: int, evaluations: int | None) -> int:
+        """Return how many iterations to make, given a budget of `evaluations` or None."""
         if self.population * groups >= 2**28:  # the random streams' counters end here
             raise InputError("population times groups must stay below 2**28")
         if evaluations is None:
@@ -53,19 +67,16 @@ class SwarmOptions:
                 f"{evaluations} evaluations are fewer than one population of {self.population}"
             )
         affordable = evaluations // self.population
-        return whole_number(
-            "evaluations / population",
-            min(affordable, self.iterations or affordable),
-            most=MOST_ITERATIONS,
-        )
+        iterations = min(affordable, self.iterations or affordable)
+        return whole_number("evaluations / population", iterations, most=MOST_ITERATIONS)
 
 
 @dataclass
 class Bssa(SwarmOptions):
-    """The swarm's parameters.
+    """The options of BSSA1 to BSSA4, the paper's binary salp swarms.
 
     Attributes:
-        slope: s in Sig(x) = 1 / (1 + exp(-s x)).
+        slope: s in Sig(x) = 1 / (1 + exp(-s x)). The variant's name fixes it.
         bounds: The range of every coordinate.
         leaders: How many salps at the head of the chain move around the food.
         positions: "real" keeps them apart from the bits; "repaired" replaces them by the repaired
@@ -92,12 +103,15 @@ class Bssa(SwarmOptions):
 
 @dataclass
 class BssaHull(SwarmOptions):
-    """The swarm's parameters, and switches that take its parts away one at a time.
+    """The options of BSSA-hull. The last four can take its parts away, one at a time.
 
     Attributes:
-        leaders: By default, half the chain.
-        core: How many groups near the break are searched. None searches all, with no focus.
-        repair: "exchange" for all of `repair.hull`, "hull" for it without the exchange, or "paper".
+        bounds: The range of every coordinate.
+        leaders: How many salps move around the food. By default, half the chain.
+        core: How many groups are searched: those whose choice in the linear relaxation is the
+            least clear. None searches all.
+        repair: "hull" steps groups down and up by efficiency; "exchange" first makes the one most
+            valuable change that fits; "paper" is the paper's repair.
         food: The best "repaired" solution, or the best salp's "position" as in the paper.
         positions: "real", or "fixed" to keep the salps where they start, as a control.
     """
@@ -123,7 +137,14 @@ class BssaHull(SwarmOptions):
 
 @dataclass
 class Bpso8(SwarmOptions):
-    """The inertia falls linearly; `pull` is both the personal and the social coefficient."""
+    """The options of BPSO8, a binary particle swarm.
+
+    Attributes:
+        first_inertia: The inertia weight at the start. It moves linearly to `last_inertia`.
+        last_inertia: The inertia weight at the end.
+        pull: Both the personal and the social coefficient.
+        max_speed: The limit on a velocity, in either direction.
+    """
 
     first_inertia: float = 0.9
     last_inertia: float = 0.4
@@ -138,7 +159,7 @@ class Bpso8(SwarmOptions):
 
 @dataclass
 class PsoGrdkp(SwarmOptions):
-    """The swarm's parameters.
+    """The options of PSO-GRDKP, a binary particle swarm on one bit an item.
 
     Attributes:
         pull: Both the personal and the social coefficient.
@@ -156,11 +177,11 @@ class PsoGrdkp(SwarmOptions):
 
 @dataclass
 class Firega(SwarmOptions):
-    """The genetic operators.
+    """The options of FirEGA, a genetic algorithm.
 
     Attributes:
-        crossover: The chance for a pair of parents.
-        mutation: The chance for a bit.
+        crossover: The chance that a pair of parents is crossed.
+        mutation: The chance that a bit is flipped.
         keep: Which of a group's set items stays: "ratio" or "value".
     """
 
@@ -177,7 +198,7 @@ class Firega(SwarmOptions):
 
 @dataclass
 class RealCoded(SwarmOptions):
-    """How coordinates and bits relate.
+    """The options that MS1, MMBO and IHHO share: how their real coordinates stand for bits.
 
     Attributes:
         encoding: With "sign", a bit is 1 if its coordinate is above 0; with "sigmoid", with the
@@ -204,7 +225,7 @@ class RealCoded(SwarmOptions):
 
 @dataclass
 class Ms1(RealCoded):
-    """The rates of the mutation.
+    """The options of MS1, a moth search.
 
     Attributes:
         memory_rate: The chance that a coordinate comes from a moth and is not drawn anew.
@@ -222,7 +243,7 @@ class Ms1(RealCoded):
 
 @dataclass
 class Mmbo(RealCoded):
-    """The neighbourhood and the perturbation.
+    """The options of MMBO, a monarch butterfly optimisation.
 
     Attributes:
         neighbours: How many of the nearest butterflies a mutation draws on, at most.
@@ -243,7 +264,7 @@ class Mmbo(RealCoded):
 
 @dataclass
 class Ihho(RealCoded):
-    """What IHHO adds to Harris hawks optimisation.
+    """The options of IHHO, a Harris hawks optimisation.
 
     Attributes:
         opposition: The chance that an attacking hawk also tries a quasi-opposite or, as likely, a
@@ -268,12 +289,16 @@ class Ihho(RealCoded):
 
 @dataclass
 class Greedy:
-    """There are none."""
+    """The greedy solver has no options."""
 
 
 @dataclass
 class Exact:
-    """`memory_mb` limits the tables of states, beyond what the instance itself takes."""
+    """The options of the exact solver.
+
+    Attributes:
+        memory_mb: The most memory for its tables of states, beyond what the instance itself takes.
+    """
 
     memory_mb: int = 512
 

@@ -20,17 +20,22 @@ def stream_key(instance: Instance, algorithm: str, options: Mapping[str, Any], s
 
 
 def _plain(option: object) -> object:
+    """Return what stands in JSON for an option that JSON cannot hold."""
+    if isinstance(option, np.ndarray | np.generic):
+        return option.tolist()
     # Not repr, which may hold an address and so differ from one process to the next.
-    return option.tolist() if isinstance(option, np.ndarray | np.generic) else type(option).__name__
+    return type(option).__name__
 
 
 @contextmanager
 def seeded(key: int) -> Iterator[None]:
     """Seed the global generators of Python, NumPy and Numba, and restore them afterwards."""
     numba_random = importlib.import_module("numba._helperlib")  # it seeds without compiling
-    python, numpy = random.getstate(), np.random.get_state(legacy=False)
     pointers = numba_random.rnd_get_py_state_ptr(), numba_random.rnd_get_np_state_ptr()
-    compiled = [numba_random.rnd_get_state(pointer) for pointer in pointers]
+    python_state = random.getstate()
+    numpy_state = np.random.get_state(legacy=False)
+    numba_states = [numba_random.rnd_get_state(pointer) for pointer in pointers]
+
     seeds = np.random.SeedSequence(key, spawn_key=(2**32,)).generate_state(4).tolist()
     random.seed(seeds.pop())
     np.random.seed(seeds.pop())
@@ -39,7 +44,7 @@ def seeded(key: int) -> Iterator[None]:
     try:
         yield
     finally:
-        random.setstate(python)
-        np.random.set_state(numpy)
-        for pointer, state in zip(pointers, compiled, strict=True):
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)
+        for pointer, state in zip(pointers, numba_states, strict=True):
             numba_random.rnd_set_state(pointer, state)

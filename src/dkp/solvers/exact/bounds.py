@@ -26,7 +26,11 @@ MARGIN = 1 + 1e-9  # losses are floats, within 1e-15 of the truth
 
 
 class Changes(NamedTuple):
-    """The changes from the relaxation's solution that a better solution could still make."""
+    """The changes from the relaxation's solution that a better solution could still make.
+
+    Each gives one group another choice. `cost` and `value` are differences, and `loss` is the
+    choice's reduced loss.
+    """
 
     group: Integers
     cost: Integers
@@ -34,6 +38,7 @@ class Changes(NamedTuple):
     loss: Reals
 
     def within(self, limit: float) -> "Changes":
+        """Return the changes whose loss is at most `limit`."""
         return Changes._make(column[self.loss <= limit] for column in self)
 
 
@@ -44,25 +49,36 @@ def _find_losses(rise: int, run: int, changes: Changes) -> None:
 
 
 def list_changes(instance: Instance, relaxation: Relaxation) -> Changes:
-    values, costs, base = by_choice(instance.values), by_choice(instance.costs), relaxation.base
-    group, choice = np.nonzero((costs <= instance.capacity) & (np.arange(4) != base[:, None]))
-    cost, value = (table[group, choice] - table[group, base[group]] for table in (costs, values))
-    changes = Changes(np.ascontiguousarray(group), cost, value, np.empty(len(group)))
+    """Return every change to a choice that fits in the empty knapsack."""
+    values = by_choice(instance.values)
+    costs = by_choice(instance.costs)
+    base = relaxation.base
+    is_another = np.arange(4) != base[:, None]
+    group, choice = np.nonzero(is_another & (costs <= instance.capacity))
+    changes = Changes(
+        group=np.ascontiguousarray(group),
+        cost=costs[group, choice] - costs[group, base[group]],
+        value=values[group, choice] - values[group, base[group]],
+        loss=np.empty(len(group)),
+    )
     _find_losses(relaxation.rise, relaxation.run, changes)
     return changes
 
 
 def _convergents(number: Fraction) -> Iterator[Fraction]:
-    (p, q), (next_p, next_q) = (0, 1), (1, 0)
+    """Yield ever closer fractions p / q, by the continued fraction, while q is small."""
+    p = [0, 1]
+    q = [1, 0]
     while True:
-        whole, number = divmod(number, 1)
-        (p, q), (next_p, next_q) = (next_p, next_q), (whole * next_p + p, whole * next_q + q)
-        if next_q > _LARGEST_DENOMINATOR:
+        whole, remainder = divmod(number, 1)
+        p.append(whole * p[-1] + p[-2])
+        q.append(whole * q[-1] + q[-2])
+        if q[-1] > _LARGEST_DENOMINATOR:
             return
-        yield Fraction(next_p, next_q)
-        if not number:
+        yield Fraction(p[-1], q[-1])
+        if not remainder:
             return
-        number = 1 / number
+        number = 1 / remainder
 
 
 def likely_slopes(instance: Instance, relaxation: Relaxation) -> list[Fraction]:
@@ -74,9 +90,10 @@ def likely_slopes(instance: Instance, relaxation: Relaxation) -> list[Fraction]:
             rise = values[costs.argmax()] - values[costs.argmin()]
             guesses.append(Fraction(max(int(rise), 0), int(np.ptp(costs))))
     largest = instance.groups * int(max(instance.values.max(), instance.costs.max()))
+    slopes = {Fraction(0)}.union(*map(_convergents, guesses))
     return sorted(
         slope
-        for slope in {Fraction(0)}.union(*map(_convergents, guesses))
+        for slope in slopes
         if slope <= multiplier and largest * (slope.numerator + slope.denominator) <= MAX_TOTAL
     )
 
@@ -86,15 +103,18 @@ def _residuals(slope: Fraction, values: Integers, costs: Integers) -> Integers:
 
 
 def _step(numbers: Integers) -> int:
+    """Return the greatest common divisor, which also divides any sum of these numbers."""
     return int(np.gcd.reduce(numbers)) or 1
 
 
 def loss_limit(
     relaxation: Relaxation, changes: Changes, slopes: list[Fraction], gain: int
 ) -> tuple[float, Changes]:
-    """Return the most loss of any solution that gains more, and the changes left to it.
+    """Return how much loss a solution can have and still beat `gain`, and the changes within that.
 
-    A negative limit proves that there is none. Fewer changes may have larger steps, so it repeats.
+    `gain` is the best value so far, less the relaxation's. A negative limit proves that no solution
+    is better. Dropping changes may make the steps larger and so the limit lower, so this repeats
+    until no change is dropped.
     """
     multiplier = Fraction(relaxation.rise, relaxation.run)
     while len(changes.loss):
@@ -105,7 +125,8 @@ def loss_limit(
             residual = slope.denominator * needed - slope.numerator * slack
             residual += -residual % _step(_residuals(slope, changes.value, changes.cost))
             most = min(most, (multiplier - slope) * slack - Fraction(residual, slope.denominator))
-        limit, before = float(most * relaxation.run) * MARGIN, len(changes.loss)
+        limit = float(most * relaxation.run) * MARGIN
+        before = len(changes.loss)
         changes = changes.within(limit)
         if len(changes.loss) == before:
             return limit, changes
@@ -115,7 +136,11 @@ def loss_limit(
 def residual_bound(
     instance: Instance, changes: Changes, slopes: list[Fraction], states: int
 ) -> int:
-    """Return a bound on the value, by the slope whose residuals take the fewest steps."""
+    """Return an upper bound on the value, from the most residual that fits in the knapsack.
+
+    It uses the slope whose residuals take the fewest steps. If there is no slope, or if `states`
+    states are too few to find that residual, it returns `MAX_TOTAL`, which proves nothing.
+    """
 
     def steps(slope: Fraction) -> int:
         residuals = _residuals(slope, changes.value, changes.cost)

@@ -26,16 +26,18 @@ _NEVER = np.iinfo(np.int64).max
 
 
 class Programme(NamedTuple):
+    """A programme's instance and tables. Kernels change the arrays in place."""
+
     values: Integers
     costs: Integers
     capacity: int
     value_step: int  # every total is a multiple of this
     relaxation: Relaxation
-    order: Indices
+    order: Indices  # the groups, in the order in which they are opened
     states: Integers  # two lists by rising cost, which take turns as source and target
     nodes: Indices  # node 0 is the root: no change
     shifts: Integers  # the open group's choices, as changes of cost and value
-    tally: Integers
+    tally: Integers  # the counters: groups opened, states, nodes, the best gain and its node
     limit: Reals  # of one element: the most loss that `bounds` allows a better solution
     partial: bool  # whether it lists states for `pairing`, which may change other groups too
 
@@ -46,6 +48,7 @@ class Programme(NamedTuple):
 
     @property
     def opened(self) -> int:
+        """How many groups have been opened."""
         return int(self.tally[_OPENED])
 
     @property
@@ -54,6 +57,7 @@ class Programme(NamedTuple):
         return self.states[self.opened % 2, : self.tally[_STATES]]
 
     def raise_gain(self, gain: int) -> None:
+        """Tell it of a better solution from elsewhere, so that it drops more states."""
         self.tally[_GAIN] = gain
 
     def best_choices(self) -> Choices:
@@ -75,6 +79,7 @@ def _headroom(programme: Programme, cost: int, value: int) -> float:
 
 @inline
 def _list_shifts(programme: Programme, group: int) -> int:
+    """Fill `shifts` with the group's choices that could still help; return how many."""
     shifts, base, count = programme.shifts, programme.relaxation.base[group], 0
     for choice in range(4):
         cost = amount(programme.costs, group, choice) - amount(programme.costs, group, base)
@@ -127,6 +132,7 @@ def _open_group(programme: Programme, shift_count: int, next_loss: float) -> Non
 
 @inline
 def _drop_unused_nodes(programme: Programme) -> None:
+    """Keep only the nodes on the path of a state or of the best, and renumber them."""
     tally, nodes = programme.tally, programme.nodes
     states = programme.states[tally[_OPENED] % 2]
     for node in range(tally[_NODES]):
@@ -150,6 +156,11 @@ def _drop_unused_nodes(programme: Programme) -> None:
 
 @kernel
 def advance(programme: Programme, work: int) -> int:
+    """Open groups until about `work` states have been merged.
+
+    Return SOLVED if nothing is left to try, FULL if the tables are too small to go on, and
+    otherwise PAUSED.
+    """
     tally, order, losses = programme.tally, programme.order, programme.relaxation.least_loss
     while tally[_STATES] and tally[_OPENED] < len(order):
         if work <= 0:
@@ -171,15 +182,18 @@ def advance(programme: Programme, work: int) -> int:
 
 
 def with_room(programme: Programme, size: int) -> Programme:
+    """Return the same programme with new tables, which have room for `size` states."""
     states = np.empty((2, size, 3), np.int64)
     nodes = np.empty((_NODES_PER_STATE * size, 3), np.int32)
-    tally, turn = programme.tally, programme.tally[_OPENED] % 2
+    tally = programme.tally
+    turn = programme.opened % 2
     states[turn, : tally[_STATES]] = programme.states[turn, : tally[_STATES]]
     nodes[: tally[_NODES]] = programme.nodes[: tally[_NODES]]
     return programme._replace(states=states, nodes=nodes)
 
 
 def start(instance: Instance) -> Programme:
+    """Return a programme with no group opened. It needs `with_room` before it can advance."""
     cost_step = int(np.gcd.reduce(instance.costs, axis=None)) or 1
     value_step = int(np.gcd.reduce(instance.values, axis=None)) or 1
     capacity = instance.capacity - instance.capacity % cost_step
@@ -201,7 +215,10 @@ def start(instance: Instance) -> Programme:
 
 
 def restarted(programme: Programme, size: int, groups: Indices | None = None) -> Programme:
-    """Return a programme at its start that knows the best so far; a partial one for `groups`."""
+    """Return a programme with no group opened and room for `size` states. It keeps the best gain.
+
+    If `groups` are given, it opens only those, and lists their states for `pairing`.
+    """
     fresh = programme._replace(
         states=np.zeros((2, 1, 3), np.int64),
         nodes=np.zeros((1, 3), np.int32),
@@ -213,6 +230,8 @@ def restarted(programme: Programme, size: int, groups: Indices | None = None) ->
 
 
 def apply_changes(programme: Programme, node: int, choices: Choices) -> None:
+    """Make in `choices` the changes on the path from a node to the root."""
     while node:
         group, choice = divmod(programme.nodes[node, _CHANGE], 4)
-        choices[group], node = choice, programme.nodes[node, _PARENT]
+        choices[group] = choice
+        node = programme.nodes[node, _PARENT]

@@ -17,7 +17,10 @@ from dkp.kernel.wide import cross
 
 
 class Relaxation(NamedTuple):
-    """The multiplier is rise / run. Losses are multiplied by `run`, so that their sign is exact."""
+    """The linear relaxation, solved and rounded down.
+
+    The multiplier is rise / run. Losses are multiplied by `run`, so that their sign is exact.
+    """
 
     rise: int
     run: int
@@ -89,6 +92,7 @@ def _relax(
     base: Choices,
     least_loss: Reals,
 ) -> tuple[int, int, int, int]:
+    """Fill `base` and `least_loss`; return the rise, run, value and slack. `edges` is scratch."""
     count = 0
     for group in range(len(base)):
         corner, up, along = _next_corner(values, costs, capacity, group, 0)
@@ -116,8 +120,10 @@ def _relax(
 
 
 def relax(instance: Instance, capacity: int) -> Relaxation:
+    """Solve the instance's linear relaxation under this capacity."""
     groups = instance.groups
-    base, least_loss = np.zeros(groups, np.uint8), np.full(groups, np.inf)
+    base = np.zeros(groups, np.uint8)
+    least_loss = np.full(groups, np.inf)
     edges = np.empty((3 * groups, 2), np.int64)
     rise, run, value, slack = _relax(
         instance.values, instance.costs, capacity, edges, base, least_loss
@@ -131,5 +137,6 @@ def nearest_first(relaxation: Relaxation) -> Indices:
     Ties are spread over the instance, because `base` fills tied groups from the front and a search
     needs both full and empty ones.
     """
-    spread = np.argsort(np.arange(len(relaxation.base), dtype=np.uint32) * np.uint32(0x9E3779B9))
+    hashes = np.arange(len(relaxation.base), dtype=np.uint32) * np.uint32(0x9E3779B9)
+    spread = np.argsort(hashes)
     return spread[np.argsort(relaxation.least_loss[spread], kind="stable")]

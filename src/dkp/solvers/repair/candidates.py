@@ -1,10 +1,15 @@
 """A population's bits, laid out for the repair, and the best solution so far.
 
 The two bits of a group are its choice: the low bit for item 1, the high bit for item 2, both for
-the bundle. `bits[batch, plane, group]` is a word that holds one of them for a batch of `LANES`
-candidates, one lane each. The repair works along the lanes, an item at a time. Algorithms work
-along the groups, a tile of 16 at a time, on a squad of 32 candidates, whose bits fit a vector's
-elements.
+the bundle. They are stored in 64-bit words, `bits[batch, plane, group]`:
+
+- A plane is the same bit of every group: 0 for the low bits, and 1 for the high bits.
+- A batch is the `LANES` candidates that share a word. Each has one bit of it, its lane.
+- A tile is 16 neighbouring groups.
+- A squad is 32 candidates, whose bits fit one element of a vector.
+
+The repair works on all lanes of a batch at once, an item at a time. Algorithms work on all groups
+of a tile at once, a squad at a time.
 """
 
 from typing import Any, NamedTuple
@@ -47,10 +52,10 @@ class Best(NamedTuple):
     value: Integers
     evaluations: Integers
     history: Integers
-    horizon: Integers  # the iterations that schedules reckon with
+    horizon: Integers  # the iterations that the run is expected to make, which schedules follow
     improvements: Integers  # rows of evaluation and value, since `drive` last collected them
-    improved: Integers  # how many
-    limit: int  # of the evaluations
+    improved: Integers  # how many of those rows are filled
+    limit: int  # the most evaluations
 
 
 def count_tiles(groups: int) -> int:
@@ -68,13 +73,15 @@ def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float32) -> NDAr
 def new_candidates(
     groups: int, count: int, dtype: DTypeLike, threads: int = 1, planes: int = 2
 ) -> Candidates:
-    batches, padded = -(-count // LANES), count_tiles(groups) * WIDTH
+    """Return `count` candidates with no bit set, whose values and costs are of `dtype`."""
+    batches = count_batches(count)
+    padded_groups = count_tiles(groups) * WIDTH
     return Candidates(
-        aligned_zeros((batches, planes, padded), np.uint64),
-        aligned_zeros((batches, 2, padded), np.uint64),
-        aligned_zeros((threads, batches, 2, LANES), dtype),
-        np.zeros(batches * LANES, dtype),
-        np.zeros(batches * LANES, dtype),
+        bits=aligned_zeros((batches, planes, padded_groups), np.uint64),
+        wanted=aligned_zeros((batches, 2, padded_groups), np.uint64),
+        subtotals=aligned_zeros((threads, batches, 2, LANES), dtype),
+        fitness=np.zeros(batches * LANES, dtype),
+        costs=np.zeros(batches * LANES, dtype),
     )
 
 
@@ -136,6 +143,7 @@ def with_bit(squad_bits: Vec, candidate: int, flags: Vec) -> Vec:
 
 @inline
 def _locate(bits: Words, squad: int, plane: int, group: int) -> tuple[int, int]:
+    """Return the index of the word with a squad's bits, and the lane of its first member."""
     batch, shift = squad * SQUAD // LANES, squad * SQUAD % LANES
     return (batch * bits.shape[1] + plane) * bits.shape[2] + group, shift
 
@@ -149,6 +157,7 @@ def load_squad(bits: Words, squad: int, plane: int, group: int) -> Vec:
 
 @inline
 def store_squad(bits: Words, squad: int, plane: int, group: int, squad_bits: Vec) -> None:
+    """Write a squad's bits in the `PART` groups from this one on."""
     at, shift = _locate(bits, squad, plane, group)
     store(
         bits, at, (load_part(bits, at) & (0xFFFFFFFF << SQUAD - shift)) | widen(squad_bits) << shift
@@ -163,6 +172,7 @@ def read_bits(bits: Words, candidate: int, plane: int, group: int) -> Vec:
 
 @inline
 def read_choices(bits: Words, candidate: int, choices: Choices) -> None:
+    """Write one candidate's choices into `choices`."""
     low, high = bits[candidate // LANES, 0], bits[candidate // LANES, 1]
     mine = lane(candidate)
     for group in range(len(choices)):
@@ -171,7 +181,10 @@ def read_choices(bits: Words, candidate: int, choices: Choices) -> None:
 
 @inline
 def keep_best(candidates: Candidates, count: int, best: Best) -> int:
-    """Count the evaluations; return the first of the best if it improves on `best`, or -1."""
+    """Count `count` repaired candidates as evaluations, and record in `best` those that improve it.
+
+    Return the candidate that is now the best, or -1 if none improved it.
+    """
     winner, value = -1, best.value[0]
     for candidate in range(count):
         if candidates.fitness[candidate] > value:

@@ -37,13 +37,13 @@ _STRETCH = 16  # steps between looks at whether any lane can still use them
 
 
 class Steps(NamedTuple):
-    """Steps in some order, with the changes of cost and value that they bring."""
+    """A list of steps. Each moves a group from the choice `source` to the choice `target`."""
 
     group: Indices
     source: Choices
     target: Choices
-    cost: Amounts
-    value: Amounts
+    cost: Amounts  # the change that it brings
+    value: Amounts  # likewise
 
 
 class Ladder(NamedTuple):
@@ -60,26 +60,33 @@ def _ordered(steps: Steps, order: Indices) -> Steps:
     return Steps._make(column[order] for column in steps)
 
 
-def prepare_ladder(instance: Instance, exchange: bool) -> Ladder:
-    items = prepare(Instance(instance.values, instance.costs, MAX_TOTAL))
-    values, costs = by_choice(instance.values), by_choice(instance.costs)
-    rising = np.lexsort((values, costs)).astype(np.uint8)
+def _steps_up(instance: Instance, dtype: np.dtype) -> Steps:
+    """Return each group's six steps from a cheaper choice to a dearer one."""
+    values = by_choice(instance.values)
+    costs = by_choice(instance.costs)
+    by_cost = np.lexsort((values, costs)).astype(np.uint8)
     # Among equals, steps down to the cheapest choice come last, so every lane can end there.
-    cheaper, dearer = (rising[:, places].T.ravel() for places in _PAIRS)
-    group, dtype = np.arange(len(cheaper), dtype=np.uint32) % instance.groups, items.sure.cost.dtype
+    cheaper, dearer = (by_cost[:, places].T.ravel() for places in _PAIRS)
+    group = np.arange(len(cheaper), dtype=np.uint32) % instance.groups
     cost = costs[group, dearer] - costs[group, cheaper]
     value = values[group, dearer] - values[group, cheaper]
-    up = Steps(group, cheaper, dearer, cost.astype(dtype), value.astype(dtype))
-    down = Steps(group, dearer, cheaper, -up.cost, -up.value)
+    return Steps(group, cheaper, dearer, cost.astype(dtype), value.astype(dtype))
+
+
+def prepare_ladder(instance: Instance, exchange: bool) -> Ladder:
+    """List an instance's steps in the order of each pass. Without `exchange`, pass 1 has none."""
+    items = prepare(Instance(instance.values, instance.costs, MAX_TOTAL))
+    up = _steps_up(instance, items.sure.cost.dtype)
+    down = Steps(up.group, up.target, up.source, -up.cost, -up.value)
     both = Steps._make(map(np.concatenate, zip(up, down, strict=True)))
-    by_efficiency = by_ratio(np.maximum(value, 0), cost)
+    by_efficiency = by_ratio(np.maximum(up.value, 0).astype(np.int64), up.cost.astype(np.int64))
     by_value = np.lexsort((both.cost, -both.value))
     return Ladder(
-        items,
-        _ordered(both, by_value if exchange else by_value[:0]),
-        _ordered(down, by_efficiency[::-1]),
-        _ordered(up, by_efficiency),
-        min(instance.capacity, items.capacity),
+        items=items,
+        exchanges=_ordered(both, by_value if exchange else by_value[:0]),
+        downgrades=_ordered(down, by_efficiency[::-1]),
+        upgrades=_ordered(up, by_efficiency),
+        capacity=min(instance.capacity, items.capacity),
     )
 
 
@@ -87,6 +94,7 @@ def prepare_ladder(instance: Instance, exchange: bool) -> Ladder:
 def _take(
     steps: Steps, step: int, moving: Vec, low: Words, high: Words, room: Vec, value: Vec
 ) -> tuple[Vec, Vec]:
+    """Take a step in the lanes that are `moving`, and return the new room and value."""
     toggle(low, high, steps.group[step], steps.source[step] ^ steps.target[step], pack(moving))
     room = where(moving, room - steps.cost[step], room)
     return room, where(moving, value + steps.value[step], value)
@@ -96,6 +104,7 @@ def _take(
 def _exchange(
     steps: Steps, low: Words, high: Words, waiting: np.uint64, room: Vec, value: Vec
 ) -> tuple[Vec, Vec]:
+    """Do pass 1: each `waiting` lane takes the first step after which it fits."""
     for step in range(len(steps.cost)):
         ready = choosers(low, high, steps.group[step], steps.source[step]) & waiting
         if ready:
@@ -109,6 +118,7 @@ def _exchange(
 def _downgrade(
     steps: Steps, low: Words, high: Words, used: np.uint64, room: Vec, value: Vec
 ) -> tuple[Vec, Vec]:
+    """Do pass 2: each `used` lane steps down until it fits."""
     for step in range(len(steps.cost)):
         if step % _STRETCH == 0 and not pack(room < 0) & used:
             break
@@ -119,6 +129,7 @@ def _downgrade(
 
 @inline
 def _upgrade(steps: Steps, low: Words, high: Words, room: Vec, value: Vec) -> tuple[Vec, Vec]:
+    """Do pass 3: each lane takes every step up that gains value and fits."""
     for start in range(0, len(steps.cost), _STRETCH):
         most_room = largest(room)
         for step in range(start, min(start + _STRETCH, len(steps.cost))):

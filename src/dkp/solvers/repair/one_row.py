@@ -13,8 +13,9 @@ INVALID = -1  # in place of a value: a number is out of range
 
 
 def rank_items(instance: Instance) -> Integers:
-    """Return a row for each item, by falling value/cost."""
-    values, costs = instance.values.ravel(), instance.costs.ravel()
+    """Return a row for each item, by falling value/cost, with the columns named above."""
+    values = instance.values.ravel()
+    costs = instance.costs.ravel()
     order = by_ratio(values, costs)
     cheapest = np.minimum.accumulate(costs[order][::-1])[::-1]
     return np.column_stack([order // 3, order % 3 + 1, costs[order], values[order], cheapest])
@@ -22,6 +23,7 @@ def rank_items(instance: Instance) -> Integers:
 
 @inline
 def _within(numbers: Indices, most: int) -> bool:
+    """Return whether all are whole numbers from 0 to `most`."""
     valid = True
     for at in range(len(numbers)):
         valid &= (numbers[at] >= 0) & (numbers[at] <= most) & (numbers[at] == int(numbers[at]))
@@ -84,7 +86,10 @@ def decode_bits(preferred: Words, bits: Indices, choices: Choices) -> bool:
 def weigh_row(
     values: Integers, costs: Integers, given: Indices, row: Choices
 ) -> tuple[int, int, bool]:
-    """Read n choices or 3n bits into `row`. Return their value, cost, and if it is one a group."""
+    """Read n choices or 3n bits into `row`.
+
+    Return their value, their cost, and whether no group has more than one item.
+    """
     as_bits, value, cost, single = len(given) != len(row), 0, 0, True
     if not _within(given, 1 if as_bits else 3):
         return INVALID, 0, False

@@ -17,15 +17,20 @@ from dkp.solvers.repair.two_bits import by_ratio
 
 
 def preferences(instance: Instance, keep: str, bits: int = 3) -> Words:
-    """Return words of ones where item 1 goes before 2, 1 before 3, and 2 before 3, by group."""
-    table = aligned_zeros((3, count_tiles(instance.groups) * WIDTH * (bits - 2)), np.uint64)
-    if bits == 3:
-        places = -instance.values
-        if keep == "ratio":
-            places.flat[by_ratio(instance.values.ravel(), instance.costs.ravel())] = np.arange(
-                places.size
-            )
-        table[:, : instance.groups][(places[:, (0, 0, 1)] <= places[:, (1, 2, 2)]).T] = 2**64 - 1
+    """Return which item each group keeps when two are set. With two `bits`, the table is empty.
+
+    Its three rows say whether item 1 goes before 2, 1 before 3, and 2 before 3. Yes is a word of
+    ones, and no is 0.
+    """
+    if bits == 2:
+        return aligned_zeros((3, 0), np.uint64)
+    places = -instance.values  # the lowest goes first
+    if keep == "ratio":
+        order = by_ratio(instance.values.ravel(), instance.costs.ravel())
+        places.flat[order] = np.arange(places.size)
+    goes_before = places[:, (0, 0, 1)] <= places[:, (1, 2, 2)]
+    table = aligned_zeros((3, count_tiles(instance.groups) * WIDTH), np.uint64)
+    table[:, : instance.groups][goes_before.T] = 2**64 - 1
     return table
 
 

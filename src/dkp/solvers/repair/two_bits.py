@@ -4,9 +4,9 @@ Items are ranked by value/cost, highest first, ties by index. The first pass kee
 item that still fits and empties its group if not; the second adds each item whose group is empty
 and that fits. See `candidates` for the layout of the bits.
 
-A head of the ranking is sure to fit whatever was chosen. `tally` adds it up without comparing,
-in group order, so that threads can share it; `finish` does the rest, and skips 16 items at a
-time when no lane has room for any of them.
+The first items of the ranking, the sure items, fit whatever was chosen. `tally` adds them up
+without comparing, in group order, so that threads can share the work. `finish` does the rest, and
+skips 16 items at a time when no lane has room for any of them.
 """
 
 from typing import NamedTuple
@@ -44,7 +44,7 @@ from dkp.solvers.repair.candidates import (
 
 
 class Items(NamedTuple):
-    """Items in some order."""
+    """A list of items, as one array for each of their properties."""
 
     group: Indices
     choice: Choices
@@ -70,11 +70,16 @@ def by_ratio(values: NDArray[np.int64], costs: NDArray[np.int64]) -> NDArray[np.
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.argsort(-np.where(values > 0, values / costs, 0.0), kind="stable")
     # Floats could no longer tell two ratios apart.
-    exact = [
-        -((value << 128) // cost if cost else bool(value) << 200)
-        for value, cost in zip(values.tolist(), costs.tolist(), strict=True)
-    ]
-    return np.array(sorted(range(len(exact)), key=exact.__getitem__), dtype=np.intp)
+    ratios = list(map(_exact_ratio, values.tolist(), costs.tolist()))
+    order = sorted(range(len(ratios)), key=lambda item: -ratios[item])
+    return np.array(order, dtype=np.intp)
+
+
+def _exact_ratio(value: int, cost: int) -> int:
+    """Return value/cost with 128 binary places, which tell any two ratios of int64s apart."""
+    if cost:
+        return (value << 128) // cost
+    return 1 << 200 if value else 0
 
 
 def lane_type(instance: Instance) -> np.dtype:
@@ -83,29 +88,42 @@ def lane_type(instance: Instance) -> np.dtype:
     return np.dtype(np.int32 if most < 2**31 - 1 else np.int64)
 
 
+def _items(instance: Instance, indices: NDArray[np.intp], dtype: np.dtype) -> Items:
+    """Return the items of these indices, where item i of group g has the index 3 g + i."""
+    return Items(
+        group=(indices // 3).astype(np.uint32),
+        choice=(indices % 3 + 1).astype(np.uint8),
+        cost=instance.costs.ravel()[indices].astype(dtype),
+        value=instance.values.ravel()[indices].astype(dtype),
+    )
+
+
 def prepare(instance: Instance) -> Knapsack:
-    values, costs = instance.values.ravel(), instance.costs.ravel()
-    order = by_ratio(values, costs)
+    """Rank an instance's items, and make the tables that the repair needs."""
     dtype = lane_type(instance)
-
-    def items(indices: NDArray[np.intp]) -> Items:
-        group, choice = (indices // 3).astype(np.uint32), (indices % 3 + 1).astype(np.uint8)
-        return Items(group, choice, costs[indices].astype(dtype), values[indices].astype(dtype))
-
-    ranked = items(order)
-    capacity = min(instance.capacity, int(instance.costs.max(axis=1).sum()))
-    sure_count = _count_sure(ranked, capacity, np.zeros(instance.groups, np.int64))
-    sure = items(np.sort(order[:sure_count]))
-    sure_from = np.searchsorted(sure.group, np.arange(count_tiles(instance.groups) + 1) * WIDTH)
+    order = by_ratio(instance.values.ravel(), instance.costs.ravel())
+    ranked = _items(instance, order, dtype)
     cheapest_from = np.minimum.accumulate(ranked.cost[::-1])[::-1].copy()
-    padded_costs = np.concatenate([ranked.cost, np.full(WIDTH, np.iinfo(dtype).max, dtype)])
-    is_sure = np.zeros((3, count_tiles(instance.groups) * WIDTH), np.int8)
+    never_fit = np.full(WIDTH, np.iinfo(dtype).max, dtype)
+    padded_costs = np.concatenate([ranked.cost, never_fit])
+    dearest_packing = int(instance.costs.max(axis=1).sum())
+    capacity = min(instance.capacity, dearest_packing)
+
+    sure_count = _count_sure(ranked, capacity, np.zeros(instance.groups, np.int64))
+    sure = _items(instance, np.sort(order[:sure_count]), dtype)
+    tiles = count_tiles(instance.groups)
+    sure_from = np.searchsorted(sure.group, np.arange(tiles + 1) * WIDTH)
+    is_sure = np.zeros((3, tiles * WIDTH), np.int8)
     is_sure[sure.choice - 1, sure.group] = 1
     return Knapsack(ranked, cheapest_from, padded_costs, sure, sure_from, is_sure, capacity)
 
 
 @kernel
 def _count_sure(ranked: Items, room: int, dearest: Integers) -> int:
+    """Return how many of the first items fit, even if each group takes the dearest among them.
+
+    `dearest` is scratch: a zero for each group.
+    """
     for rank in range(len(ranked.group)):
         group = ranked.group[rank]
         extra = max(ranked.cost[rank] - dearest[group], 0)
@@ -177,6 +195,7 @@ def open_accounts(capacity: int, candidates: Candidates, count: int, batch: int)
 def close_accounts(
     capacity: int, candidates: Candidates, batch: int, room: Vec, value: Vec
 ) -> None:
+    """Store each lane's value and cost as those of its candidate."""
     store(candidates.fitness, batch * LANES, value)
     store(candidates.costs, batch * LANES, capacity - room)
 
@@ -185,7 +204,7 @@ def close_accounts(
 def _take(
     ranked: Items, rank: int | np.uint64, bits: Words, lanes: np.uint64, room: Vec, value: Vec
 ) -> tuple[Vec, Vec, np.uint64]:
-    """Add an item in those of the lanes that have room, and return them too."""
+    """Add an item in those `lanes` that have room. Return the room, value and those lanes."""
     cost = ranked.cost[rank]
     taken = unpack_lanes(lanes) & (room >= cost)
     toggle(bits[0], bits[1], ranked.group[rank], ranked.choice[rank], pack(taken))
@@ -272,6 +291,7 @@ def evaluate(knapsack: Knapsack, candidates: Candidates, count: int, best: Best)
 
 @kernel
 def _repair_rows(knapsack: Knapsack, candidates: Candidates, rows: Choices) -> None:
+    """Write rows of choices into empty candidates, repair them, and read them back."""
     for row in range(len(rows)):
         low, high = candidates.bits[row // LANES, 0], candidates.bits[row // LANES, 1]
         for group in range(rows.shape[1]):
@@ -282,7 +302,7 @@ def _repair_rows(knapsack: Knapsack, candidates: Candidates, rows: Choices) -> N
 
 
 def repair_choices(knapsack: Knapsack, rows: NDArray[np.uint8]) -> Candidates:
-    """Repair rows of checked choices in place."""
+    """Repair rows of checked choices in place. The result has their values and costs."""
     candidates = new_candidates(rows.shape[1], len(rows), knapsack.ranked.cost.dtype)
     _repair_rows(knapsack, candidates, rows)
     return candidates

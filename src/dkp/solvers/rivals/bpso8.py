@@ -27,6 +27,8 @@ from dkp.solvers.rivals.particles import Swarm, bearings, new_swarm, remember
 
 
 class Forces(NamedTuple):
+    """The options that move a particle, in a form that a kernel can take."""
+
     first_inertia: float
     last_inertia: float
     pull: float
@@ -55,6 +57,7 @@ def flips(velocity: Vec, word: Vec) -> Vec:
 def _fly(
     swarm: Swarm, forces: Forces, group: int, plane: int, squad: int, inertia: float, stream: Stream
 ) -> None:
+    """Update a squad's velocities in `PART` groups of one plane, and flip its bits by them."""
     tile, part = divmod(group, WIDTH)
     velocities, flipped = swarm.velocities[tile, plane], no_bits()
     x, off_own, off_best = bearings(swarm, squad, plane, group)
@@ -83,6 +86,7 @@ def _fly(
 
 @kernel
 def _advance(swarm: Swarm, forces: Forces, first: int, last: int) -> int:
+    """Do the iterations from `first` to `last`, for `drive`."""
     population, fall = len(swarm.own_fitness), forces.first_inertia - forces.last_inertia
     for done in range(first, last):
         inertia = forces.first_inertia - fall * done / swarm.best.horizon[0]
@@ -98,5 +102,5 @@ def _advance(swarm: Swarm, forces: Forces, first: int, last: int) -> int:
 
 def search(instance: Instance, options: Options, run: Run) -> Solution:
     swarm = new_swarm(instance, options, run, planes=2)
-    forces = Forces(*(getattr(options, name) for name in Forces._fields))
+    forces = Forces(options.first_inertia, options.last_inertia, options.pull, options.max_speed)
     return drive(partial(_advance, swarm, forces), swarm.best, options.population, run)

@@ -35,6 +35,8 @@ from dkp.solvers.repair.two_bits import Knapsack, evaluate, prepare
 
 
 class Population(NamedTuple):
+    """All that the kernels of one run work on."""
+
     knapsack: Knapsack
     candidates: Candidates
     best: Best
@@ -68,6 +70,7 @@ def cross_over(head: Vec, tail: Vec, tile: int, cut: int) -> Vec:
 
 @inline
 def mutate(genes: Vec, chance: float, stream: Stream, counter: int) -> Vec:
+    """Flip each of a group's three bits with this chance."""
     word = words(stream, 2 * counter)
     genes = where(happens(word, chance), genes ^ 1, genes)
     genes = where(happens(swap_halves(word), chance), genes ^ 2, genes)
@@ -76,6 +79,7 @@ def mutate(genes: Vec, chance: float, stream: Stream, counter: int) -> Vec:
 
 @inline
 def breed(population: Population, mutation: float, stream: Stream) -> None:
+    """Fill `children`, two from each pair of parents, by one-point crossover and mutation."""
     tiles, length = population.genomes.shape[1] // WIDTH, 3 * len(population.best.choices)
     mutating = branch(stream, len(population.children))
     for child in range(len(population.children)):
@@ -91,6 +95,7 @@ def breed(population: Population, mutation: float, stream: Stream) -> None:
 
 @inline
 def _express(children: Indices, bits: Words) -> None:
+    """Copy the children's genes into the three planes of `bits`, for the repair."""
     for group in range(0, children.shape[1], PART):
         for squad in range(count_squads(len(children))):
             one = two = three = no_bits()
@@ -130,6 +135,7 @@ def replace_generation(population: Population) -> None:
 
 @kernel
 def _advance(population: Population, first: int, last: int) -> int:
+    """Do the generations from `first` to `last`, for `drive`."""
     for done in range(first, last):
         # Mutating half the bits of empty genomes makes the first generation.
         breed(population, population.mutation if done else 0.5, branch(population.stream, done))
@@ -142,19 +148,22 @@ def _advance(population: Population, first: int, last: int) -> int:
 
 
 def new_population(instance: Instance, options: Options, run: Run) -> Population:
+    """Return a population of empty genomes."""
     best = new_best(options, instance.groups, run)
-    knapsack, shape = prepare(instance), (options.population, count_tiles(instance.groups) * WIDTH)
+    knapsack = prepare(instance)
+    dtype = knapsack.ranked.cost.dtype
+    shape = (options.population, count_tiles(instance.groups) * WIDTH)
     return Population(
-        knapsack,
-        new_candidates(instance.groups, options.population, knapsack.ranked.cost.dtype, planes=3),
-        best,
-        aligned_zeros(shape, np.uint32),
-        aligned_zeros(shape, np.uint32),
-        np.zeros(options.population),
-        preferences(instance, options.keep),
-        options.crossover,
-        options.mutation,
-        np.uint64(run.key),
+        knapsack=knapsack,
+        candidates=new_candidates(instance.groups, options.population, dtype, planes=3),
+        best=best,
+        genomes=aligned_zeros(shape, np.uint32),
+        children=aligned_zeros(shape, np.uint32),
+        wheel=np.zeros(options.population),
+        preferred=preferences(instance, options.keep),
+        crossover=options.crossover,
+        mutation=options.mutation,
+        stream=np.uint64(run.key),
     )
 
 

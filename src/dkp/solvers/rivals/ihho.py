@@ -43,12 +43,15 @@ _FORCED, _DIVE, _IF_FITTER = range(3)  # when a trial replaces its hawk; a dive 
 
 
 class Hunt(NamedTuple):
-    """The pool's last row is the rabbit, the best position so far."""
+    """All that the kernels of one run work on.
+
+    The pool's members are the hawks. Its last row is the rabbit, the best position so far.
+    """
 
     pool: Pool
     centre: Coordinates  # the hawks' mean position
     owner: Integers  # by trial: its hawk
-    kind: Integers  # by trial
+    kind: Integers  # by trial: _FORCED, _DIVE or _IF_FITTER
     opposition: float
     sigma_pairs: int
     sigma_rate: float
@@ -110,6 +113,7 @@ def dive(
 
 @inline
 def _draw_flights(pool: Pool, done: int) -> None:
+    """Draw this iteration's row of Levy steps, which the diving hawks share."""
     stream = flight_stream(pool, done)
     for at in range(0, pool.rows.shape[1], WIDTH):
         counter = at // WIDTH * 3
@@ -127,6 +131,7 @@ def oppose(source: Coordinates, trial: Coordinates, reflected: bool, stream: Str
 
 @inline
 def sigma_pair(hunt: Hunt, plus: Coordinates, minus: Coordinates, stream: Stream) -> None:
+    """Make two points that differ from the rabbit by the same noise, with opposite signs."""
     rabbit = hunt.pool.rows[-1]
     for at in range(0, len(plus), WIDTH):
         store(plus, at, load(rabbit, at))
@@ -137,6 +142,7 @@ def sigma_pair(hunt: Hunt, plus: Coordinates, minus: Coordinates, stream: Stream
 
 @inline
 def _find_centre(hunt: Hunt) -> None:
+    """Set `hunt.centre` to the hawks' mean position."""
     pool, centre, count = hunt.pool, hunt.centre, len(hunt.pool.members)
     for hawk in range(count):
         row = pool.rows[pool.members[hawk]]
@@ -147,6 +153,7 @@ def _find_centre(hunt: Hunt) -> None:
 
 @inline
 def _next_trial(hunt: Hunt, count: int, hawk: int, kind: int) -> tuple[Coordinates, int]:
+    """Give a hawk the trial after the `count` in use. Return its row and the new count."""
     hunt.owner[count], hunt.kind[count] = hawk, kind
     return hunt.pool.rows[hunt.pool.trials[count]], count + 1
 
@@ -197,6 +204,7 @@ def settle(hunt: Hunt, count: int, extra: int, done: int) -> int:
 
 @kernel
 def _advance(hunt: Hunt, first: int, last: int) -> int:
+    """Do the iterations from `first` to `last`, for `drive`, or until the budget is spent."""
     pool, best, hawks = hunt.pool, hunt.pool.best, len(hunt.pool.members)
     for done in range(first, last):
         if best.evaluations[0] == best.limit:
@@ -220,17 +228,18 @@ def _advance(hunt: Hunt, first: int, last: int) -> int:
 
 
 def new_hunt(instance: Instance, options: Options, run: Run) -> Hunt:
+    """Return a hunt whose hawks are yet to be placed, by the first iteration."""
     trials = 3 * options.population  # two for each hawk, then its second dive
     pool = new_pool(instance, options, run, trials, spare=1)
     return Hunt(
-        pool,
-        aligned_zeros(pool.rows.shape[1:]),
-        np.zeros(trials, np.int64),
-        np.zeros(trials, np.int64),
-        options.opposition,
-        options.sigma_pairs,
-        options.sigma_rate,
-        options.spread,
+        pool=pool,
+        centre=aligned_zeros(pool.rows.shape[1:]),
+        owner=np.zeros(trials, np.int64),
+        kind=np.zeros(trials, np.int64),
+        opposition=options.opposition,
+        sigma_pairs=options.sigma_pairs,
+        sigma_rate=options.sigma_rate,
+        spread=options.spread,
     )
 
 

@@ -53,7 +53,8 @@ from dkp.solvers.rivals.real_coded import (
 )
 
 PARTITION = 5 / 12  # also the chance of copying the best, and the adjusting rate
-WEIGHT, CROSSOVER = 0.5, 0.9  # of the differential mutation
+WEIGHT = 0.5  # F of the differential mutation
+CROSSOVER = 0.9  # the chance that a trial takes a coordinate from the mutant
 
 
 class Land(NamedTuple):
@@ -66,6 +67,7 @@ class Land(NamedTuple):
 
 @inline
 def note_signs(row: Coordinates, signs: Words) -> None:
+    """Write into `signs` a bit for each coordinate of a row: 1 if it is above 0."""
     for word in range(len(signs)):
         signs[word] = 0
     for at in range(0, len(row), WIDTH):
@@ -74,6 +76,7 @@ def note_signs(row: Coordinates, signs: Words) -> None:
 
 @inline
 def measure_from(land: Land, origin: int) -> None:
+    """Fill `land.distances` with each butterfly's distance from row `origin` of the signs."""
     for butterfly in range(len(land.distances)):
         distance = 0
         for word in range(land.signs.shape[1]):
@@ -83,6 +86,7 @@ def measure_from(land: Land, origin: int) -> None:
 
 @inline
 def take_nearest(distances: Integers) -> int:
+    """Return the nearest butterfly, and move it far away so that it is not taken again."""
     nearest = 0
     for butterfly in range(len(distances)):
         if distances[butterfly] < distances[nearest]:
@@ -147,6 +151,7 @@ def adjust(pool: Pool, trial: Coordinates, done: int, stream: Stream) -> None:
 
 @inline
 def draw_flights(pool: Pool, done: int) -> None:
+    """Draw this iteration's row of Cauchy steps, which the butterflies share."""
     stream = flight_stream(pool, done)
     for at in range(0, pool.rows.shape[1], WIDTH):
         store_flights(pool, at, cauchy(words(stream, at // WIDTH)))
@@ -165,6 +170,10 @@ def crowd(pool: Pool, land: Land, trial: int) -> None:
 
 @kernel
 def _advance(pool: Pool, land: Land, chance: float, spread: float, first: int, last: int) -> int:
+    """Do the iterations from `first` to `last`, for `drive`.
+
+    `chance` and `spread` are those of the Gaussian perturbation.
+    """
     count, fitter = len(pool.members), len(land.distances)
     for done in range(first, last):
         if done == 0:
@@ -191,11 +200,13 @@ def _advance(pool: Pool, land: Land, chance: float, spread: float, first: int, l
 
 
 def new_land(pool: Pool, neighbours: int) -> Land:
-    fitter = -(-5 * len(pool.members) // 12)
+    """Return empty tables for the fitter 5/12 of the butterflies, rounded up."""
+    fitter = (5 * len(pool.members) + 11) // 12
+    words_in_row = (pool.rows.shape[1] + 63) // 64
     return Land(
-        np.zeros((fitter + 1, -(-pool.rows.shape[1] // 64)), np.uint64),
-        np.zeros(fitter, np.int64),
-        np.zeros(min(neighbours, fitter - 1), np.int64),
+        signs=np.zeros((fitter + 1, words_in_row), np.uint64),
+        distances=np.zeros(fitter, np.int64),
+        neighbours=np.zeros(min(neighbours, fitter - 1), np.int64),
     )
 
 

@@ -60,6 +60,10 @@ def fly_straight(own: Vec, best: Vec, word: Vec, scale: float) -> Vec:
 
 @kernel
 def _advance(pool: Pool, memory_rate: float, best_rate: float, first: int, last: int) -> int:
+    """Do the iterations from `first` to `last`, for `drive`.
+
+    The fitter half of the moths improvise, and the others fly straight towards the best.
+    """
     count = len(pool.members)
     for done in range(first, last):
         if done == 0:

@@ -30,6 +30,8 @@ from dkp.solvers.repair.two_bits import Knapsack, prepare
 
 
 class Swarm(NamedTuple):
+    """All that the kernels of one run work on."""
+
     knapsack: Knapsack
     candidates: Candidates
     best: Best
@@ -41,22 +43,20 @@ class Swarm(NamedTuple):
 
 
 def new_swarm(instance: Instance, options: SwarmOptions, run: Run, planes: int) -> Swarm:
-    """Return particles at rest, with random bits."""
-    best, knapsack, count = (
-        new_best(options, instance.groups, run),
-        prepare(instance),
-        options.population,
-    )
+    """Return particles at rest, with `planes` random bits a group."""
+    best = new_best(options, instance.groups, run)
+    knapsack = prepare(instance)
+    count = options.population
     candidates = new_candidates(instance.groups, count, knapsack.ranked.cost.dtype, planes=planes)
     swarm = Swarm(
-        knapsack,
-        candidates,
-        best,
-        aligned_zeros((count_tiles(instance.groups), planes, count, WIDTH)),
-        aligned_zeros(candidates.bits.shape, np.uint64),
-        np.full(count, -1, np.int64),
-        aligned_zeros((1, *candidates.bits.shape[1:]), np.uint64),
-        np.uint64(run.key),
+        knapsack=knapsack,
+        candidates=candidates,
+        best=best,
+        velocities=aligned_zeros((count_tiles(instance.groups), planes, count, WIDTH)),
+        own_bits=aligned_zeros(candidates.bits.shape, np.uint64),
+        own_fitness=np.full(count, -1, np.int64),
+        best_bits=aligned_zeros((1, *candidates.bits.shape[1:]), np.uint64),
+        stream=np.uint64(run.key),
     )
     _scatter(candidates.bits, count, swarm.stream)
     return swarm
@@ -64,6 +64,7 @@ def new_swarm(instance: Instance, options: SwarmOptions, run: Run, planes: int) 
 
 @kernel
 def _scatter(bits: Words, population: int, key: Stream) -> None:
+    """Set each bit of each particle with an even chance."""
     planes, tiles, stream = bits.shape[1], bits.shape[2] // WIDTH, branch(key, 0)
     for squad in range(count_squads(population)):
         for plane in range(planes):
@@ -78,7 +79,7 @@ def _scatter(bits: Words, population: int, key: Stream) -> None:
 
 @inline
 def bearings(swarm: Swarm, squad: int, plane: int, group: int) -> tuple[Vec, Vec, Vec]:
-    """Return positions, and where they differ from their own best and from the swarm's."""
+    """Return a squad's bits, where they differ from each one's best, and from the swarm's."""
     x = load_squad(swarm.candidates.bits, squad, plane, group)
     own = load_squad(swarm.own_bits, squad, plane, group)
     return x, x ^ own, x ^ load_squad(swarm.best_bits, 0, plane, group)

@@ -66,6 +66,7 @@ def _odds_at(velocity: Vec) -> Vec:
 def _fly(
     swarm: Swarm, odds: Coordinates, pull: float, group: int, plane: int, squad: int, stream: Stream
 ) -> None:
+    """Update a squad's velocities in `PART` groups of one plane, and draw its new bits."""
     tile, part = divmod(group, WIDTH)
     velocities, odds, count = swarm.velocities[tile, plane], odds[tile, plane], odds.shape[2]
     x, off_own, off_best = bearings(swarm, squad, plane, group)
@@ -96,7 +97,10 @@ def _fly(
 def _advance(
     swarm: Swarm, odds: Coordinates, preferred: Words, pull: float, first: int, last: int
 ) -> int:
-    """`odds` has, for each velocity, those against a bit of 1."""
+    """Do the iterations from `first` to `last`, for `drive`.
+
+    `odds` holds, for each velocity, the odds against a bit of 1, since few velocities change.
+    """
     population, candidates = len(swarm.own_fitness), swarm.candidates
     for done in range(first, last):
         stream = branch(swarm.stream, done)

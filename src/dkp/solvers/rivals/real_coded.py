@@ -62,6 +62,11 @@ _SAMPLE, _MOVE, _FLY = range(3)
 
 
 class Pool(NamedTuple):
+    """All that the kernels of one run work on.
+
+    A member belongs to the population. A trial is a new position, which may replace a member.
+    """
+
     knapsack: Knapsack
     candidates: Candidates
     best: Best
@@ -69,42 +74,44 @@ class Pool(NamedTuple):
     rows: Coordinates
     fitness: Integers  # by row
     lineup: Indices  # row numbers: the members, then the trials
-    members: Indices  # its first part
-    trials: Indices  # the rest
+    members: Indices  # a view of the first part of `lineup`
+    trials: Indices  # a view of the rest
     column: Coordinates  # scratch: one vector of each member
     scratch: Indices  # a word for each coordinate of a row, or of a column
     donors: Indices  # scratch: a place in `lineup` for each coordinate of a row
     flights: Coordinates  # an iteration's row of random steps, twice: see `flight`
-    samples: bool
-    writes_back: bool
-    writes_bound: bool
+    samples: bool  # whether bits are drawn by the sigmoid, and not read from the signs
+    writes_back: bool  # whether coordinates follow their repaired bits
+    writes_bound: bool  # whether they follow all the way to the bound
     stream: Stream
 
 
 def new_pool(instance: Instance, options: RealCoded, run: Run, trials: int, spare: int = 0) -> Pool:
-    """Return a pool whose last `spare` rows are neither members nor trials."""
+    """Return a pool of zeros: a row for each member, then `trials` rows, then `spare` ones."""
     best = new_best(options, instance.groups, run)
-    knapsack, count = prepare(instance), options.population
+    knapsack = prepare(instance)
+    dtype = knapsack.ranked.cost.dtype
+    count = options.population
     length = options.bits * count_tiles(instance.groups) * WIDTH
     lineup = np.arange(count + trials, dtype=np.uint32)
     return Pool(
-        knapsack,
-        new_candidates(instance.groups, trials, knapsack.ranked.cost.dtype, planes=options.bits),
-        best,
-        preferences(instance, options.keep, options.bits),
-        aligned_zeros((count + trials + spare, length)),
-        np.full(count + trials + spare, -1, np.int64),
-        lineup,
-        lineup[:count],
-        lineup[count:],
-        aligned_zeros((count, WIDTH)),
-        aligned_zeros((max(length + WIDTH, count * WIDTH),), np.uint32),
-        aligned_zeros((length,), np.uint32),
-        aligned_zeros((2 * length,)),
-        options.encoding == "sigmoid",
-        options.write_back != "none",
-        options.write_back == "bound",
-        np.uint64(run.key),
+        knapsack=knapsack,
+        candidates=new_candidates(instance.groups, trials, dtype, planes=options.bits),
+        best=best,
+        preferred=preferences(instance, options.keep, options.bits),
+        rows=aligned_zeros((count + trials + spare, length)),
+        fitness=np.full(count + trials + spare, -1, np.int64),
+        lineup=lineup,
+        members=lineup[:count],
+        trials=lineup[count:],
+        column=aligned_zeros((count, WIDTH)),
+        scratch=aligned_zeros((max(length + WIDTH, count * WIDTH),), np.uint32),
+        donors=aligned_zeros((length,), np.uint32),
+        flights=aligned_zeros((2 * length,)),
+        samples=options.encoding == "sigmoid",
+        writes_back=options.write_back != "none",
+        writes_bound=options.write_back == "bound",
+        stream=np.uint64(run.key),
     )
 
 
@@ -128,6 +135,7 @@ def flight_stream(pool: Pool, done: int) -> Stream:
 
 @inline
 def store_flights(pool: Pool, at: int, steps: Vec) -> None:
+    """Store steps twice, a row apart, so that a whole row can be read from any place."""
     store(pool.flights, at, steps)
     store(pool.flights, at + pool.rows.shape[1], steps)
 
@@ -143,7 +151,10 @@ def flight(pool: Pool, stream: Stream) -> int:
 
 @kernel
 def pick_coordinates(pool: Pool, chance: float, stream: Stream) -> int:
-    """List in `scratch` each coordinate with a chance, by drawing the gaps; return how many."""
+    """Pick each coordinate of a row with this chance. List them in `scratch`, and return how many.
+
+    It draws the gaps between them, which is quicker than a draw for each coordinate.
+    """
     if chance < 1e-12:
         return 0
     scale, length = LN2 / log(1.0 - chance) if chance < 1 else 0.0, pool.rows.shape[1]
@@ -170,6 +181,7 @@ def perturb(pool: Pool, row: Coordinates, chance: float, spread: float, stream: 
 
 @kernel
 def copy_row(pool: Pool, source: int, target: int) -> None:
+    """Copy a row's coordinates and fitness."""
     for at in range(0, pool.rows.shape[1], WIDTH):
         store(pool.rows[target], at, load(pool.rows[source], at))
     pool.fitness[target] = pool.fitness[source]
@@ -177,6 +189,7 @@ def copy_row(pool: Pool, source: int, target: int) -> None:
 
 @inline
 def _read_bit(pool: Pool, trial: int, at: int, count: int, stream: Stream, samples: bool) -> Vec:
+    """Return the bits that a trial's `PART` coordinates from `at` on stand for."""
     x = load_part(pool.rows[pool.trials[np.uint64(trial)]], at)
     if not samples:
         return x > 0
@@ -186,6 +199,7 @@ def _read_bit(pool: Pool, trial: int, at: int, count: int, stream: Stream, sampl
 
 @inline
 def _encode(pool: Pool, count: int, stream: Stream, samples: bool) -> None:
+    """Turn the coordinates of the first `count` trials into the candidates' bits."""
     bits, length, ones = pool.candidates.bits, pool.rows.shape[1], pool.scratch
     for squad in range(count_squads(count)):
         trials = members(squad, count)

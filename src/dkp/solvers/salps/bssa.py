@@ -33,17 +33,20 @@ _REAL, _REPAIRED, _FIXED = range(3)
 
 
 class Swarm(NamedTuple):
+    """All that the kernels of one run work on."""
+
     chain: Chain
     knapsack: Knapsack
     candidates: Candidates
     best: Best
     sampled: Words  # the candidates' bits as two planes, like the chain's, however many there are
-    preferred: Words
-    reading: int  # an index into POSITIONS
+    preferred: Words  # see `three_bits.preferences`
+    reading: int  # the option `positions`, as an index into POSITIONS
 
 
 @inline
 def _adopt_bits(positions: Coordinates, bits: Words) -> None:
+    """Set every coordinate to its repaired bit, 0 or 1."""
     population, one = positions.shape[1], fill_part(np.float32(1))
     for tile in range(len(positions)):
         for at in range(0, 2 * WIDTH, PART):
@@ -55,7 +58,7 @@ def _adopt_bits(positions: Coordinates, bits: Words) -> None:
 
 @kernel
 def _propose(swarm: Swarm, done: int, thread: int, tiles: tuple[int, int]) -> None:
-    """The part of an iteration that threads can share."""
+    """Move the salps and draw their bits in a span of tiles. Threads can share this."""
     moving = done > 0 and swarm.reading != _FIXED
     move_and_sample(swarm.chain, swarm.sampled, done, moving, tiles)
     if swarm.candidates.bits.shape[1] == 2:
@@ -64,6 +67,7 @@ def _propose(swarm: Swarm, done: int, thread: int, tiles: tuple[int, int]) -> No
 
 @kernel
 def _judge(swarm: Swarm, done: int) -> None:
+    """End an iteration: repair the salps' bits, and move the food if one is the new best."""
     population, candidates = swarm.chain.positions.shape[1], swarm.candidates
     if candidates.bits.shape[1] == 3:
         keep_one_item(swarm.preferred, candidates.bits)
@@ -80,29 +84,49 @@ def _judge(swarm: Swarm, done: int) -> None:
 
 @kernel
 def _advance(swarm: Swarm, first: int, last: int) -> int:
+    """Do the iterations from `first` to `last` on one thread, for `drive`."""
     for done in range(first, last):
         _propose(swarm, done, 0, (0, len(swarm.chain.food)))
         _judge(swarm, done)
     return last
 
 
-def search(instance: Instance, options: Options, run: Run) -> Solution:
-    best, knapsack = new_best(options, instance.groups, run), prepare(instance)
-    tiles, population = count_tiles(instance.groups), options.population
-    tiles += tiles * options.bits % 2  # so that three planes split evenly into two
-    threads = min(run.threads, tiles)
+def new_swarm(instance: Instance, options: Options, run: Run) -> Swarm:
+    """Return salps at random positions, with subtotals for as many threads as can be used."""
+    best = new_best(options, instance.groups, run)
+    knapsack = prepare(instance)
+    tiles = count_tiles(instance.groups)
+    if options.bits == 3:
+        tiles += tiles % 2  # so that three planes split evenly into two
     candidates = new_candidates(
-        tiles * WIDTH, population, knapsack.ranked.cost.dtype, threads, options.bits
+        tiles * WIDTH,
+        options.population,
+        knapsack.ranked.cost.dtype,
+        threads=min(run.threads, tiles),
+        planes=options.bits,
     )
     sampled = candidates.bits.reshape(len(candidates.bits), 2, -1)
-    shape = options.bounds, options.slope, options.leaders, best.horizon
-    chain = new_chain(sampled.shape[2], population, *shape, run.key)
+    chain = new_chain(
+        groups=sampled.shape[2],
+        population=options.population,
+        bounds=options.bounds,
+        slope=options.slope,
+        leaders=options.leaders,
+        horizon=best.horizon,
+        key=run.key,
+    )
     preferred = preferences(instance, options.keep, options.bits)
     reading = POSITIONS.index(options.positions)
-    swarm = Swarm(chain, knapsack, candidates, best, sampled, preferred, reading)
+    return Swarm(chain, knapsack, candidates, best, sampled, preferred, reading)
+
+
+def search(instance: Instance, options: Options, run: Run) -> Solution:
+    """Run the swarm to its limits, and return the best solution that it found."""
+    swarm = new_swarm(instance, options, run)
+    threads = len(swarm.candidates.subtotals)
     if threads == 1:
-        return drive(partial(_advance, swarm), best, population, run)
-    with shared_tiles(len(chain.food), threads, partial(_propose, swarm)) as propose:
+        return drive(partial(_advance, swarm), swarm.best, options.population, run)
+    with shared_tiles(len(swarm.chain.food), threads, partial(_propose, swarm)) as propose:
 
         def advance(first: int, last: int) -> int:
             for done in range(first, last):
@@ -110,4 +134,4 @@ def search(instance: Instance, options: Options, run: Run) -> Solution:
                 _judge(swarm, done)
             return last
 
-        return drive(advance, best, population, run)
+        return drive(advance, swarm.best, options.population, run)

@@ -1,7 +1,7 @@
-"""A salp swarm that mends the paper's repair and food, and searches near the break. Ours.
+"""BSSA-hull, our own salp swarm: a better repair and food, and a search of only the core groups.
 
-The salps move and are sampled as in the paper, but over the codes of `focus`. Their bits go
-through `repair.hull`, and the food stands for the best repaired solution.
+The salps move and are sampled as in the paper, but their bits are the codes of `focus`. The bits
+go through `repair.hull`, and the food stands for the best repaired solution.
 """
 
 from dataclasses import replace
@@ -27,10 +27,12 @@ from dkp.solvers.repair.candidates import (
 from dkp.solvers.repair.hull import Ladder, prepare_ladder, repair_by_hull
 from dkp.solvers.repair.two_bits import Knapsack, prepare, repair_candidates
 from dkp.solvers.salps.chain import Chain, move_and_sample, move_food_to, new_chain
-from dkp.solvers.salps.focus import decode, everywhere, near_the_break
+from dkp.solvers.salps.focus import Focus, decode, everywhere, near_the_break
 
 
 class Swarm(NamedTuple):
+    """All that the kernels of one run work on. `Focus` explains codes, resting and holding."""
+
     chain: Chain
     ladder: Ladder
     knapsack: Knapsack
@@ -46,6 +48,7 @@ class Swarm(NamedTuple):
 
 @inline
 def _move_food_to_best(swarm: Swarm) -> None:
+    """Put the food at the coordinates that stand for the best solution's codes."""
     for group, choice in enumerate(swarm.best.choices):
         code = 0
         while swarm.codes[group, code] != choice:
@@ -57,6 +60,7 @@ def _move_food_to_best(swarm: Swarm) -> None:
 
 @kernel
 def _advance(swarm: Swarm, first: int, last: int) -> int:
+    """Do the iterations from `first` to `last`, for `drive`."""
     chain, candidates, population = swarm.chain, swarm.candidates, swarm.chain.positions.shape[1]
     for done in range(first, last):
         moving = swarm.moving and done > 0
@@ -79,38 +83,60 @@ def _advance(swarm: Swarm, first: int, last: int) -> int:
     return last
 
 
+def _new_chain(focus: Focus, options: Options, best: Best, run: Run) -> Chain:
+    """Return salps at the resting coordinates, or at random ones if there is no core."""
+    chain = new_chain(
+        groups=focus.core.groups,
+        population=options.population,
+        bounds=options.bounds,
+        slope=1.0,
+        leaders=options.leaders or (options.population + 1) // 2,
+        horizon=best.horizon,
+        key=run.key,
+    )
+    if options.core is not None:
+        tile, place = divmod(np.arange(focus.core.groups), WIDTH)
+        chain.positions[tile, :, :, place] = focus.resting.clip(*options.bounds)[:, None, :]
+    return chain
+
+
+def _with_settled_groups(instance: Instance, focus: Focus, found: Solution) -> Solution:
+    """Turn a solution of the core into one of the whole instance."""
+    choices = focus.settled.copy()
+    choices[focus.groups] = found.choices
+    settled_value, _ = totals(instance, focus.settled)
+    added_to_row = np.array([0, settled_value])
+    return replace(
+        found,
+        choices=choices,
+        history=np.asarray(found.history) + settled_value,
+        improvements=np.asarray(found.improvements) + added_to_row,
+        timeline=None if found.timeline is None else found.timeline + added_to_row,
+    )
+
+
 def search(instance: Instance, options: Options, run: Run) -> Solution:
-    best, population = new_best(options, instance.groups, run), options.population
+    """Run the swarm on the core, and return its best solution with the other groups added."""
+    best = new_best(options, instance.groups, run)
     if options.core is None:
         focus = everywhere(instance, options.bounds)
     else:
         focus = near_the_break(instance, options.core)
-    core, leaders = focus.core, options.leaders or (population + 1) // 2
-    chain = new_chain(core.groups, population, options.bounds, 1.0, leaders, best.horizon, run.key)
-    if options.core is not None:
-        tile, place = divmod(np.arange(core.groups), WIDTH)
-        chain.positions[tile, :, :, place] = focus.resting.clip(*options.bounds)[:, None, :]
+    core = focus.core
+    best = best._replace(choices=best.choices[: core.groups])
     knapsack = prepare(core)
     swarm = Swarm(
-        chain,
-        prepare_ladder(core, exchange=options.repair == "exchange"),
-        knapsack,
-        new_candidates(core.groups, population, knapsack.ranked.cost.dtype),
-        best._replace(choices=best.choices[: core.groups]),
-        focus.codes,
-        focus.resting,
-        focus.holding,
+        chain=_new_chain(focus, options, best, run),
+        ladder=prepare_ladder(core, exchange=options.repair == "exchange"),
+        knapsack=knapsack,
+        candidates=new_candidates(core.groups, options.population, knapsack.ranked.cost.dtype),
+        best=best,
+        codes=focus.codes,
+        resting=focus.resting,
+        holding=focus.holding,
         by_hull=options.repair != "paper",
         food_is_repaired=options.food == "repaired",
         moving=options.positions == "real",
     )
-    found = drive(partial(_advance, swarm), best, population, run)
-    choices, settled = focus.settled.copy(), totals(instance, focus.settled)[0]
-    choices[focus.groups] = swarm.best.choices
-    return replace(
-        found,
-        choices=choices,
-        history=np.asarray(found.history) + settled,
-        improvements=np.asarray(found.improvements) + np.array([0, settled]),
-        timeline=None if found.timeline is None else found.timeline + np.array([0, settled]),
-    )
+    found = drive(partial(_advance, swarm), best, options.population, run)
+    return _with_settled_groups(instance, focus, found)

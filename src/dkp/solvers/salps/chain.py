@@ -43,7 +43,7 @@ class Chain(NamedTuple):
     upper: float
     slope: float
     leaders: int
-    horizon: Integers  # that of `Best`
+    horizon: Integers  # the same array as `Best.horizon`
     stream: Stream
 
 
@@ -58,7 +58,8 @@ def new_chain(
 ) -> Chain:
     """Return salps drawn uniformly within the bounds."""
     tiles = count_tiles(groups)
-    positions, food = aligned_zeros((tiles, population, 2, WIDTH)), aligned_zeros((tiles, 2, WIDTH))
+    positions = aligned_zeros((tiles, population, 2, WIDTH))
+    food = aligned_zeros((tiles, 2, WIDTH))
     chain = Chain(positions, food, *bounds, slope, leaders, horizon, np.uint64(key))
     _scatter(chain)
     return chain
@@ -66,6 +67,7 @@ def new_chain(
 
 @kernel
 def _scatter(chain: Chain) -> None:
+    """Draw every coordinate uniformly within the bounds."""
     stream = branch(chain.stream, _START)
     for vector in range(chain.positions.size // WIDTH):
         x = unit(words(stream, vector)) * (chain.upper - chain.lower) + chain.lower
@@ -94,6 +96,7 @@ def follow(own: Vec, ahead: Vec) -> Vec:
 
 @inline
 def _move(chain: Chain, tile: int, reach: float, stream: Stream) -> None:
+    """Move one tile of every salp: the leaders around the food, and the others after them."""
     salps, food = chain.positions[tile], chain.food[tile]
     low, high = load(food, 0), load(food, WIDTH)  # then the salp ahead, not yet clamped
     for salp in range(len(salps)):
@@ -110,6 +113,10 @@ def _move(chain: Chain, tile: int, reach: float, stream: Stream) -> None:
 
 @inline
 def _sample(chain: Chain, tile: int, bits: Words, stream: Stream, saturates: bool) -> None:
+    """Draw one tile of every salp's bits, each 1 with the chance Sig(x) of its coordinate.
+
+    `saturates` says that the bounds allow coordinates too large for `sigmoid_bit`.
+    """
     salps, limit = chain.positions[tile], SATURATION / chain.slope
     for part in range(0, WIDTH, PART):
         counter = counters(stream, tile * len(salps), part)
@@ -150,6 +157,7 @@ def move_and_sample(
 
 @inline
 def move_food_to(chain: Chain, salp: int) -> None:
+    """Copy a salp's position to the food."""
     for tile in range(len(chain.food)):
         for plane in range(2):
             store(chain.food[tile, plane], 0, load(chain.positions[tile, salp, plane], 0))
