@@ -1,4 +1,8 @@
+import copy
 import hashlib
+import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -95,3 +99,23 @@ def test_a_recipe_draws_the_same_when_it_is_compiled(family, monkeypatch):
     plain = dkp.generate(family, 500, 2**31 - 1)
     monkeypatch.setattr(recipe, "_PLAIN_GROUPS", 0)
     assert dkp.generate(family, 500, 2**31 - 1) == plain
+
+
+def test_an_instance_is_pickled_without_the_solvers():
+    code = """
+import pickle, sys
+from dkp.instances.benchmark import benchmark
+assert pickle.loads(pickle.dumps(benchmark("UDKP1"))) == benchmark("UDKP1")
+print([name for name in sys.modules if name.startswith(("dkp.solvers", "numba"))])
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
+def test_a_copy_has_the_same_numbers_and_name():
+    instance = dkp.generate("weak", 7, name="mine")
+    for other in (
+        copy.copy(instance),
+        copy.deepcopy(instance),
+        pickle.loads(pickle.dumps(instance)),
+    ):
+        assert (other, other.name) == (instance, "mine")

@@ -1,7 +1,6 @@
 """The problem instance."""
 
 import hashlib
-import importlib
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -209,11 +208,6 @@ class Instance:
         v1, v2, v3 = self.values.T
         c1, c2, c3 = self.costs.T
         return np.flatnonzero((v3 != v1 + v2) | (c3 <= np.maximum(c1, c2)) | (c3 >= c1 + c2))
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        # A new process may hand it to Numba before it has used any name of dkp.
-        importlib.import_module("dkp.public")
-        vars(self).update(state)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):

@@ -3,6 +3,7 @@
 On the way in, the instance becomes a named tuple with its tables and the run's meter.
 """
 
+import copyreg
 from functools import cache
 from typing import Any
 
@@ -64,7 +65,17 @@ def _instance_type() -> InstanceType:
     return InstanceType(members, code=source_digest(__name__)[:12])
 
 
+def _unpickled_instance() -> Instance:
+    """Return an empty instance for pickle to fill.
+
+    To find this function, a new process imports this module. So it can hand the instance to Numba
+    even if it has used no name of dkp.
+    """
+    return Instance.__new__(Instance)
+
+
 typeof_impl.register(Instance)(lambda *_: _instance_type())
+copyreg.pickle(Instance, lambda instance: (_unpickled_instance, (), vars(instance)))
 
 
 @unbox(InstanceType)  # type: ignore[untyped-decorator]
