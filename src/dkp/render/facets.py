@@ -16,12 +16,14 @@ Entry = tuple[str, Mapping[str, Any]]  # of a legend: a label, and its line's pr
 
 
 class Facet(NamedTuple):
+    """One copy of the grid: the keys of the algorithms that it shows, and its panels."""
+
     keys: list[str]
     panels: list[Axes]
 
 
 def split(keys: Sequence[str], reference: str | None) -> list[list[str]]:
-    """Split algorithms evenly into groups, each with the reference first."""
+    """Split algorithms evenly into groups that fit a panel, each with the reference first."""
     shared = [reference] if reference and reference in keys else []
     others = [key for key in keys if key not in shared]
     parts = max(1, math.ceil(len(others) / (_MOST_LINES - len(shared))))
@@ -29,45 +31,65 @@ def split(keys: Sequence[str], reference: str | None) -> list[list[str]]:
 
 
 class Grid:
-    """Titled panels of at least a given width, in rows."""
+    """Titled panels in rows. Lengths are in inches.
+
+    Args:
+        titles: One for each panel.
+        least: The least width of a panel. It grows with a font of more than 8 points.
+        margin: The width kept free at the left, for labels that a row's panels share.
+    """
 
     def __init__(self, titles: Sequence[str], least: float, margin: float = 0) -> None:
         room = style.width() - margin
-        most = max(1, int(room / (least * max(1, style.em() * 9))))
-        self.rows = math.ceil(len(titles) / most)
+        font_scale = max(1, style.em() * 9)
+        most_columns = max(1, int(room / (least * font_scale)))
+        self.rows = math.ceil(len(titles) / most_columns)
         self.columns = math.ceil(len(titles) / self.rows)
         self.panel_width = room / self.columns
-        inner = self.panel_width - (2 if margin else 7) * style.em()
-        self.titles = [style.wrap(title, inner, bold=True) for title in titles]
+        beside_title = (2 if margin else 7) * style.em()
+        title_width = self.panel_width - beside_title
+        self.titles = [style.wrap(title, title_width, bold=True) for title in titles]
 
     def height(self, of_panel: float) -> float:
-        return (
-            self.rows * (of_panel + max(map(style.text_height, self.titles)) + 3 * style.em())
-            + 2 * style.em()
-        )
+        """Return the height of the whole grid, with its titles and labels."""
+        title_height = max(map(style.text_height, self.titles))
+        row_height = of_panel + title_height + 3 * style.em()
+        return self.rows * row_height + 2 * style.em()
 
     def draw(self, figure: FigureBase, xlabel: str, ylabel: str) -> list[Axes]:
-        cells, panels = figure.add_gridspec(self.rows, self.columns), []
+        """Add the empty panels and return them. Only the lowest and the leftmost are labelled."""
+        cells = figure.add_gridspec(self.rows, self.columns)
+        panels = []
         for place, title in enumerate(self.titles):
-            panels.append(figure.add_subplot(cells[divmod(place, self.columns)], title=title))
-            if place + self.columns >= len(self.titles):
-                panels[-1].set_xlabel(style.wrap(xlabel, self.panel_width - 2 * style.em()))
-            if place % self.columns == 0:
-                panels[-1].set_ylabel(ylabel)
+            row, column = divmod(place, self.columns)
+            panel = figure.add_subplot(cells[row, column], title=title)
+            is_lowest = place + self.columns >= len(self.titles)
+            if is_lowest:
+                panel.set_xlabel(style.wrap(xlabel, self.panel_width - 2 * style.em()))
+            if column == 0:
+                panel.set_ylabel(ylabel)
+            panels.append(panel)
         return panels
 
 
 class Legend:
+    """A legend in as many columns as fit the figure. Its `height` is known before it is drawn."""
+
     def __init__(self, entries: Sequence[Entry]) -> None:
-        handle, room = 5.2 * style.em(), style.width() - 0.15
-        self.labels = [style.wrap(label, room - handle) for label, _ in entries]
+        handle_width = 5.2 * style.em()
+        room = style.width() - 0.15
+        self.labels = [style.wrap(label, room - handle_width) for label, _ in entries]
         self.handles = [Line2D([], [], **line) for _, line in entries]
-        for self.columns in range(len(entries), 0, -1):
-            stacks = np.array_split(np.array(self.labels, object), self.columns)
-            if sum(max(map(style.text_width, stack)) + handle for stack in stacks) <= room:
+        for count in range(len(entries), 0, -1):
+            columns = np.array_split(np.array(self.labels, object), count)
+            widths = [max(map(style.text_width, column)) + handle_width for column in columns]
+            if sum(widths) <= room:
                 break
-        lines = (sum(style.text_height(label) + style.em() / 2 for label in s) for s in stacks)
-        self.height = max(lines) + 1.5 * style.em()
+        self.columns = len(columns)
+        heights = [
+            sum(style.text_height(label) + style.em() / 2 for label in column) for column in columns
+        ]
+        self.height = max(heights) + 1.5 * style.em()
 
     def draw(self, figure: FigureBase) -> None:
         spacing: dict[str, Any] = {"handlelength": 2.8, "columnspacing": 1.4, "borderaxespad": 0}
@@ -81,11 +103,22 @@ def facets(
     axis_labels: tuple[str, str],
     extra: Sequence[Entry] = (),
 ) -> tuple[Figure, list[Facet]]:
-    """Return a figure with the grid and a legend for each group of algorithms."""
+    """Return a figure with an empty grid and a legend for each group, and the facets to draw in.
+
+    Args:
+        groups: The algorithms' keys, as from `split`.
+        entries: Each algorithm's entry in a legend, by key.
+        grid: The panels that each group gets.
+        axis_labels: For x and y.
+        extra: Entries that end every legend.
+    """
     legends = [Legend([*(entries[key] for key in keys), *extra]) for keys in groups]
-    panel = max(min(0.62 * grid.panel_width, 2.2), 12.5 * style.em())
-    heights = [height for legend in legends for height in (grid.height(panel), legend.height)]
-    (figure, parts), found = style.stacked(*heights), []
+    panel_height = max(min(0.62 * grid.panel_width, 2.2), 12.5 * style.em())
+    heights = []
+    for legend in legends:
+        heights += [grid.height(panel_height), legend.height]
+    figure, parts = style.stacked(*heights)
+    found = []
     for keys, legend, above, below in zip(groups, legends, parts[::2], parts[1::2], strict=True):
         found.append(Facet(keys, grid.draw(above, *axis_labels)))
         legend.draw(below)

@@ -13,7 +13,7 @@ _DEFAULT = "DejaVu Sans"
 
 @cache
 def _look_again() -> None:
-    """Matplotlib remembers the fonts that it first found, and misses those installed since."""
+    """Add the fonts that were installed after Matplotlib made its list of them."""
     known = {font.fname for font in fontManager.ttflist}
     for path in sorted(set(font_manager.findSystemFonts()) - known):
         with contextlib.suppress(Exception):  # such as a font of bitmaps
@@ -21,6 +21,7 @@ def _look_again() -> None:
 
 
 def _lacking(family: str, characters: set[str]) -> set[str]:
+    """Return those of the characters that a font does not have."""
     try:
         path = font_manager.findfont(FontProperties(family=[family]), fallback_to_default=False)
         font = font_manager.get_font(path)
@@ -32,12 +33,34 @@ def _lacking(family: str, characters: set[str]) -> set[str]:
 def _installed() -> list[str]:
     """Return the families, plain sans-serif ones first."""
     names = {font.name for font in fontManager.ttflist if "Last Resort" not in font.name}
-    return sorted(names, key=lambda n: ("Sans" not in n, "Mono" in n, not n.endswith(" SC"), n))
+
+    def preference(name: str) -> tuple[bool, bool, bool, str]:
+        is_simplified_chinese = name.endswith(" SC")
+        return "Sans" not in name, "Mono" in name, not is_simplified_chinese, name
+
+    return sorted(names, key=preference)
+
+
+def _fallbacks(missing: set[str]) -> tuple[list[str], set[str]]:
+    """Return installed fonts that have some of these characters, and those that none has."""
+    _look_again()
+    found = []
+    for family in _installed():
+        still_missing = _lacking(family, missing)
+        if still_missing != missing:
+            found.append(family)
+            missing = still_missing
+        if not missing:
+            break
+    return found, missing
 
 
 def families(wanted: str | None, texts: Iterable[str]) -> list[str]:
-    """Return the wanted font, then fallbacks for whatever it lacks. Warn once of the rest."""
-    found, missing = [_DEFAULT], {c for text in texts for c in text if c.isprintable() and c != " "}
+    """Return the fonts in which to draw these texts: the wanted one, the default, and fallbacks.
+
+    It warns if the wanted font is not installed, or if no font has some character.
+    """
+    found = [_DEFAULT]
     if wanted and wanted not in _installed():
         _look_again()
     if wanted in _installed():
@@ -46,13 +69,13 @@ def families(wanted: str | None, texts: Iterable[str]) -> list[str]:
         warnings.warn(
             f"style.font {wanted!r} is not installed, so {_DEFAULT} is used", stacklevel=2
         )
+
+    missing = set(filter(str.isprintable, "".join(texts))) - {" "}
     for family in found:
         missing = _lacking(family, missing)
     if missing:
-        _look_again()
-    for family in _installed() if missing else ():
-        if missing and (rest := _lacking(family, missing)) != missing:
-            found, missing = [*found, family], rest
+        fallbacks, missing = _fallbacks(missing)
+        found += fallbacks
     if missing:
         warnings.warn(
             f"no installed font has {' '.join(sorted(missing)[:8])}, so figures show boxes; "

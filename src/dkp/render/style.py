@@ -28,11 +28,14 @@ _MARKERS = "os^vD<>PXh*dp"
 
 
 class Look(NamedTuple):
+    """How one algorithm is drawn."""
+
     color: str
     linestyle: Any
     marker: str
 
     def line(self) -> dict[str, Any]:
+        """Return the keywords for a line without markers."""
         return {"color": self.color, "linestyle": self.linestyle}
 
 
@@ -41,7 +44,12 @@ REFERENCE = Look("#000000", "-", "o")
 
 
 def look(number: int) -> Look:
-    return Look._make(kinds[number % len(kinds)] for kinds in (_COLOURS, _DASHES, _MARKERS))
+    """Return the look of a study's algorithm of this number, from 0."""
+    return Look(
+        color=_COLOURS[number % len(_COLOURS)],
+        linestyle=_DASHES[number % len(_DASHES)],
+        marker=_MARKERS[number % len(_MARKERS)],
+    )
 
 
 def looks(plan: Plan, selection: Selection) -> dict[str, Look]:
@@ -70,7 +78,10 @@ def text_width(text: str, bold: bool = False) -> float:
 
 
 def text_height(text: str) -> float:
-    return (text.count("\n") + 1) * (1.3 if text.isascii() else 1.55) * em()
+    """Return the inches of all its lines. Scripts such as Chinese get taller ones."""
+    lines = text.count("\n") + 1
+    spacing = 1.3 if text.isascii() else 1.55
+    return lines * spacing * em()
 
 
 def wrap(text: str, inches: float, bold: bool = False) -> str:
@@ -97,6 +108,7 @@ def message(text: str) -> Figure:
 
 
 def settings(style: Mapping[str, Any], texts: Iterable[str]) -> Any:
+    """Return Matplotlib's settings for the config's style, with fonts that have these texts."""
     return {
         "figure.figsize": (style["width"], 3),
         "figure.dpi": style["dpi"],
@@ -127,8 +139,9 @@ def render(
     files = {}
     with mpl.rc_context(settings(style, texts)):
         drawn = draw()
-        if layout := drawn.get_layout_engine():
-            layout.execute(drawn)
+        layout = drawn.get_layout_engine()
+        if layout:
+            layout.execute(drawn)  # once, for both formats
             drawn.set_layout_engine(None)  # with "none", each format would still be drawn twice
         for kind, metadata in (("png", {}), ("pdf", {"CreationDate": None})):
             content = io.BytesIO()

@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -17,24 +18,36 @@ SMALLEST_P = 1e-12  # the studentized range is not computed more finely than thi
 
 
 class Cell(NamedTuple):
-    """A number or text, with its format for people. CSV gets the number itself."""
+    """A number or text, and how people see it. CSV gets the content itself.
+
+    Attributes:
+        content: A number or text. None and NaN leave the cell blank.
+        spec: A format such as ".2f", or "nemenyi" for a p-value that may be below `SMALLEST_P`.
+        bold: Whether it stands out.
+        shown: Text that people see in place of the content.
+        note: For an algorithm's name: what CSV says in words where people see a sign.
+    """
 
     content: Any
     spec: str = ""
     bold: bool = False
-    shown: str | None = None  # for people, in place of the content
-    note: str | None = None  # for an algorithm's name: what CSV says where people see a sign
+    shown: str | None = None
+    note: str | None = None
 
     @property
     def blank(self) -> bool:
-        return self.content is None or self.content is pd.NA or self.content != self.content
+        if self.content is None or self.content is pd.NA:
+            return True
+        return bool(self.content != self.content)  # only NaN differs from itself
 
     def __str__(self) -> str:
         if self.shown is not None:
             return self.shown
-        if self.spec == "nemenyi" and not self.blank:
+        if self.blank:
+            return ""
+        if self.spec == "nemenyi":
             return f"< {SMALLEST_P:g}" if self.content < SMALLEST_P else f"{self.content:.3g}"
-        return "" if self.blank else format(self.content, self.spec)
+        return format(self.content, self.spec)
 
 
 def as_cell(entry: Any) -> Cell:
@@ -47,6 +60,7 @@ def printable(text: str) -> str:
 
 
 def _plain(entry: Any) -> str:
+    """Return an entry as CSV has it: numbers to 12 digits, and text that is no formula."""
     cell = as_cell(entry)
     if isinstance(cell.content, str):  # a sign by itself is no formula
         return cell.content if cell.content in ("+", "-", "=") else as_text(cell.content)
@@ -56,10 +70,13 @@ def _plain(entry: Any) -> str:
 
 
 def _note(row: Sequence[Any], columns: Sequence[Any]) -> str:
-    names = {c.content: c.note for c in map(as_cell, (*row, *columns)) if c.note is not None}
-    if len(names) == 1:
-        return "".join(names.values())
-    return ". ".join(f"{name}: {note}" for name, note in names.items() if note)
+    """Return the notes of the algorithms in a row and the header. Several get their names."""
+    cells = map(as_cell, (*row, *columns))
+    notes = {cell.content: cell.note for cell in cells if cell.note is not None}
+    if len(notes) == 1:
+        (only_note,) = notes.values()
+        return only_note
+    return ". ".join(f"{name}: {note}" for name, note in notes.items() if note)
 
 
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
@@ -72,23 +89,29 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
 def frame_text(frame: pd.DataFrame) -> str:
     """Return a data frame as CSV, with no text that a spreadsheet would run."""
     texts = frame.select_dtypes(["object", "str"])
-    safe = {
-        str(name): texts[name].map({x: _plain(x) for x in texts[name].unique()}) for name in texts
-    }
+    safe = {}
+    for name, column in texts.items():
+        safe_by_text = {text: _plain(text) for text in column.unique()}
+        safe[str(name)] = column.map(safe_by_text)
     return frame.assign(**safe).to_csv(index=False, lineterminator="\n")
 
 
 def _markdown(text: str) -> str:
+    """Return Markdown that shows this text as it is, on one line."""
     return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", " ".join(text.split()))
 
 
 @dataclass
 class Table:
-    """Rows of cells or plain entries. With no rows, the notes say why.
+    """A table, which can be written in each format.
 
-    CSV has no notes, so the `facts` that they state follow each of its rows as further columns,
-    and then a column Note with the notes of the algorithms that the row compares. The columns in
-    `last_in_csv` go after those, so that the older ones keep their places.
+    Attributes:
+        columns: The headings.
+        rows: Of cells, or of plain numbers and text.
+        notes: Sentences below the table. If there are no rows, they say why.
+        facts: What the notes state, by heading. CSV has no notes, so these follow each of its rows
+            as further columns. After them comes a column Note, if an algorithm's cell has a note.
+        last_in_csv: Headings that CSV puts at the very end, so older columns keep their places.
     """
 
     columns: Sequence[str | Cell] = ()
@@ -102,52 +125,62 @@ class Table:
         return [str(column) for column in self.columns]
 
     def _shown(self, escape: Callable[[str], str], bold: str) -> list[list[str]]:
-        return [
-            [(bold if cell.bold else "%s") % escape(str(cell)) for cell in map(as_cell, row)]
-            for row in self.rows
-        ]
+        """Return the rows as people see them. `bold` is a template such as "<b>%s</b>"."""
+
+        def show(cell: Cell) -> str:
+            text = escape(str(cell))
+            return bold % text if cell.bold else text
+
+        return [[show(as_cell(entry)) for entry in row] for row in self.rows]
 
     def textual(self) -> list[bool]:
         """Return which columns are text, and so flush left."""
         columns = zip(*self.rows, strict=True)
-        return [any(isinstance(as_cell(entry).content, str) for entry in c) for c in columns]
+        return [
+            any(isinstance(as_cell(entry).content, str) for entry in column) for column in columns
+        ]
 
     def plain_rows(self) -> list[list[Any]]:
-        """Return the header and the rows for programs."""
+        """Return the header and the rows as programs read them: unformatted, and with the facts."""
         if not self.rows:
             return [["note"], *([note] for note in self.notes)]
-        lines = [[*self.columns, *self.facts], *([*r, *self.facts.values()] for r in self.rows)]
-        if any(as_cell(entry).note is not None for line in lines for entry in line):
-            lines = [
-                [*lines[0], "Note"],
-                *([*line, _note(line, self.columns)] for line in lines[1:]),
-            ]
-        order = sorted(range(len(lines[0])), key=lambda place: lines[0][place] in self.last_in_csv)
-        return [[as_cell(line[place]).content for place in order] for line in lines]
+        header = [*self.columns, *self.facts]
+        body = [[*row, *self.facts.values()] for row in self.rows]
+        has_notes = any(as_cell(entry).note is not None for entry in chain(header, *body))
+        if has_notes:
+            header.append("Note")
+            for row in body:
+                row.append(_note(row, self.columns))
+        order = sorted(range(len(header)), key=lambda place: header[place] in self.last_in_csv)
+        return [[as_cell(row[place]).content for place in order] for row in (header, *body)]
 
     def csv(self) -> str:
         return csv_text(self.plain_rows())
 
     def markdown(self, title: str, caption: str) -> str:
-        rule = [":--" if textual else "--:" for textual in self.textual()]
-        rows = [list(map(_markdown, self.headings)), rule, *self._shown(_markdown, "**%s**")]
-        body = ["\n".join(f"| {' | '.join(row)} |" for row in rows)] if self.rows else []
-        heading = f"**{_markdown(title)}.** {_markdown(caption)}"
-        return "\n\n".join([heading, *body, *map(_markdown, self.notes)]) + "\n"
+        """Return the title and caption, the table, and the notes."""
+        paragraphs = [f"**{_markdown(title)}.** {_markdown(caption)}"]
+        if self.rows:
+            header = [_markdown(heading) for heading in self.headings]
+            rule = [":--" if textual else "--:" for textual in self.textual()]
+            rows = [header, rule, *self._shown(_markdown, "**%s**")]
+            paragraphs.append("\n".join(f"| {' | '.join(row)} |" for row in rows))
+        paragraphs += map(_markdown, self.notes)
+        return "\n\n".join(paragraphs) + "\n"
 
     def latex(self, name: str, title: str, caption: str) -> str:
         """Return floats with the label tab:`name`."""
-        heading, notes = (
-            f"{re.sub(r'^Table [0-9]+[.] ', '', title)}. {caption}",
-            " ".join(self.notes),
-        )
-        shown = ([latex.Text(str(c), c.bold) for c in map(as_cell, row)] for row in self.rows)
-        rows = [[latex.Text(column) for column in self.headings], *shown]
+        label = f"tab:{name}"
+        unnumbered = re.sub(r"^Table [0-9]+[.] ", "", title)  # LaTeX numbers it
+        heading = f"{unnumbered}. {caption}"
+        notes = " ".join(self.notes)
         if not self.rows:
-            return latex.floats(
-                f"tab:{name}", heading, "", [[latex.Text("Note")], [latex.Text(notes)]], [True]
-            )
-        return latex.floats(f"tab:{name}", heading, notes, rows, self.textual())
+            only_notes = [[latex.Text("Note")], [latex.Text(notes)]]
+            return latex.floats(label, heading, "", only_notes, textual=[True])
+        rows = [[latex.Text(column) for column in self.headings]]
+        for row in self.rows:
+            rows.append([latex.Text(str(cell), cell.bold) for cell in map(as_cell, row)])
+        return latex.floats(label, heading, notes, rows, self.textual())
 
     def html(self) -> str:
         """Return a fragment for the report."""
@@ -158,7 +191,8 @@ class Table:
 
         def line(tag: str, cells: Iterable[str]) -> str:
             pairs = zip(classes, cells, strict=True)
-            return "<tr>" + "".join(f"<{tag}{c}>{text}</{tag}>" for c, text in pairs) + "</tr>\n"
+            elements = "".join(f"<{tag}{kind}>{text}</{tag}>" for kind, text in pairs)
+            return f"<tr>{elements}</tr>\n"
 
         head = line("th", map(html.escape, self.headings))
         body = "".join(line("td", row) for row in self._shown(html.escape, "<b>%s</b>"))

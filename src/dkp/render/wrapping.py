@@ -4,7 +4,10 @@ from collections.abc import Callable
 
 
 def wrap(text: str, room: float, width: Callable[[str], float]) -> str:
-    """Break at spaces, and inside a word that is too long by itself."""
+    """Return the text with line breaks, so that no line's `width` is more than `room`.
+
+    It breaks at spaces, and inside a word that is too long by itself.
+    """
     lines = [""]
     for word in text.split():
         joined = f"{lines[-1]} {word}".lstrip()
