@@ -119,7 +119,9 @@ def test_too_few_instances_are_said(instances, sign):
     assert rows_of(table)[1]["p"] == 2 / 2**instances
     note = f"with {instances}, no signed-rank test of 2 pairs can be significant; it takes 7."
     assert (note in " ".join(table.notes)) == (sign == "?")
-    assert ("3 pairs can be significant; it takes 7." in texts_of(diagram(*made))) == (sign == "?")
+    drawn = texts_of(diagram(*made))
+    assert ("3 pairs can be significant; it takes 7." in drawn) == (sign == "?")
+    assert ("tell every pair apart" in drawn) == (sign == "-")
 
 
 @pytest.mark.parametrize(

@@ -54,16 +54,17 @@ def without_a_bar(keys: Sequence[str], apart: Set[Pair], bars: list[list[str]]) 
 
 def _footer(tests: OverInstances, unjoined: list[Pair], labels: Mapping[str, str]) -> str:
     """Return the text under the diagram: what a bar means, and what the bars cannot show."""
-    sentences = [
-        f"A bar joins algorithms that signed-rank tests do not tell apart at {tests.alpha:g}, with "
-        f"Holm's correction over {counted(len(tests.p), 'pair')}."
-    ]
+    level = f"at {tests.alpha:g}, with Holm's correction over {counted(len(tests.p), 'pair')}"
+    if all(map(tests.tells_apart, tests.p)):
+        sentences = [f"Signed-rank tests tell every pair apart {level}."]
+    else:
+        sentences = [f"A bar joins algorithms that signed-rank tests do not tell apart {level}."]
     listed = [
-        f"{labels[first]} from {', '.join(labels[second] for _, second in pairs)}"
+        f"{labels[first]} from {' or '.join(labels[second] for _, second in pairs)}"
         for first, pairs in groupby(unjoined, key=lambda pair: pair[0])
     ]
     if listed:
-        sentences.append(f"Nor do they tell {'; or '.join(listed)}.")
+        sentences.append(f"Nor do they tell {'; '.join(listed)}.")
     return " ".join(sentences + tests.notes())
 
 

@@ -40,5 +40,5 @@ def margin_note(alpha: float, margin: float) -> str:
         f"Means equivalent: the {100 * (1 - alpha):g}% interval over instances lies within "
         f"{margin:g} points of 0; it takes {INSTANCES_FOR_EQUIVALENCE} instances. Differences can "
         "cancel in a mean, so Beyond margin counts the instances on which the two mean gaps differ "
-        "by more than that."
+        f"by more than {margin:g}."
     )
