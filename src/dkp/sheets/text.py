@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 from dkp.checks import MAX_TOTAL
@@ -69,9 +70,13 @@ class InputText:
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.place(line)}: {cause}")
 
-    def warn_of_encoding(self, name: str) -> None:
+    def encoding_warning(self, name: str) -> str:
+        """Return the warning for a name that was decoded by a guess."""
         cause = f"{name!r} was read as Windows-1252; give the encoding if that is wrong"
-        warnings.warn(f"{self.path}: {cause}", stacklevel=2)
+        return f"{self.path}: {cause}"
+
+    def warn_of_encoding(self, name: str) -> None:
+        warnings.warn(self.encoding_warning(name), stacklevel=2)
 
     def raw_lines(self) -> Iterator[str]:
         return (match[0] for match in _LINE.finditer(self.text))
@@ -81,6 +86,11 @@ class InputText:
         for number, line in enumerate(self.raw_lines(), 1):
             if line.strip(" \t\n\xa0,;"):
                 yield number, line.strip()
+
+    def first_lines(self) -> list[str]:
+        """Return the first few lines, indented and cut short, to show in a message."""
+        texts = (text for _, text in islice(self.lines(), 4))
+        return [f"    {text[:92]}{' ...' if text[92:] else ''}" for text in texts]
 
     @cached_property
     def _decimal_comma(self) -> bool:

@@ -1,6 +1,7 @@
 """A run that was made elsewhere. study.json stores its fields, so a new one needs a default."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -31,3 +32,11 @@ class OutsideRun:
     def value(self) -> int:
         """The best of its values."""
         return max(self.values)
+
+
+def grouped(runs: Sequence[OutsideRun]) -> dict[str, dict[str, list[OutsideRun]]]:
+    """Return runs by algorithm and instance."""
+    found: dict[str, dict[str, list[OutsideRun]]] = {}
+    for run in runs:
+        found.setdefault(run.algorithm, {}).setdefault(run.instance, []).append(run)
+    return found

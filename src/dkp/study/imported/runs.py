@@ -1,185 +1,150 @@
-"""Runs made elsewhere: a file, folder, pattern or zip, in any of the `layouts`."""
+"""Runs made elsewhere, as a study takes them: read, counted and held against the instance."""
 
-import contextlib
-import glob
 import hashlib
-import json
-import re
-import unicodedata
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dkp.errors import InputError, counted, some_of, suggestion
 from dkp.instances.instance import Instance, totals
-from dkp.sheets.books import sources_in
-from dkp.sheets.files import files_in
 from dkp.solvers.result import Result
-from dkp.study.imported.layouts import Hints, Reading, read_table
-from dkp.study.imported.outside_run import OutsideRun
-from dkp.study.imported.words import Names, is_summary, role_of
+from dkp.study.imported.checks import climbs, is_small
+from dkp.study.imported.layout import Description
+from dkp.study.imported.offers import refusal
+from dkp.study.imported.outside_run import OutsideRun, grouped
+from dkp.study.imported.parts import Files, UnclearError
+from dkp.study.imported.paths import contents_of
+from dkp.study.imported.reader import Reading
+from dkp.study.imported.survey import Survey, survey
+from dkp.study.imported.words import Names, heading
 
 UNKNOWN_COST = -1
-READING = ("runs", "encoding", "columns", "runs_in", "evaluations")  # the keys of an entry
-_NO_NAME = re.compile(
-    r"((sheet|tabelle|feuil|hoja|工作表)\s*\d*|results?|data|output|runs|IOHprofiler.*|data_f\d+)?",
-    re.I,
-)
-_RUN_NUMBER = re.compile(r"(?:^|[ _-])(?:run|seed|trial)?[ _-]?(\d+)$", re.I)
-_IOH_NAME = re.compile(rb'"algorithm"\s*:\s*\{\s*"name"\s*:\s*"([^"]+)"|algId\s*=\s*[\'"]([^\'"]+)')
 
 
 class Outside(NamedTuple):
-    """Runs by algorithm and instance, and a line on how they were read."""
+    """An entry's runs.
+
+    Attributes:
+        digest: It changes if any run does.
+        runs: By algorithm and instance.
+        reading: A sentence on how they were read.
+        negated: Whether the values were all negative, and were made positive.
+        warnings: What was passed over, or looks wrong.
+    """
 
     digest: str
     runs: dict[str, dict[str, list[OutsideRun]]]
     reading: str
     negated: bool
+    warnings: tuple[str, ...] = ()
 
 
-def _hints(titles: Sequence[str], fallback: str, given: Hints) -> Hints:
-    """Take the instance, algorithm and run from the names of folders, file and sheet."""
-    instance, run, algorithm = None, None, fallback
-    for title in titles:
-        named, rest = given.names.split(title)
-        instance = named or instance
-        if instance and (numbered := _RUN_NUMBER.search(rest)) and not _NO_NAME.fullmatch(rest):
-            run, rest = numbered[1], rest[: numbered.start()]
-        if not _NO_NAME.fullmatch(rest) and role_of(rest) != "value":
-            algorithm = rest
-    return given._replace(algorithm=algorithm, instance=instance, run=run)
+def surveyed(description: Description, files: Files, names: Names, seeds: int | None) -> Survey:
+    """Return `survey` of the same arguments, or refuse with the entries that could be meant."""
+    try:
+        return survey(description, files, names, seeds)
+    except UnclearError as error:
+        raise refusal(error, description, files, names, seeds) from None
 
 
-def _holds_no_values(title: str) -> bool:
-    role = role_of(title)
-    return role in ("seconds", "evaluations") or (role is None and is_summary(title))
+def _unused_figures(reading: Reading, description: Description) -> Iterator[str]:
+    """Yield the columns of numbers that were neither read nor declared to be ignored."""
+    table = reading.table
+    ignored = table.places(description.ignore)
+    for place in reading.unused():
+        is_recomputed = heading(table.headings[place]) == "cost" and reading.runs[0].choices
+        if table.has_figures(place) and place not in ignored and not is_recomputed:
+            yield str(table.named([place])[0])
 
 
-def _readings(
-    path: Path, files: Sequence[tuple[Path, bytes]], encoding: str | None, given: Hints
-) -> tuple[list[Reading], list[str]]:
-    """Return the tables that hold runs, and the names of the others."""
-    fixed = takewhile(lambda part: path.exists() or not glob.has_magic(part), path.parts)
-    top, readings, skipped = Path(*fixed), [], []
-    fallback = top.stem if top.stem else "runs"
-    of_ioh = {f.parent: m for f, content in files if (m := _IOH_NAME.search(content[:10_000]))}
-    for file, content in files:
-        if (
-            file.suffix in (".json", ".info", ".png", ".pdf", ".fig", ".m", ".py")
-            and len(files) > 1
-        ):
-            skipped += [] if file.parent in of_ioh else [file.name]
-            continue
-        inner = (
-            file.relative_to(top) if file.is_relative_to(top) and file != top else Path(file.name)
-        )
-        for source in sources_in(file, content, encoding):
-            titles = source.titles
-            if any(map(_holds_no_values, titles)):
-                skipped.append(".".join(titles))
-                continue
-            hints = _hints([*inner.parent.parts, inner.stem, *titles], fallback, given)
-            if file == top and not titles and not hints.instance:
-                hints = hints._replace(algorithm=file.stem)
-            if stated := next((of_ioh[p] for p in file.parents if p in of_ioh), None):
-                hints = hints._replace(algorithm=(stated[1] or stated[2]).decode())
-            reading = read_table(source, hints)
-            if reading and reading.runs:
-                readings.append(reading)
-            else:
-                skipped.append(".".join(titles) or file.name)
-    return readings, skipped
+def _suspect_runs(found: Survey, description: Description) -> Iterator[str]:
+    """Yield what would not pass the checks, had the headings or the count not spoken for it."""
+    for own in grouped(found.runs).values():
+        for runs in own.values():
+            values = [run.value for run in runs]
+            if small := next((run for run in runs if is_small(run.value, values)), None):
+                yield f"{small.place}: a run of {small.value} is small beside one of {max(values)}"
+            is_unlabelled = not runs[0].label and not description.down
+            if is_unlabelled and len(runs) > 4 and climbs(values):
+                yield f"{runs[0].place}: the values rise as steps do, but are taken for runs"
 
 
-def _made_positive(runs: list[OutsideRun]) -> bool:
-    """Negate the values of a program that minimises, and say if they were."""
-    negative = next((run for run in runs if min(run.values) < 0), None)
-    if negative and any(run.value > 0 for run in runs):
-        raise InputError(f"{negative.place}: a value is negative, but others are positive")
-    for run in runs if negative else ():
-        run.values = [-value for value in run.values]
-    return bool(negative)
+def warnings_of(found: Survey, description: Description) -> Iterator[str]:
+    """Yield a warning for each kind of thing that was passed over, or that looks wrong."""
+
+    def first_of(texts: Sequence[str]) -> Iterator[str]:
+        if texts:
+            yield texts[0] + (f"; likewise in {len(texts) - 1} more" if texts[1:] else "")
+
+    blanks = [place for reading in found.readings for place in reading.blanks]
+    yield from first_of([f"{place}: a run without a value is passed over" for place in blanks])
+    if found.unused:
+        yield f"{description.path}: no runs are taken from {some_of(found.unused, 6, '; ')}"
+    columns = (name for each in found.readings for name in _unused_figures(each, description))
+    if unused := list(dict.fromkeys(columns)):
+        which = "column" if len(unused) == 1 else "columns"
+        yield f"{description.path}: the figures in {which} {some_of(unused, 8)} are not used"
+    yield from first_of(found.remarks)
+    yield from first_of(list(_suspect_runs(found, description)))
+    for reading in found.readings:
+        source = reading.table.source
+        if source.guessed_encoding and not (source.text.isascii()):
+            names = (name for run in reading.runs for name in (run.algorithm, run.instance))
+            if name := next((n for n in names if not n.isascii() and n in source.text), None):
+                yield source.encoding_warning(name)
 
 
-def _grouped(runs: list[OutsideRun]) -> dict[str, dict[str, list[OutsideRun]]]:
-    found: dict[str, dict[str, list[OutsideRun]]] = {}
-    spelt: dict[str, str] = {}
-    labelled: dict[tuple[str, str, str], OutsideRun] = {}
-    for run in runs:
-        folded = unicodedata.normalize("NFKC", run.algorithm).casefold()
-        run.algorithm = spelt.setdefault(folded, run.algorithm)
-        with contextlib.suppress(ValueError):
-            run.label = str(int(re.sub(r"[.,]0+$", "", run.label)))
-        first = labelled.setdefault((folded, run.instance, run.label), run)
-        if run.label and first is not run:
-            cause = f"seed {run.label} of {run.algorithm} on {run.instance} is repeated from"
-            file = run.place.rpartition(", ")[0] + ", "
-            raise InputError(f"{run.place}: {cause} {first.place.removeprefix(file)}")
-        found.setdefault(run.algorithm, {}).setdefault(run.instance, []).append(run)
-    return found
-
-
-def _described(path: Path, readings: list[Reading], skipped: list[str], negated: bool) -> str:
-    runs = [run for reading in readings for run in reading.runs]
+def described(path: str, found: Survey) -> str:
+    """Return a sentence on how an entry was read."""
+    runs = found.runs
     kept = {
         "packings": any(run.choices for run in runs),
         "times": any(run.seconds >= 0 for run in runs),
         "evaluations": any(run.evaluations for run in runs),
         "histories": any(len(run.values) > 1 for run in runs),
     }
-    layouts = " and as ".join(dict.fromkeys(reading.layout for reading in readings))
+    layouts = " and as ".join(dict.fromkeys(each.layout.in_words() for each in found.readings))
     algorithms = some_of(list(dict.fromkeys(run.algorithm for run in runs)), 6)
     instances = counted(len({run.instance for run in runs}), "instance")
-    line = (
-        f"{path} was read as {layouts}: {counted(len(runs), 'run')} of {algorithms} on {instances}"
-    )
+    line = f"{Path(path)} was read as {layouts}: "
+    line += f"{counted(len(runs), 'run')} of {algorithms} on {instances}"
     if any(kept.values()):
         line += ", with " + ", ".join(what for what, is_kept in kept.items() if is_kept)
-    if negated:
+    if found.negated:
         line += "; the negative values were read as positive"
-    if ignored := list(dict.fromkeys([*(n for r in readings for n in r.ignored), *skipped])):
-        line += f"; not used: {some_of(ignored, 6)}"
     return line + "."
 
 
 @lru_cache(maxsize=16)
-def _parse(
-    entry: str, files: tuple[tuple[Path, bytes], ...], names: tuple[str, ...], seeds: int
-) -> Outside:
-    item = json.loads(entry)
-    path, given = (
-        Path(item["runs"]),
-        Hints(Names(names), seeds, item.get("columns", {}), item.get("runs_in"), ""),
+def _read(description: Description, files: Files, names: tuple[str, ...], seeds: int) -> Outside:
+    found = surveyed(description, files, Names(names), seeds)
+    return Outside(
+        digest=hashlib.sha256(repr(found.runs).encode()).hexdigest(),
+        runs=grouped(found.runs),
+        reading=described(description.path, found),
+        negated=found.negated,
+        warnings=tuple(warnings_of(found, description)),
     )
-    readings, skipped = _readings(path, files, item.get("encoding"), given)
-    if not readings:
-        raise InputError(
-            f"{path}: found no runs. Expected a header with instance and value, or the names of "
-            f"instances such as {names[0]} as a row, a column, or the names of files, sheets or "
-            "variables. Other headings can be mapped, as in columns: {value: Score}"
-        )
-    runs = [run for reading in readings for run in reading.runs]
-    for run in runs:
-        run.evaluations = item.get("evaluations") if run.evaluations is None else run.evaluations
-    if blanks := [place for reading in readings for place in reading.blanks]:
-        more = f", as are {len(blanks) - 1} more" if blanks[1:] else ""
-        warnings.warn(f"{blanks[0]}: a run without a value is passed over{more}", stacklevel=1)
-    negated, grouped = _made_positive(runs), _grouped(runs)
-    digest = hashlib.sha256(repr(runs).encode()).hexdigest()
-    return Outside(digest, grouped, _described(path, readings, skipped, negated), negated)
 
 
 def read_outside(item: Mapping[str, Any], names: Sequence[str], seeds: int) -> Outside:
-    """Read an entry's runs for a study of these instances."""
-    files = tuple((file, content) for _, file, content in files_in(Path(item["runs"])))
-    entry = json.dumps({key: item[key] for key in READING if key in item})
-    return _parse(entry, files, tuple(names), seeds)
+    """Read an entry's runs, and warn of all that is passed over.
+
+    Args:
+        item: The entry's keys.
+        names: The study's instances.
+        seeds: How many runs the study needs on each.
+    """
+    description = Description.of(item)
+    found = _read(description, tuple(contents_of(description.path)), tuple(names), seeds)
+    for text in found.warnings:
+        warnings.warn(text, stacklevel=1)
+    return found
 
 
 def _numbered(own: Mapping[str, list[OutsideRun]], seeds: int) -> list[str] | None:
@@ -193,11 +158,36 @@ def _numbered(own: Mapping[str, list[OutsideRun]], seeds: int) -> list[str] | No
     return [str(numbers[0] + n) for n in range(seeds)] if numbers[0] <= 1 else None
 
 
+def surplus_warning(
+    path: str, algorithm: str, own: Mapping[str, list[OutsideRun]], seeds: int
+) -> Iterator[str]:
+    """Yield a warning if there are more runs than `seeds`, which is a sign of a misreading."""
+    counts = {name: len(runs) for name, runs in own.items() if len(runs) > seeds}
+    if counts:
+        extremes = sorted({min(counts.values()), max(counts.values())})
+        runs = " to ".join(map(str, extremes))
+        text = f"{path} has {runs} runs of {algorithm} on {some_of(list(counts), 3)}"
+        yield f"{text}, but the study takes only the first {seeds}"
+
+
 def first_runs(
     path: str, algorithm: str, own: Mapping[str, list[OutsideRun]], names: Sequence[str], seeds: int
 ) -> dict[str, list[OutsideRun]]:
-    """Return the first `seeds` runs on each of these instances, or name those missing."""
-    wanted, found, missing = _numbered(own, seeds), {}, []
+    """Return the first `seeds` runs on each of these instances, and warn if there are more.
+
+    Args:
+        path: The entry's path, for messages.
+        algorithm: The name that its files give the algorithm.
+        own: That algorithm's runs by instance.
+        names: The study's instances.
+        seeds: How many runs are needed on each.
+
+    Raises:
+        InputError: If there are too few.
+    """
+    wanted = _numbered(own, seeds)
+    found = {}
+    missing = []
     for name in names:
         runs = own.get(name, [])
         by_label = {run.label: run for run in runs}
@@ -215,32 +205,52 @@ def first_runs(
             detail = f"seed {some_of(lacking, 8)}" if wanted else f"it has {len(runs)} of {seeds}"
             missing.append(f"{name} ({detail})")
     if missing:
-        raise InputError(f"{path}: runs of {algorithm} are missing for {some_of(missing, 6, '; ')}")
+        cause = f"runs of {algorithm} are missing for {some_of(missing, 6, '; ')}"
+        raise InputError(f"{path}: {cause}. To see how it was read, use dkp inspect")
+    for text in surplus_warning(path, algorithm, {name: own[name] for name in names}, seeds):
+        warnings.warn(text, stacklevel=1)
     return found
 
 
+def _checked_packing(run: OutsideRun, instance: Instance) -> tuple[NDArray[np.uint8], int]:
+    """Return a run's choices and their cost, unless they are not what it says."""
+    choices = np.frombuffer(run.choices.encode(), np.uint8) - ord("0")
+    if not run.choices:
+        return choices, UNKNOWN_COST
+    choices = instance.check_choices(choices)
+    value, cost = totals(instance, choices)
+    if cost > instance.capacity:
+        raise InputError(f"its choices cost {cost}, over the capacity")
+    if value != run.value:
+        raise InputError(f"its choices are worth {value}, not {run.value}")
+    return choices, cost
+
+
 def checked(run: OutsideRun, instance: Instance, bound: int) -> Result:
-    """Return a run as a result, unless it is impossible."""
-    cost, choices = UNKNOWN_COST, np.frombuffer(run.choices.encode(), np.uint8) - ord("0")
+    """Return a run as a result, unless it is impossible. No value can exceed `bound`."""
+    if run.value > bound:
+        cause = f"is above the proven optimum of {instance.name}, at most {bound}"
+        raise InputError(f"{run.place}: the value {run.value} {cause}")
     try:
-        if run.value > bound:
-            cause = f"is above the proven optimum of {instance.name}, at most {bound}"
-            raise InputError(f"the value {run.value} {cause}")
-        if run.choices:
-            choices = instance.check_choices(choices)
-            value, cost = totals(instance, choices)
-            if cost > instance.capacity:
-                raise InputError(f"its choices cost {cost}, over the capacity")
-            if value != run.value:
-                raise InputError(f"its choices are worth {value}, not {run.value}")
+        choices, cost = _checked_packing(run, instance)
     except InputError as error:
         raise InputError(f"{run.place}: {error}") from None
-    history, improvements = np.maximum.accumulate(run.values), None
+    history = np.maximum.accumulate(run.values)
+    improvements = None
     if run.counts:
         rises = np.flatnonzero(np.diff(history, prepend=-1))
         improvements = np.column_stack([np.maximum(run.counts, 1)[rises], history[rises]])
         history = history[-1:]
-    effort, own_word = (run.evaluations, run.seconds), run.evaluations is not None
     return Result(
-        "", run.value, cost, choices, history, *effort, None, None, improvements, own_word
+        algorithm="",
+        value=run.value,
+        cost=cost,
+        choices=choices,
+        history=history,
+        evaluations=run.evaluations,
+        seconds=run.seconds,
+        stopped=None,
+        bound=None,
+        improvements=improvements,
+        self_reported=run.evaluations is not None,
     )

@@ -1,0 +1,153 @@
+"""The checks across tables: which of them feed each algorithm, and whether that can be so."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from dkp.errors import InputError, some_of
+from dkp.study.imported.checks import climbs, is_small
+from dkp.study.imported.choice import (
+    plain_label,
+    refuse_repeats,
+)
+from dkp.study.imported.layout import Description
+from dkp.study.imported.outside_run import OutsideRun
+from dkp.study.imported.parts import Part, UnclearError
+from dkp.study.imported.paths import (
+    without_fillers,
+)
+from dkp.study.imported.reader import Reading
+from dkp.study.imported.words import value_words
+
+
+class Feed(NamedTuple):
+    """The runs that one table gives to one algorithm on one instance."""
+
+    part: Part
+    reading: Reading
+    runs: list[OutsideRun]
+
+
+Feeds = dict[tuple[str, str], list[Feed]]
+Values = dict[str, list[int]]  # an algorithm's, by instance
+
+
+def feeds_of(read: Sequence[tuple[Part, Reading]]) -> Feeds:
+    """Return the tables that give runs to each algorithm on each instance."""
+    feeds: Feeds = {}
+    for part, reading in read:
+        for sample in reading.samples():
+            runs = [each.run for each in sample]
+            key = runs[0].algorithm, runs[0].instance
+            feeds.setdefault(key, []).append(Feed(part, reading, runs))
+    return feeds
+
+
+def tell_apart(read: Sequence[tuple[Part, Reading]], seeds: int | None) -> None:
+    """Name algorithms by their folders too, where their files' names are the same.
+
+    Folders whose runs only together make up the `seeds` are batches of one algorithm.
+    """
+    by_origin = [(part, reading) for part, reading in read if reading.is_named_by_origin]
+    shared = set()
+    for (algorithm, _), tables in feeds_of(by_origin).items():
+        labels = [plain_label(run.label) for _, _, runs in tables for run in runs]
+        is_repeated = any(labels) and len(set(labels)) < len(labels)
+        infos = {part.statement.info for part, _, _ in tables if part.statement}
+        is_batched = len(labels) <= (seeds or 0) and not is_repeated and len(infos) < 2
+        if len({part.origin.names for part, _, _ in tables}) > 1 and not is_batched:
+            shared.add(algorithm)
+    for algorithm in shared:
+        own = [reading for _, reading in by_origin if reading.origin.algorithm == algorithm]
+        common = set.intersection(*(set(reading.origin.names[:-1]) for reading in own))
+        for reading in own:
+            names = [name for name in reading.origin.names[:-1] if name not in common]
+            if len(shared) > 1:
+                names.append(algorithm)
+            for run in reading.runs:
+                run.algorithm = " ".join(names) or algorithm
+
+
+def check_files(feeds: Feeds, seeds: int | None) -> Iterator[str]:
+    """Refuse two files for one algorithm and instance, unless their runs are numbered.
+
+    Files that just make up the `seeds` are let through, and a warning is yielded.
+    """
+    for (algorithm, instance), tables in feeds.items():
+        runs = [run for _, _, own in tables for run in own]
+        try:
+            refuse_repeats(runs)
+        except InputError as error:
+            raise UnclearError(str(error), tables[0][0]) from None
+        if len(tables) > 1 and not all(run.label for run in runs):
+            first, second = (part for part, _, _ in tables[:2])
+            text = f"{first.title} and {second.title} both have runs of {algorithm} on {instance}"
+            if len(runs) != seeds:
+                raise UnclearError(f"{text}, and no run numbers to tell them apart", first)
+            yield f"{text}, without run numbers; they are taken for different runs"
+
+
+def _is_other_figure(own: Values, every: Sequence[Values]) -> bool:
+    """Whether values look like an optimum, a setting or a count beside the other algorithms'."""
+    tops = {name: max(max(each.get(name, [0])) for each in every) for name in own}
+    if all(is_small(max(own[name]), [tops[name]]) for name in own):
+        return True
+    is_constant = all(len(values) > 1 and len(set(values)) == 1 for values in own.values())
+    is_bound = all(own[name][0] == tops[name] for name in own)
+    is_setting = len(own) > 1 and len({values[0] for values in own.values()}) == 1
+    return is_constant and (is_bound or is_setting)
+
+
+def _doubts_of_titles(
+    firsts: dict[str, Feed], values: dict[str, Values], description: Description
+) -> Iterator[tuple[Part, str]]:
+    """Yield doubts that columns, sheets or variables are algorithms, as their titles suggest."""
+    titled = {}
+    for algorithm, feed in firsts.items():
+        is_heading = feed.reading.layout.across == "algorithms" and not description.across
+        is_sheet = feed.reading.is_named_by_origin and algorithm in feed.part.source.titles
+        if is_heading or (is_sheet and description.sheet is None):
+            titled[algorithm] = feed
+    if len(titled) < 2:
+        return
+    for algorithm, feed in titled.items():
+        has_one_run = all(len(own) == 1 for own in values[algorithm].values())
+        is_unnumbered = not feed.runs[0].label and not description.down
+        if has_one_run and is_unnumbered and feed.reading.layout.across == "algorithms":
+            yield feed.part, f"{some_of(list(titled), 3)} could be runs or algorithms"
+        has_own_words = any(value_words(algorithm) - value_words(other) for other in titled)
+        if has_own_words or _is_other_figure(values[algorithm], list(values.values())):
+            yield feed.part, f"{algorithm} may be an algorithm, or some other figure"
+
+
+def _doubts_of_paths(
+    firsts: dict[str, Feed], values: dict[str, Values], description: Description
+) -> Iterator[tuple[Part, str]]:
+    """Yield doubts that files whose names hardly differ are of different algorithms."""
+    named = [
+        algorithm
+        for algorithm, feed in firsts.items()
+        if feed.reading.is_named_by_origin and "algorithm" not in feed.part.origin.declared
+    ]
+    for first, second in combinations(named, 2):
+        feed = firsts[second]
+        if without_fillers(first) == without_fillers(second):
+            yield feed.part, f"{first} and {second} may be one algorithm"
+        differ_by_number = re.sub(r"\d+", "", first) == re.sub(r"\d+", "", second)
+        may_be_steps = not feed.runs[0].label and not description.down
+        if differ_by_number and may_be_steps and all(map(climbs, values[second].values())):
+            yield feed.part, f"{first} and {second} may be runs, whose rows are steps"
+
+
+def check_algorithms(feeds: Feeds, description: Description) -> None:
+    """Refuse an algorithm that may be something else, such as the optimum or a run."""
+    firsts: dict[str, Feed] = {}
+    values: dict[str, Values] = {}
+    for (algorithm, instance), own in feeds.items():
+        firsts.setdefault(algorithm, own[0])
+        values.setdefault(algorithm, {})[instance] = [r.value for feed in own for r in feed.runs]
+    for doubts in (_doubts_of_titles, _doubts_of_paths):
+        if found := next(doubts(firsts, values, description), None):
+            part, doubt = found
+            raise UnclearError(f"{part.title}: {doubt}", part)

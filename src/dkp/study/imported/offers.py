@@ -1,0 +1,240 @@
+"""Refusals. Each shows the first lines of a table, and an entry to paste for each way to read it.
+
+An entry is offered only after it has been tried.
+"""
+
+import contextlib
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice, product
+from typing import NamedTuple
+
+import yaml
+
+from dkp.errors import InputError, counted, some_of
+from dkp.study.imported.checks import Trial, is_small, sizes, splitting_columns
+from dkp.study.imported.choice import refuse_repeats
+from dkp.study.imported.layout import COLUMN_ROLES, Across, Description, Down, Layout
+from dkp.study.imported.outside_run import OutsideRun, grouped
+from dkp.study.imported.parts import Files, Part, UnclearError, parts_of
+from dkp.study.imported.paths import contents_of, fixed_part, has_wildcards
+from dkp.study.imported.proposals import Columns, known_columns, proposals
+from dkp.study.imported.reader import read
+from dkp.study.imported.survey import survey
+from dkp.study.imported.table import Table, is_number, read_table
+from dkp.study.imported.words import Names, is_nameless, is_other_quantity
+
+_MOST_SHOWN = 4
+_MOST_LAYOUTS = 120  # that are tried on the one table
+_MOST_SINGLE_COLUMNS = 6  # of values, that are each tried alone
+_MOST_BYTES = 300_000  # of files, beyond which entries are tried on one instance's only
+
+
+class Offer(NamedTuple):
+    description: Description
+    runs: list[OutsideRun]
+
+
+def as_yaml(description: Description) -> str:
+    """Return an entry as a line of the config's `algorithms`."""
+    line = yaml.safe_dump(
+        description.entry(),
+        default_flow_style=True,
+        sort_keys=False,
+        allow_unicode=True,
+        width=math.inf,
+    )
+    return f"- {line.strip()}"
+
+
+def declaring(description: Description, table: Table, layout: Layout) -> Description:
+    """Return a description that says all of a layout."""
+    roles = [role for role in COLUMN_ROLES if role in layout.columns]
+    columns = tuple((role, table.named(layout.columns[role])) for role in roles)
+    return replace(description, columns=columns, down=layout.down, across=layout.across)
+
+
+def _is_far_off(run: OutsideRun, names: Names) -> bool:
+    """Whether a run is above the optimum of a known instance, or small beside it."""
+    optimum = names.optimum(run.instance)
+    value = abs(run.value)
+    return optimum is not None and value > 0 and (value > optimum or is_small(value, [optimum]))
+
+
+def _likeliest(offers: Sequence[Offer], names: Names, seeds: int | None) -> list[Offer]:
+    """Return the few likeliest offers, no two of which give the same runs."""
+
+    def demerits(offer: Offer) -> tuple[bool, bool, bool]:
+        samples = [runs for own in grouped(offer.runs).values() for runs in own.values()]
+        counts = set(map(len, samples))
+        has_constant = any(len({run.value for run in runs}) == 1 for runs in samples)
+        return min(counts) < (seeds or 2), has_constant, counts != {seeds}
+
+    distinct: dict[str, Offer] = {}
+    for offer in offers:
+        distinct.setdefault(repr([(run.algorithm, run.value) for run in offer.runs]), offer)
+    near = [o for o in distinct.values() if not any(_is_far_off(run, names) for run in o.runs)]
+    return sorted(near or distinct.values(), key=demerits)
+
+
+def _counting_role(table: Table, place: int) -> str:
+    """Return what a column would count, if it counted the steps of a log."""
+    numbers = sizes(table.rows, place)
+    if not all(number.is_integer() for number in numbers):
+        return "seconds"
+    first, *later = sorted(set(numbers))
+    return "iteration" if later[:1] == [first + 1] else "evaluations"
+
+
+def _every_layout(table: Table, description: Description, part: Part) -> Iterator[Layout]:
+    """Yield the proposals, and then layouts for which the headings give no ground."""
+    with contextlib.suppress(InputError):
+        yield from proposals(table, description, part.origin)
+    try:
+        keys = known_columns(table, description, part.origin)
+    except InputError:  # such as two columns for the value
+        keys = {role: table.places(given) for role, given in description.columns}
+    keys.pop("value", None)
+    taken = {place for places in keys.values() for place in places}
+    free = [p for p in range(len(table.headings)) if p not in taken and table.column(p)]
+    texts = [place for place in free if not table.has_figures(place)]
+    if texts and "algorithm" not in keys and len(set(table.column(texts[0]))) > 1:
+        yield from _with_any_values(table, keys | {"algorithm": (texts[0],)}, free, part)
+    yield from _with_any_values(table, keys, free, part)
+
+
+def _with_any_values(table: Table, keys: Columns, free: list[int], part: Part) -> Iterator[Layout]:
+    """Yield layouts that take large numbers for values, and others for seeds or counts."""
+    tops = {
+        place: max(sizes(table.rows, place), default=0)
+        for place in free
+        if table.has_figures(place) and not table.is_index(place)
+    }
+    candidates = [place for place in tops if not is_other_quantity(table.headings[place])]
+    largest = [tops[place] for place in candidates]
+    scale = table.names.optimum(part.origin.instance or "") or max(largest, default=0)
+    values = [p for p in candidates if not is_small(tops[p], [scale])] or candidates
+
+    ways: list[tuple[tuple[int, ...], Down, Across | None]] = []
+    for value in values if len(values) <= _MOST_SINGLE_COLUMNS else ():
+        ways += [((value,), "runs", None), ((value,), "steps", None)]
+    if len(values) > 1:
+        meanings: list[Across] = ["runs", "steps"]
+        if all(table.names.of(table.headings[place]) for place in values):
+            meanings = ["instances"]
+        elif not any(is_nameless(table.headings[place]) for place in values):
+            meanings = ["algorithms", "runs"]
+        ways += [(tuple(values), "runs", across) for across in meanings]
+        ways += [(tuple(values), "steps", across) for across in meanings if across != "steps"]
+
+    for places, down, across in ways:
+        columns = keys | {"value": places}
+        varying = [p for p in tops if p not in places and len(set(sizes(table.rows, p))) > 1][:2]
+        if down == "runs":
+            yield Layout(columns, down, across)
+            continue
+        for seed, counter in product([None, *varying], [*varying, None]):
+            more: Columns = {} if seed is None else {"seed": (seed,)}
+            if counter is not None and counter != seed:
+                more[_counting_role(table, counter)] = (counter,)
+            yield Layout(more | columns, down, across)
+
+
+def _of_table(
+    description: Description, part: Part, names: Names, seeds: int | None
+) -> Iterator[Offer]:
+    """Yield the ways to read one table."""
+    table = read_table(part.source, description, names, bool(part.origin.seed))
+    layouts = list(islice(_every_layout(table, description, part), _MOST_LAYOUTS))
+    for layout in layouts if table.rows else ():  # the list grows as groups are found
+        with contextlib.suppress(InputError):
+            reading = read(table, part.origin, layout)
+            splitting = tuple(splitting_columns(Trial(reading, description, seeds or 2)))
+            algorithm = layout.columns.get("algorithm", ())
+            if splitting and len(algorithm) < 2 and layout.across != "algorithms":
+                apart = {**layout.columns, "algorithm": (*algorithm, splitting[0])}
+                layouts.append(replace(layout, columns=apart))
+            refuse_repeats(reading.runs)
+            ignore = (*description.ignore, *table.named(splitting))
+            if reading.runs:
+                declared = replace(declaring(description, table, layout), ignore=ignore)
+                yield Offer(declared, reading.runs)
+
+
+def _other_paths(description: Description, files: Files, part: Part) -> Iterator[str]:
+    """Yield paths whose wildcards say what a folder or a number stands for, or single files."""
+    if len(files) == 1 or has_wildcards(description.path):
+        return
+    top = fixed_part(description.path)
+    inner = part.source.path.relative_to(top)
+    depth = len(inner.parts)
+    yield str(top.joinpath("{algorithm}" + inner.suffix * (depth == 1), *["*"] * (depth - 1)))
+    general = inner.as_posix()
+    if part.origin.instance:
+        general = re.sub(re.escape(part.origin.instance), "{instance}", general, flags=re.I)
+    if numbered := re.fullmatch(r"(.*?)\d+(\D*)", general):
+        before, after = numbered.groups()
+        before = re.sub(r"^[^{/_]+(?=[/_])", "{algorithm}", before)
+        yield str(top / f"{before}{{seed}}{after}")
+    yield str(part.source.path)
+
+
+def _candidates(
+    description: Description, files: Files, part: Part, names: Names, seeds: int | None
+) -> Iterator[Description]:
+    """Yield entries that say more than the user's, of the table where it was unclear."""
+    parts, _ = parts_of(description, files, names)
+    titles = [".".join(p.source.titles) for p in parts if p.source.path == part.source.path]
+    if len(titles) > 1 and description.sheet is None:
+        yield from (replace(description, sheet=title) for title in [*titles[:12], "{algorithm}"])
+    line, text = next(part.source.lines(), (0, ""))
+    if description.header is None and is_number(text):  # it may be a count or a heading
+        yield replace(description, header=line)
+    with contextlib.suppress(InputError):
+        own_seeds = 1 if part.origin.seed else seeds
+        offers = _likeliest(list(_of_table(description, part, names, seeds)), names, own_seeds)
+        yield from (offer.description for offer in offers[: 2 * _MOST_SHOWN])
+    yield from (replace(description, path=path) for path in _other_paths(description, files, part))
+
+
+def _tried(
+    error: UnclearError, description: Description, files: Files, names: Names, seeds: int | None
+) -> Iterator[Offer]:
+    left_out = set()
+    if sum(len(content) for _, content in files) > _MOST_BYTES:
+        parts, _ = parts_of(description, files, names)
+        alike = {p.source.path for p in parts if p.origin.instance == error.part.origin.instance}
+        left_out = {part.source.path for part in parts} - alike
+    for candidate in _candidates(description, files, error.part, names, seeds):
+        with contextlib.suppress(InputError):
+            own = files if candidate.path == description.path else contents_of(candidate.path)
+            kept = [(file, content) for file, content in own if file not in left_out]
+            yield Offer(candidate, survey(candidate, kept, names, seeds).runs)
+
+
+def _first_sample(runs: list[OutsideRun]) -> str:
+    """Return such as "Frogs on UDKP1, 3 runs: 85300, 85100, 85500; also Bees"."""
+    first, *others = by_algorithm = grouped(runs)
+    instance, own = next(iter(by_algorithm[first].items()))
+    values = some_of([str(run.value) for run in own], 5)
+    text = f"{first} on {instance}, {counted(len(own), 'run')}: {values}"
+    return text + (f"; also {some_of(others, 3)}" if others else "")
+
+
+def refusal(
+    error: UnclearError, description: Description, files: Files, names: Names, seeds: int | None
+) -> InputError:
+    """Return the error to show for an entry that is not clear."""
+    offers = _likeliest(list(_tried(error, description, files, names, seeds)), names, seeds)
+    if not offers and error.is_of_a_cell:
+        return InputError(str(error))
+    lines = [str(error), f"{error.part.title} starts:", *error.part.source.first_lines()]
+    if offers:
+        lines.append("If one of these readings is right, use its entry:")
+    for offer in offers[:_MOST_SHOWN]:
+        lines += [f"  # {_first_sample(offer.runs)}", f"  {as_yaml(offer.description)}"]
+    lines.append("A row a run under the header instance,algorithm,seed,value is always read.")
+    lines.append("To describe another layout, see dkp inspect --help.")
+    return InputError("\n".join(lines))

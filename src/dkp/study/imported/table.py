@@ -1,0 +1,338 @@
+"""A text, sheet or variable as headings over rows, without its titles, comments and summaries."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from dkp.errors import InputError, unknown_name
+from dkp.sheets.columns import Sheet, any_sheet, find_sheet
+from dkp.sheets.text import InputText, in_english
+from dkp.study.imported.layout import Column, Description
+from dkp.study.imported.words import Names, heading, is_run, is_step, is_summary, role_of
+
+_NUMBER = re.compile(r"[-+\u2212]?[\d.,]*\d([\d.,]|[ '\xa0\u202f\u2019]\d{3})*([eE][-+]?\d+)?")
+_RANGE = re.compile(r"([1-9]\d*)\.\.([1-9]\d*)?")
+_MISSING = ("", "nan", "na", "n/a", "#n/a", "-", "none", "null")
+_TOP_ROWS = 200  # in which a header is looked for
+
+
+class AbsentColumnError(InputError):
+    """A table lacks a column that the entry names."""
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def at(self, place: int | None) -> str:
+        """Return a cell, or "" if the row has none there."""
+        return self.cells[place] if place is not None and place < len(self.cells) else ""
+
+
+@lru_cache(maxsize=1 << 16)
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
+
+
+@lru_cache(maxsize=1 << 16)
+def size(cell: str) -> float | None:
+    """Return roughly how large a cell's number is, to compare it. `Table.whole` is exact."""
+    try:
+        return abs(float(in_english(cell).replace(",", "."))) if is_number(cell) else None
+    except ValueError:
+        return None
+
+
+def is_numbering(cells: Sequence[str]) -> bool:
+    """Whether cells count evenly from the start: 0, 1, 2 or 1, 2, 3 or 100, 200, 300."""
+    if len(cells) > 3 and not is_numbering(cells[:3]):
+        return False
+    numbers = [number for number in map(size, cells) if number is not None]
+    if len(numbers) < max(len(cells), 2):
+        return False
+    step = numbers[1] - numbers[0]
+    is_even = all(after - before == step for before, after in pairwise(numbers))
+    return is_even and numbers[0] in (0, step) and (step == 1 or (step > 1 and len(numbers) > 2))
+
+
+@dataclass
+class Table:
+    """Rows under headings.
+
+    Attributes:
+        header: The line of the headings, or 0.
+        headings: One for each column; "" where there is none.
+        rows: The rows of data.
+        restarts: The lines of the rows that follow a repeat of the header.
+        gaps: The empty lines between the rows of a single column.
+        summaries: The labels, such as `Mean`, of the rows that were left out.
+    """
+
+    sheet: Sheet
+    names: Names
+    header: int
+    headings: list[str]
+    rows: list[Row]
+    restarts: set[int] = field(default_factory=set)
+    gaps: list[int] = field(default_factory=list)
+    summaries: list[str] = field(default_factory=list)
+    _wholes: dict[str, int] = field(default_factory=dict, init=False)
+    _columns: dict[int, list[str]] = field(default_factory=dict, init=False)
+
+    @property
+    def source(self) -> InputText:
+        return self.sheet.source
+
+    def column(self, place: int) -> list[str]:
+        """Return the cells of a column that are not missing."""
+        if place not in self._columns:
+            cells = (row.at(place) for row in self.rows)
+            self._columns[place] = [cell for cell in cells if not is_missing(cell)]
+        return self._columns[place]
+
+    def has_figures(self, place: int) -> bool:
+        """Whether most cells of a column are numbers."""
+        cells = self.column(place)[:_TOP_ROWS]
+        return 2 * sum(map(is_number, cells)) > len(cells)
+
+    def is_index(self, place: int) -> bool:
+        """Whether a column only numbers the rows, as the index of pandas does."""
+        cells = self.column(place)
+        is_leading = place < min(2, len(self.headings) - 1)
+        return is_leading and (cells in (["0"], ["1"]) or is_numbering(cells))
+
+    def whole(self, line: int, cell: str) -> int:
+        """Return a cell's whole number, which may be negative."""
+        if cell not in self._wholes:
+            is_negative = cell.startswith(("-", "\u2212"))
+            number = self.sheet.number(line, cell[1:] if is_negative else cell, False)
+            self._wholes[cell] = -number if is_negative else number
+        return self._wholes[cell]
+
+    def places(self, columns: Iterable[Column]) -> tuple[int, ...]:
+        """Return the places, from 0, of columns as an entry names them."""
+        return tuple(place for column in columns for place in self._places(column))
+
+    def _places(self, column: Column) -> Sequence[int]:
+        width = len(self.headings)
+        if isinstance(column, int):
+            places = [column - 1] if column <= width else []
+        elif span := _RANGE.fullmatch(column):
+            places = list(range(int(span[1]) - 1, min(int(span[2] or width), width)))
+        elif column in self.headings:
+            places = [self.headings.index(column)]
+        else:
+            places = [p for p in range(width) if heading(self.headings[p]) == heading(column)][:1]
+        if places:
+            return places
+        cause = f"there is no column {column}"
+        if isinstance(column, str) and any(self.headings):
+            cause = str(unknown_name("column", column, filter(None, self.headings)))
+        raise AbsentColumnError(f"{self.source.place(self.header or 1)}: {cause}")
+
+    def named(self, places: Sequence[int]) -> tuple[Column, ...]:
+        """Return how an entry names these columns. It undoes `places`."""
+        if len(places) > 3 and list(places) == list(range(places[0], places[-1] + 1)):
+            last = "" if places[-1] == len(self.headings) - 1 else places[-1] + 1
+            return (f"{places[0] + 1}..{last}",)
+        return tuple(self._name(place) for place in places)
+
+    def _name(self, place: int) -> Column:
+        name = self.headings[place]
+        is_telling = heading(name) and not is_number(name) and self.headings.count(name) == 1
+        return name if is_telling else place + 1
+
+    def title(self, place: int) -> str:
+        """Return a column's name for a message."""
+        return f"column {self._name(place)}"
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    while not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _has_number(row: Row) -> bool:
+    return any(map(is_number, row.cells))
+
+
+def _is_known_heading(cell: str, names: Names) -> bool:
+    return bool(
+        role_of(cell) or is_summary(cell) or is_run(cell) or is_step(cell) or names.of(cell)
+    )
+
+
+def _is_comment(row: Row) -> bool:
+    """An algorithm may be called #1, so a row of several cells with a number is data."""
+    first = row.cells[0]
+    if not first.startswith(("#", "%")) or first.upper() == "#N/A":
+        return False
+    return not first[1:2].strip() or sum(map(bool, row.cells)) <= 2 or not _has_number(row)
+
+
+def _without_comments(rows: list[Row], names: Names) -> list[Row]:
+    """Leave out comments, but for a header that is written as one, as `numpy.savetxt` does."""
+    kept: list[Row] = []
+    for row, below in pairwise([*rows, Row(0, [""])]):
+        if not _is_comment(row):
+            kept.append(row)
+        elif not any(map(_has_number, kept[-1:])) and _has_number(below) and not _is_comment(below):
+            cells = [row.cells[0].lstrip("#% "), *row.cells[1:]]
+            if not cells[0] and len(cells) > len(below.cells):
+                del cells[0]
+            is_header = any(_is_known_heading(cell, names) for cell in cells)
+            is_first = not kept or len(kept[-1].cells) != len(cells)
+            if is_header and is_first and len(cells) >= len(below.cells) and not _has_number(row):
+                kept.append(Row(row.line, cells))
+    return kept
+
+
+def _numbers_columns(row: Row, names: Names, is_one_run: bool) -> bool:
+    """Whether a row is a header such as `Instance,1,2,3`, or the `,0` of pandas."""
+    if row.cells == ["0"]:
+        return not is_one_run  # a run's history may well start at 0
+    if row.cells[-1] == "0" and len(row.cells) == 2:
+        return not row.cells[0] or role_of(row.cells[0]) in ("seed", "iteration")
+    if any(names.of(cell) for cell in row.cells if not is_number(cell)):
+        return False
+    return is_numbering([cell for cell in row.cells if is_number(cell)])
+
+
+def _find_header(rows: list[Row], names: Names, is_one_run: bool) -> tuple[Row | None, int]:
+    """Return the header, if there is one, and the index of the first row of data."""
+    for index, (row, below) in enumerate(pairwise(rows[:_TOP_ROWS])):
+        is_title = sum(map(bool, row.cells)) == 1 and len(below.cells) > len(row.cells)
+        if _numbers_columns(row, names, is_one_run):
+            return row, index + 1
+        if not _has_number(row):
+            roles = {role_of(cell) for cell in row.cells} - {None}
+            is_known = any(_is_known_heading(cell, names) for cell in row.cells)
+            if len(roles) > 1 and len(row.cells) >= len(below.cells) > 1 and "value" in roles:
+                return row, index + 1
+            if is_known and not is_title and _has_number(below):
+                return row, index + 1
+        elif _has_number(below) and (is_number(row.cells[0]) or any(map(names.of, row.cells))):
+            break
+
+    # No row has headings that we know. The data start at the first row that is as wide as most.
+    widths = [len(row.cells) for row in rows[:_TOP_ROWS] if _has_number(row)]
+    usual = max(sorted(set(widths)), key=widths.count, default=0)
+    for start, row in enumerate(rows):
+        is_named = is_number(row.cells[0]) or any(map(names.of, row.cells[:2]))
+        if _has_number(row) and (is_named or len(row.cells) == usual):
+            above = rows[start - 1]
+            has_header = start > 0 and not _has_number(above)
+            is_title = sum(map(bool, above.cells)) == 1 and len(above.cells) < usual
+            if has_header and len(above.cells) == 1 and is_missing(above.cells[0]):
+                return None, start - 1
+            return (above if has_header and not is_title else None), start
+    return None, len(rows)
+
+
+def _declared_header(rows: list[Row], description: Description) -> tuple[Row | None, int] | None:
+    """Return the same as `_find_header`, if the entry gives the header's line or its headings."""
+    if description.header is not None:
+        header = next((row for row in rows if row.line == description.header), None)
+        return header, sum(row.line <= description.header for row in rows)
+    given = [column for _, columns in description.columns for column in columns]
+    wanted = {heading(c) for c in given if isinstance(c, str) and not _RANGE.fullmatch(c)}
+    for index, row in enumerate(rows[:_TOP_ROWS] if wanted else ()):
+        if wanted <= set(map(heading, row.cells)):
+            return row, index + 1
+    return None
+
+
+def _headings(header: Row | None, rows: list[Row], sheet: Sheet) -> list[str]:
+    """Return a heading for each column."""
+    width = max((len(row.cells) for row in rows), default=0)
+    if header is None:
+        return [""] * width
+    if sheet.delimiter == " " and width == 1:
+        return [" ".join(header.cells)]
+    if all(len(row.cells) == len(header.cells) + 1 for row in rows):
+        firsts = [row.cells[0] for row in rows]
+        if is_numbering(firsts) and role_of(header.cells[0]) not in ("seed", "iteration"):
+            return ["", *header.cells]  # R gives its row numbers no heading
+    for row in rows:
+        if len(row.cells) > len(header.cells) and "value" in map(role_of, header.cells):
+            cause = f"{len(row.cells)} cells, but the header has {len(header.cells)}"
+            raise sheet.source.error(row.line, cause)
+    return header.cells + [""] * (width - len(header.cells))
+
+
+def _unstacked(table: Table) -> Table:
+    """Give each indicator of jMetal's table a column of its own."""
+    words = list(map(heading, table.headings))
+    if not {"indicatorname", "indicatorvalue"} <= set(words):
+        return table
+    name_at = words.index("indicatorname")
+    value_at = words.index("indicatorvalue")
+    keys = [place for place in range(len(words)) if place not in (name_at, value_at)]
+    lines: dict[tuple[str, ...], int] = {}
+    indicators: dict[tuple[str, ...], dict[str, str]] = {}
+    for row in table.rows:
+        key = tuple(map(row.at, keys))
+        lines.setdefault(key, row.line)
+        own = indicators.setdefault(key, {})
+        if row.at(name_at) in own:
+            raise table.source.error(row.line, f"a second {row.at(name_at)} for this run")
+        own[row.at(name_at)] = row.at(value_at)
+    kinds = list(dict.fromkeys(row.at(name_at) for row in table.rows))
+    rows = [
+        Row(lines[key], [*key, *(own.get(kind, "") for kind in kinds)])
+        for key, own in indicators.items()
+    ]
+    return replace(table, headings=[*(table.headings[p] for p in keys), *kinds], rows=rows)
+
+
+def _without_summaries(table: Table, description: Description) -> Table:
+    """Leave out rows such as `Mean`. An algorithm may be called Best, and so may an instance."""
+    roles = dict(enumerate(map(role_of, table.headings)))
+    for role, columns in description.columns:
+        roles |= dict.fromkeys(table.places(columns), role)
+    if not table.header and table.rows and table.names.of(table.rows[0].at(1)):
+        roles |= {0: "algorithm", 1: "instance"}
+    labelling = [p for p, role in roles.items() if role in ("seed", "instance", "iteration")]
+    if roles.get(0) != "algorithm":
+        labelling.append(0)
+    rows, summaries = [], []
+    for row in table.rows:
+        cells = (cell for cell in map(row.at, labelling) if not cell.isdigit())
+        labels = [cell for cell in cells if is_summary(cell) and not table.names.of(cell)]
+        if labels:
+            summaries.append(labels[0])
+        else:
+            rows.append(row)
+    return replace(table, rows=rows, summaries=list(dict.fromkeys(summaries)))
+
+
+def read_table(source: InputText, description: Description, names: Names, one_run: bool) -> Table:
+    """Return the table in a text, sheet or variable. `one_run` is whether its name has a seed."""
+    headed = find_sheet(source, str, lambda cells: len(set(map(role_of, cells)) - {None}) > 1)
+    sheet = headed or any_sheet(source)
+    every_row = [Row(line, _trimmed(cells)) for line, cells in sheet.rows()]
+    rows = _without_comments(every_row, names)
+    header, start = _declared_header(rows, description) or _find_header(rows, names, one_run)
+
+    body, restarts = [], set()
+    for above, row in pairwise([None, *rows[start:]]):
+        if row and not (header and row.cells == header.cells):
+            body.append(row)
+            if above and header and above.cells == header.cells:
+                restarts.add(row.line)
+    headings = _headings(header, body, sheet)
+    table = Table(sheet, names, header.line if header else 0, headings, body, restarts)
+    if body and len(headings) == 1:
+        filled = {row.line for row in every_row}
+        gaps = [line for line in range(body[0].line, body[-1].line) if line not in filled]
+        is_double_spaced = len(gaps) >= len(body) - 1
+        table.gaps = [] if is_double_spaced else gaps
+    return _without_summaries(_unstacked(table), description) if body else table
