@@ -4,6 +4,7 @@ import csv
 import json
 from pathlib import Path
 
+from dkp.pipeline.job_arguments import SolveJob, TuneJob
 from dkp.pipeline.jobs import Jobs
 from dkp.pipeline.product_job import make
 from dkp.pipeline.solve_job import solve_block
@@ -38,11 +39,11 @@ class Study:
         jobs = Jobs(self.config)
         for algorithm in output.product.select(jobs.plan).algorithms:
             if tuning := algorithm.tuning:
-                job = jobs.describe_round(tuning.folder.name, tuning.trials)
-                tune_round(json.loads(job), tuning.outcome)
+                job = jobs.tune_job(tuning.folder.name, tuning.trials)
+                tune_round(TuneJob.from_json(job.to_json()), tuning.outcome)
         for block in jobs.blocks(output):
             if not block.stored:
-                solve_block(json.loads(jobs.describe(block)), block.path, 1)
+                solve_block(SolveJob.from_json(jobs.solve_job(block).to_json()), block.path, 1)
         return Plan(self.config)
 
     def make(self, kind, name):

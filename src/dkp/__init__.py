@@ -10,8 +10,11 @@ if TYPE_CHECKING:
 else:
     # On first use, so that the workflow can plan and draw without importing Numba.
     def __getattr__(name: str) -> object:
-        public = importlib.import_module("dkp.public")
-        globals().update({each: getattr(public, each) for each in ("__all__", *public.__all__)})
+        if name == "Study":
+            return importlib.import_module("dkp.publish.study").Study
+        public = vars(importlib.import_module("dkp.public"))
+        offered = ("__all__", *public["__all__"])
+        globals().update({each: public[each] for each in offered if each in public})
         if name not in globals():
             raise AttributeError(f"module 'dkp' has no attribute {name!r}")
         return globals()[name]

@@ -3,36 +3,34 @@
 import inspect
 import json
 import os
-import re
 import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from dkp.errors import InputError
+from dkp.notices import distinct
 
 if TYPE_CHECKING:
     from dkp.publish.study import Study
-
-_PROGRESS = re.compile(r"Running \d+ jobs|\d+ of \d+ jobs done")
-_CHATTER = ("Using ", "Assuming ", "Full log", "Ready", "Nothing to be done", "warning: ")
+    from snakemake_logger_plugin_dkp import Message
 
 
 def _file_entry(function: Any) -> dict[str, str]:
+    """Return the config's entry for a function, if a job can import it."""
     plain = getattr(function, "py_func", function)  # of a Numba function
-    module, name = inspect.getmodule(plain), getattr(plain, "__name__", repr(plain))
+    module = inspect.getmodule(plain)
+    name = getattr(plain, "__name__", repr(plain))
     file = getattr(module, "__file__", None)
-    if (
-        not (module and file)
-        or module.__name__ == "__main__"
-        or vars(module).get(name) is not function
-    ):
+    is_importable = module and module.__name__ != "__main__" and vars(module).get(name) is function
+    if not (file and is_importable):
         raise InputError(
             f"jobs run in other processes, so {name} must be at the top level of its own file. "
             "In a notebook, start its cell with %%writefile mine.py, with its imports, and pass "
@@ -50,6 +48,7 @@ def _entry(item: Any) -> Any:
 
 
 def _plain(value: Any) -> Any:
+    """Return what JSON can hold in place of a path, an array or a range."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, np.ndarray | np.generic):
@@ -60,77 +59,125 @@ def _plain(value: Any) -> Any:
     raise InputError(f"the config may hold only text, numbers and lists, not {value!r}{hint}")
 
 
-def _run(arguments: list[str], progress: bool) -> None:
-    from snakemake_logger_plugin_dkp import EVERY_JOB
+def _read_messages(lines: Iterable[str], progress: bool) -> "list[Message]":
+    """Collect the workflow's messages, showing its progress on one line if that is wanted."""
+    from snakemake_logger_plugin_dkp import Message
 
-    command, said, bar = [sys.executable, "-Pm", "dkp", "reproduce", *arguments], [], ""
+    messages = []
+    for line in lines:
+        try:
+            message = Message(**json.loads(line))
+        except (ValueError, TypeError):  # not from the logger: a traceback, say
+            message = Message("detail", line.rstrip())
+        messages.append(message)
+        if progress and message.kind == "progress":
+            print(f"\r{message.text:<24}", end="", flush=True)
+    if progress and any(message.kind == "progress" for message in messages):
+        print()
+    return messages
+
+
+def _run_workflow(arguments: list[str], progress: bool) -> list[str]:
+    """Run `dkp reproduce`, and return its warnings. A failure is raised with its message."""
+    from snakemake_logger_plugin_dkp import AS_JSON
+
     process = subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
+        [sys.executable, "-Pm", "dkp", "reproduce", *arguments],
+        stdout=subprocess.PIPE,  # what the algorithms print
+        stderr=subprocess.PIPE,  # the workflow's messages
         text=True,
         errors="replace",
-        env=os.environ | {EVERY_JOB: "1", "MPLBACKEND": "agg"},
+        env=os.environ | {AS_JSON: "1", "MPLBACKEND": "agg"},
         start_new_session=True,  # so that an interrupt reaches it once, from us
     )
+    printed: list[str] = []
+    reader = threading.Thread(target=printed.extend, args=[process.stdout], daemon=True)
     with process:
+        reader.start()
         try:
-            for line in process.stdout or ():
-                if _PROGRESS.fullmatch(line.strip()):
-                    bar = line.strip() if progress else ""
-                    print(f"\r{bar:<24}" if bar else "", end="", flush=True)
-                elif not line.startswith(_CHATTER):
-                    said.append(line)
+            messages = _read_messages(process.stderr or (), progress)
         except KeyboardInterrupt:
             os.killpg(process.pid, signal.SIGINT)
-            process.communicate()
+            _read_messages(process.stderr or (), progress=False)
             raise
-    if bar:
-        print()
+        finally:
+            reader.join()
+
+    def texts(*kinds: str) -> list[str]:
+        return [message.text for message in messages if message.kind in kinds]
+
+    if progress:
+        print(*(f"{note}\n" for note in texts("note")), *printed, sep="", end="")
     if process.returncode:
-        raise InputError("".join(said[-40:]).strip().removeprefix("error: "))
-    print(*said if progress else (), sep="", end="")
+        raise InputError("\n".join([*texts("error"), *texts("detail")[-40:]]))
+    return texts("warning")
+
+
+def _opened(results: Path, earlier_warnings: Iterable[str] = ()) -> "Study":
+    """Open a study, and raise its warnings from the line that called `compare` or `load`."""
+    from dkp.publish.study import Study
+    from dkp.study.snapshot import StoredPlan
+
+    study = Study(StoredPlan(results.resolve()))
+    study.warnings = distinct([*earlier_warnings, *study.warnings])
+    for text in study.warnings:
+        warnings.warn(text, stacklevel=3)
+    return study
 
 
 def compare(*, cores: int | str = "all", progress: bool = True, **config: Any) -> "Study":
-    """Run the workflow's target `compare` in the current folder, and open the study.
+    """Compare algorithms: run the workflow's target `compare` in the current folder.
 
-    Stored runs are used, and new ones stored, as for `dkp reproduce`.
+    Stored runs are used, and new ones are stored, as for `dkp reproduce`. Each warning that the
+    console would show is raised as a `UserWarning`, and is kept in the study's `warnings`.
 
     Args:
-        cores: How many to use.
+        cores: How many cores to use.
         progress: Whether to print how many jobs are done, and what the algorithms print.
         **config: Keys of the config, which replace those of any config.yaml here. An entry of
             `algorithms` may also be a function from a file.
 
+    Returns:
+        The finished `Study`, with its runs, tables and figures.
+
     Raises:
         ValueError: For a bad config or a failed run, with the workflow's message.
+
+    Example:
+        >>> import dkp
+        >>> dkp.compare(algorithms=["greedy"], instances=["UDKP1"], progress=False)
+        <Study of greedy on 1 instance, 30 seeds>
     """
     from dkp.study.config import load_config
 
-    if "algorithms" in config:
-        config["algorithms"] = list(map(_entry, config["algorithms"]))
+    if "algorithms" in config and not isinstance(config["algorithms"], str | Mapping):
+        config["algorithms"] = [_entry(item) for item in config["algorithms"]]
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "config.json")
         file.write_text(json.dumps(config, default=_plain))
-        results = load_config([file])["results"]
-        _run(["compare", f"--cores={cores}", "--configfile", str(file)], progress)
-    return load(results)
+        results = load_config([file]).results
+        warned = _run_workflow(["compare", f"--cores={cores}", "--configfile", str(file)], progress)
+    return _opened(results, warned)
 
 
 def load(results: str | os.PathLike[str] = "results") -> "Study":
-    """Open the study in a results folder, as of the last time that its runs.csv was made.
+    """Open a finished study, as of the last time that its runs.csv was made.
 
-    It needs neither the config nor anyone's code.
+    It needs neither the config nor anyone's code. The study's warnings are raised again.
+
+    Args:
+        results: The study's results folder.
+
+    Returns:
+        The `Study`, with its runs, tables and figures.
 
     Raises:
         ValueError: If the folder has no finished study, or a record is damaged.
-    """
-    from dkp.publish.study import Study
-    from dkp.study.snapshot import StoredPlan
 
-    with warnings.catch_warnings(record=True) as caught:
-        study = Study(StoredPlan(Path(results).resolve()))
-    for warning in caught:  # from the caller's line, not ours
-        warnings.warn(warning.message, stacklevel=2)
-    return study
+    Example:
+        >>> import dkp
+        >>> _ = dkp.compare(algorithms=["greedy"], instances=["UDKP1"], progress=False)
+        >>> dkp.load("results").runs["optimum"].tolist()
+        [85740]
+    """
+    return _opened(Path(results))

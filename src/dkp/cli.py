@@ -10,7 +10,6 @@ import sys
 import warnings
 from contextlib import AbstractContextManager, nullcontext
 from fractions import Fraction
-from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,7 +24,7 @@ from dkp.instances.benchmark import by_digest, by_name
 from dkp.instances.files import FORMATS, render, scaled_capacity
 from dkp.instances.generator import FAMILIES
 from dkp.instances.instance import Instance
-from dkp.resources import EXAMPLES, ROOT
+from dkp.resources import EXAMPLES
 from dkp.sheets.files import paths_of
 from dkp.sheets.formulas import as_text
 from dkp.solvers.harness.command import check_command
@@ -33,7 +32,7 @@ from dkp.solvers.harness.concerns import concerns
 from dkp.solvers.protocol import LIMITS, RESERVED, check_limits
 from dkp.solvers.registry import ALGORITHMS
 from dkp.solvers.result import Result
-from dkp.study.config import parse_yaml, read_config
+from dkp.study.settings.files import parse_yaml
 
 
 def _whole(text: str) -> int:
@@ -110,6 +109,7 @@ def _algorithm(
 ) -> "AbstractContextManager[str | dkp.Supervised]":
     from dkp.kernel.jit import announce_compiling  # late, like all that needs Numba
     from dkp.solvers.harness.program import Program
+    from dkp.study.entries.users import UserFunction
     from dkp.study.identity.following import load_followed
 
     announce_compiling()
@@ -123,7 +123,7 @@ def _algorithm(
     if name.lower() in ALGORITHMS or not (name.endswith(".py") or Path(name).is_file()):
         collect_rarely()  # only here, since a user's function may need the collector
         return nullcontext(name)
-    return dkp.Supervised.loading(lambda: load_followed({"file": name, "function": function}))
+    return dkp.Supervised.loading(lambda: load_followed(UserFunction(file=name, function=function)))
 
 
 def _parse_options(pairs: list[str]) -> dict[str, Any]:
@@ -271,22 +271,19 @@ def reproduce() -> None:
     """Run the workflow in this folder.
 
     Targets and options go to Snakemake, as in: dkp reproduce --cores 2 fig3. A config.yaml here
-    replaces the defaults key by key. --verbose shows Snakemake's full log.
+    replaces the defaults key by key. Without --cores, all cores are used.
+    --verbose shows Snakemake's full log.
     """
     from dkp.pipeline import server
+    from dkp.pipeline.command_line import snakemake_arguments
 
     given = sys.argv[sys.argv.index("reproduce") + 1 :]  # as typed: the parser drops a --
-    for flag, file in pairwise(given):
-        if flag in ("--configfile", "--configfiles"):
-            read_config(Path(file))  # Snakemake would name neither the file nor the line
-    ours = ["--snakefile", str(ROOT / "Snakefile")]
-    if not any(argument.startswith("--logger") for argument in given):
-        ours.append("--logger=dkp")  # a profile that was copied here may not name it
+    arguments = snakemake_arguments(given)
     if not sys.flags.safe_path:
         del sys.path[0]  # so that a user's queue.py cannot stand in for the standard library's
     collect_rarely()
     server.start_early()
-    sys.argv[1:] = [*ours, *given]
+    sys.argv[1:] = arguments
     runpy.run_module("snakemake", run_name="__main__", alter_sys=True)
 
 
@@ -322,11 +319,7 @@ def verify(archive: Annotated[Path, typer.Argument(help="The archive.zip of a st
     from dkp.publish.verify import verify
 
     findings = verify(archive)
-    for word, lines in vars(findings).items():
-        for line in lines:
-            label = {"checked": "checked", "unchecked": "not checked", "faults": "WRONG"}[word]
-            print(f"{label}: {' '.join(line.split())}")
-    print(f"{archive}: {'it does not verify' if findings.faults else 'nothing differs'}")
+    print(*findings.report(archive), sep="\n")
     raise typer.Exit(1 if findings.faults else 0)
 
 

@@ -1,5 +1,7 @@
 """The names that `dkp` offers."""
 
+from typing import TYPE_CHECKING
+
 from dkp.api import compare, load
 from dkp.errors import InputError
 from dkp.instances.benchmark import benchmark
@@ -14,6 +16,9 @@ from dkp.solvers.repair.toolbox import Repaired
 from dkp.solvers.result import Result
 from dkp.solvers.solve import solve
 
+if TYPE_CHECKING:  # it needs pandas and Matplotlib, so `dkp` imports it apart from the rest
+    from dkp.publish.study import Study
+
 __all__ = [
     "ALGORITHMS",
     "Algorithm",
@@ -24,6 +29,7 @@ __all__ = [
     "Repaired",
     "Result",
     "Solution",
+    "Study",
     "Supervised",
     "benchmark",
     "compare",

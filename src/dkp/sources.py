@@ -9,6 +9,7 @@ from pathlib import Path
 _ROOT = Path(__file__).parents[1]
 # Parsing only these, not whole files, keeps a job's start-up short.
 _IMPORT = re.compile(rb"^[ \t]*((?:from dkp[\w.]* import (?:\([^)]*\)|.*)|import dkp.*))", re.M)
+_ONLY_FOR_TYPES = re.compile(rb"^if TYPE_CHECKING:.*\n(?:(?: .*)?\n)+", re.M)  # these never run
 
 
 def _path(module: str) -> Path:
@@ -29,7 +30,8 @@ def _read(module: str) -> tuple[bytes, frozenset[str]]:
     """Return a module's text and the dkp modules that it imports."""
     text = _path(module).read_bytes().replace(b"\r\n", b"\n")
     names: set[str] = set()
-    for node in ast.parse(b"\n".join(_IMPORT.findall(text))).body:
+    imports = _IMPORT.findall(_ONLY_FOR_TYPES.sub(b"", text))
+    for node in ast.parse(b"\n".join(imports)).body:
         if isinstance(node, ast.Import):
             names.update(alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.module:

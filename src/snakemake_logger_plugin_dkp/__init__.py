@@ -5,24 +5,48 @@ of dkp. The full log still goes to its file.
 """
 
 import contextlib
+import json
 import logging
 import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
 BRIEF = "DKP_BRIEF"  # tells a job to leave its failure beside its log, and not to print it
-EVERY_JOB = "DKP_EVERY_JOB"  # asks for a line of progress after each job, for a program to show
-# Each is told whether any job ran, and gives the last lines of a run that did not fail.
-CLOSINGS: list[Callable[[bool], list[str]]] = []
+AS_JSON = "DKP_AS_JSON"  # asks for each `Message` as a line of JSON, for a program to read
 
-_COLOURS = {logging.WARNING: "33", logging.ERROR: "31"}
+_COLOURS = {"note": "33", "warning": "33", "error": "31", "detail": "31"}
 _INTERRUPTED = ("Terminating processes on user request", "Will exit after finishing")
 _LOG_FILE = "Complete log(s): "
+
+
+class Message(NamedTuple):
+    """Something that a run of the workflow says.
+
+    Attributes:
+        kind: "error" for the cause of a failure, and "detail" for more on it. "warning" for a
+            doubt about the results, and "note" for what the user should check, such as how a file
+            was read. "progress" and "status" for the rest.
+    """
+
+    kind: Literal["error", "detail", "warning", "note", "progress", "status"]
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {self.text}" if self.kind in ("error", "warning") else self.text
+
+    def log_to(self, logger: logging.Logger) -> None:
+        """Send it through Snakemake, so that its log file and any other logger get the text."""
+        level = logging.ERROR if self.kind == "error" else logging.WARNING
+        logger.log(level, str(self), extra={"dkp_message": self})
+
+
+# Each is told whether any job ran, and gives the last messages of a run that did not fail.
+CLOSINGS: list[Callable[[bool], list[Message]]] = []
 
 
 def _tail(path: str, lines: int) -> list[str]:
@@ -33,11 +57,13 @@ def _tail(path: str, lines: int) -> list[str]:
 
 def misplaced_target(arguments: list[str]) -> str | None:
     """Return advice if a target stands where Snakemake takes it for part of the config."""
-    flag, place = "", 0
+    flag = ""
+    place = 0  # of the argument, counted from its flag
     for argument in arguments:
         place += 1
         if argument.startswith("-"):
-            flag, place = argument, 0
+            flag = argument
+            place = 0
             continue
         is_no_setting = flag in ("--config", "-C") and "=" not in argument
         is_no_file = flag in ("--configfile", "--configfiles") and place > 1
@@ -47,6 +73,8 @@ def misplaced_target(arguments: list[str]) -> str | None:
 
 
 class LogHandler(LogHandlerBase):
+    """Turns Snakemake's log records into messages, and shows them."""
+
     writes_to_stream = True
     writes_to_file = False
     has_formatter = False
@@ -60,7 +88,11 @@ class LogHandler(LogHandlerBase):
         )
         self.brief = not (silent or detailed or asked.dryrun)
         self.stream = sys.stdout if asked.stdout else sys.stderr
-        self.executing = self.started = self.failing = self.interrupted = False
+        self.as_json = bool(os.environ.pop(AS_JSON, ""))
+        self.executing = False  # and not drawing a graph, say
+        self.started = False  # whether any job is due
+        self.failing = False
+        self.interrupted = False
         self.failed_logs: list[str] = []
         self.errors: list[str] = []
         self.log_file = ""
@@ -74,27 +106,30 @@ class LogHandler(LogHandlerBase):
         return self.brief
 
     def emit(self, record: logging.LogRecord) -> None:
-        event, is_error = getattr(record, "event", None), record.levelno >= logging.ERROR
-        self.executing |= event == LogEvent.WORKFLOW_STARTED  # and not drawing a graph, say
+        event = getattr(record, "event", None)
+        is_error = record.levelno >= logging.ERROR
+        self.executing |= event == LogEvent.WORKFLOW_STARTED
         self.failing = is_error  # a failed run ends with an error; a retry may follow any other
+        is_brief = self.brief and self.executing
         if is_error and not self.executing and (advice := misplaced_target(sys.argv[1:])):
-            self._say(f"error: {advice}", record.levelno)
-        elif not (self.brief and self.executing):
-            self._say(self.format(record), record.levelno)
-        elif is_error and self.started:
+            self._say(Message("error", advice))
+        elif is_brief and is_error and self.started:
             self._note_error(event, vars(record))
-        elif record.levelno >= logging.WARNING:
-            self._say(self.format(record), record.levelno)
-        else:
+        elif is_brief and record.levelno < logging.WARNING:
             self._follow(event, vars(record))
+        elif ours := getattr(record, "dkp_message", None):
+            self._say(ours)
+        else:
+            self._say(Message("detail" if is_error else "status", self.format(record)))
 
-    def _say(self, text: str, level: int = logging.INFO) -> None:
-        if text in ("", "None"):  # an event without a message
+    def _say(self, message: Message) -> None:
+        if message.text in ("", "None"):  # an event without a message
             return
-        if level in _COLOURS and self.stream.isatty() and not self.common_settings.nocolor:
-            text = f"\033[{_COLOURS[level]}m{text}\033[0m"
+        line = json.dumps(message._asdict()) if self.as_json else str(message)
+        if message.kind in _COLOURS and self.stream.isatty() and not self.common_settings.nocolor:
+            line = f"\033[{_COLOURS[message.kind]}m{line}\033[0m"
         with contextlib.suppress(BrokenPipeError):
-            print(text, file=self.stream, flush=True)
+            print(line, file=self.stream, flush=True)
 
     def _follow(self, event: LogEvent | None, fields: dict[str, Any]) -> None:
         message = str(fields["msg"])
@@ -105,7 +140,7 @@ class LogHandler(LogHandlerBase):
         elif event == LogEvent.PROGRESS:
             self._advance(fields["done"], fields["total"])
         elif message.startswith("Nothing to be done") and not self.common_settings.quiet:
-            self._say(message)
+            self._say(Message("status", message))
         elif message.startswith(_INTERRUPTED):
             self.interrupted = True
         elif message.startswith(_LOG_FILE):
@@ -120,7 +155,7 @@ class LogHandler(LogHandlerBase):
 
     def _start(self, total: int) -> None:
         if not self.stream.isatty():
-            self._say(f"Running {total} jobs")
+            self._say(Message("progress", f"Running {total} jobs"))
             return
         from rich import console, progress
 
@@ -133,38 +168,46 @@ class LogHandler(LogHandlerBase):
     def _advance(self, done: int, total: int) -> None:
         if self.bar:
             self.bar.update(self.bar.task_ids[0], completed=done, total=total)
-        elif os.environ.get(EVERY_JOB) or (10 * done // total > self.tenths and total >= 50):
+        elif self.as_json or (10 * done // total > self.tenths and total >= 50):
             self.tenths = 10 * done // total
-            self._say(f"{done} of {total} jobs done")
+            self._say(Message("progress", f"{done} of {total} jobs done"))
 
-    def _failures(self) -> list[str]:
+    def _failures(self) -> list[Message]:
+        """Return why the run failed, in the words of a failed job if there are any."""
         logs = sorted(set(self.failed_logs))
         explained = [log for log in logs if Path(f"{log}.failure").exists()]
         if explained:
-            first, *rest = _tail(f"{explained[0]}.failure", 30) or explained[:1]
-            lines = [f"error: {first}", *rest]
-            if others := len(explained) - 1:
-                lines.insert(0, f"{others} more jobs failed, such as that of {explained[-1]}")
-            return lines
+            cause = "\n".join(_tail(f"{explained[0]}.failure", 30)) or explained[0]
+            if len(explained) == 1:
+                return [Message("error", cause)]
+            others = f"{len(explained) - 1} more jobs failed, such as that of {explained[-1]}"
+            return [Message("detail", others), Message("error", cause)]
         if self.interrupted:
-            return ["Interrupted. Finished runs are kept; run the same command to go on."]
+            text = "Interrupted. Finished runs are kept; run the same command to go on."
+            return [Message("detail", text)]
         # Killed, or never started: only Snakemake and the job's own output can tell.
-        lines = [line[:300] for line in dict.fromkeys(self.errors) if line.strip()][:15]
-        for log in self.failed_logs[-1:]:
-            lines += [f"error: the job of {log} ended with no message, as when it is killed."]
-            lines += _tail(log, 10)
-        return lines
+        lines = [line[:300] for line in dict.fromkeys(self.errors) if line.strip()]
+        messages = [Message("detail", line) for line in lines[:15]]
+        if self.failed_logs:
+            log = self.failed_logs[-1]
+            cause = f"the job of {log} ended with no message, as when it is killed."
+            messages.append(Message("error", "\n".join([cause, *_tail(log, 10)])))
+        return messages
+
+    def _last_messages(self) -> list[Message]:
+        messages = []
+        if self.log_file and (self.failing or not self.common_settings.quiet):
+            messages.append(Message("status", f"Full log: {self.log_file}"))
+        if self.failing:
+            return messages + self._failures()
+        return messages + [message for closing in CLOSINGS for message in closing(self.started)]
 
     def close(self) -> None:
         """Snakemake closes its handlers last of all, and Python closes them again."""
-        executing, self.executing = self.executing, False
         if self.bar:
             self.bar.stop()
-        if executing and self.brief:
-            if self.log_file and (self.failing or not self.common_settings.quiet):
-                self._say(f"Full log: {self.log_file}")
-            if self.failing:
-                self._say("\n".join(self._failures()))
-            else:
-                self._say("\n".join(line for closing in CLOSINGS for line in closing(self.started)))
+        if self.executing and self.brief:
+            self.executing = False
+            for message in self._last_messages():
+                self._say(message)
         super().close()

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from dkp.analysis.runs import COLUMNS, Runs, gap
-from dkp.study.config import load_config
+from dkp.study.config import Config, load_config
 from dkp.study.plan import Plan
 
 OPTIMUM = 100_000
 
 
 def plan(**changes):
-    return Plan(load_config() | changes)
+    return Plan(Config.from_settings(load_config().settings | changes))
 
 
 def made_up(selection, values, seconds=lambda key: 1.0):

@@ -61,7 +61,7 @@ def drawn_texts(study, name):
             boxes[text] = text.get_window_extent(renderer)
         draw(text, renderer)
 
-    with mpl.rc_context(style.settings(plan.config["style"], [])), warnings.catch_warnings():
+    with mpl.rc_context(style.settings(plan.config.style, [])), warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)  # such as a layout that has collapsed
         figure = maker(plan, runs)
         FigureCanvasAgg(figure).draw()
@@ -75,7 +75,7 @@ def drawn_texts(study, name):
 def assert_legible(study, name):
     canvas, boxes = drawn_texts(study, name)
     assert boxes
-    assert canvas.width == pytest.approx(100 * study.config["style"]["width"])
+    assert canvas.width == pytest.approx(100 * study.config.style["width"])
     for text, box in boxes.items():
         assert canvas.padded(1).contains(*box.min) and canvas.padded(1).contains(*box.max), (
             name,

@@ -7,7 +7,6 @@ from dkp.paper import digests, studies
 from dkp.paper.sensitivity import by_reading
 from dkp.paper.tables import rivals, side_studies
 from dkp.render.table import Cell, Table
-from dkp.study.algorithms import options_on
 from dkp.study.imported.published import read_published
 from tests.analysis.synthetic import made_up, plan
 
@@ -108,7 +107,7 @@ def test_each_encoding_is_tested_against_the_papers():
 def test_pso_grdkp_stands_beside_the_published_means_with_their_budget():
     planned = plan(dai2022={"instances": ["SDKP1"], "seeds": 2})
     selection = studies.dai2022(planned)
-    assert options_on(selection.algorithms[0].source, 100) == {
+    assert selection.algorithms[0].runnable.options_on(100) == {
         "population": 200,
         "evaluations": 20_000,
     }

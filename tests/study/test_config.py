@@ -5,6 +5,7 @@ import pytest
 import dkp
 from dkp.pipeline.jobs import Jobs
 from dkp.study.config import load_config
+from dkp.study.instance_sources import instance_item
 from dkp.study.instances import instance_entries
 from tests.studies import Study
 
@@ -19,7 +20,7 @@ def test_the_command_lines_text_gets_its_type(monkeypatch):
         "options": {"rate": "1e-3", "core": "null", "kind": "x"},
     }
     given = {"results": "~/out", "seeds": 5.0, "published": "null", "style": {"dpi": "300"}}
-    config = load_config(overrides=given | {"algorithms": [mine], "title": 2024})
+    config = load_config(overrides=given | {"algorithms": [mine], "title": 2024}).settings
     assert (config["results"], config["published"], config["title"]) == (
         "/somewhere/out",
         None,
@@ -41,14 +42,14 @@ def test_an_exponent_is_a_number_unless_it_is_quoted():
     Path("config.yaml").write_text(
         "budget: {evaluations: 5e3}\nalgorithms: [{file: a.py, options: {a: 1e-3, b: '1e-3'}}]"
     )
-    config = load_config()
+    config = load_config().settings
     assert repr(config["budget"]) == "{'evaluations': 5000}"
     assert config["algorithms"][0]["options"] == {"a": 0.001, "b": "1e-3"}
 
 
 def test_quick_keeps_its_folder_and_instances_whatever_the_files_say():
     Path("my.yaml").write_text("results: results\nseeds: 3\ninstances: [UDKP10]")
-    config = load_config([Path("my.yaml")], {"threads": 2}, quick=True)
+    config = load_config([Path("my.yaml")], {"threads": 2}, quick=True).settings
     assert (config["results"], config["seeds"], config["threads"]) == ("results/quick", 3, 2)
     assert len(config["instances"]) == 4
 
@@ -72,7 +73,7 @@ def test_quick_keeps_its_folder_and_instances_whatever_the_files_say():
         ("instances: [{generate: weak, groups: 9, largest: 500}]", "largest is for percent"),
         ("reference: bsa2", "did you mean BSSA2"),
         ("budget: {evaluations: 49}", "fewer than one population"),
-        ("budget: {evaluations: 99, evaluations_per_group: 1}", "config.budget"),
+        ("budget: {evaluations: 99, evaluations_per_group: 1}", "keep one of evaluations and"),
         ("results: .\npublished: runs.csv", "runs.csv is both an input and an output"),
     ],
 )
@@ -87,7 +88,7 @@ def test_a_bad_config_is_refused_before_any_work(text, message):
 def test_a_study_warns_of_an_irregular_group(selected):
     dkp.write("own.json", dkp.Instance([[1, 2, 9]], [[2, 3, 4]], 4, "odd"))
     with pytest.warns(dkp.IrregularGroupWarning, match="odd"):
-        instance_entries({"file": "own.json"} | selected)
+        instance_entries([instance_item({"file": "own.json"} | selected)])
 
 
 def test_a_pattern_stands_for_its_files_and_a_known_instance_gets_its_family():

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import warnings
 import zipfile
 from dataclasses import replace
 from pathlib import Path
@@ -16,8 +17,8 @@ from dkp.pipeline.jobs import Jobs
 from dkp.publish.products import Output, selections
 from dkp.resources import ROOT
 from dkp.solvers.harness.loading import load_function
-from dkp.study.algorithms import algorithm_entry
 from dkp.study.config import load_config
+from dkp.study.entries.users import UserFunction
 from dkp.study.identity import revise
 from dkp.study.identity.code import essence
 from dkp.study.identity.revisions import stated
@@ -134,9 +135,9 @@ if __name__ == "__main__":
 def test_edits_to_a_users_files(file, old, new, counts):
     Path("mine.py").write_text(MINE)
     Path("helper.py").write_text("def draw(n, rate):\n    return [0]")
-    before = algorithm_entry({"file": "mine.py"}).id
+    before = UserFunction(file="mine.py").current_id()
     Path(file).write_text(Path(file).read_text().replace(old, new))
-    assert (algorithm_entry({"file": "mine.py"}).id != before) == counts
+    assert (UserFunction(file="mine.py").current_id() != before) == counts
 
 
 def missing():
@@ -201,3 +202,18 @@ def test_an_optimum_that_the_first_release_gave_up_on_is_tried_again(here):
     unproven = replace(results[1], bound=results[1].value + 1, stopped="memory limit")
     write_record(path, Record(header, {1: unproven}))
     assert "exact" in missing()
+
+
+def test_a_study_of_the_third_release_solves_and_tunes_nothing_again(here):
+    zipfile.ZipFile(RELEASED.with_name("study-b15bb20.zip")).extractall(here)
+    Path("pick.sh").chmod(0o755)
+    assert not missing()
+    study = Study.__new__(Study)
+    study.config = load_config()
+    tunings = Jobs(study.config).plan.main.tunings
+    assert len(tunings) == 2 and all(map(Path.exists, tunings))
+    with warnings.catch_warnings(action="ignore"):
+        assert study.make("list", "runs")[0] == Path("results/runs.csv").read_text()
+        stored = Path("results/tables/parameters.csv").read_text().splitlines()
+        assert sorted(study.make("table", "parameters")[0].splitlines()) == sorted(stored)
+        assert len(dkp.load().runs) == len(study.rows("runs", "list"))

@@ -7,8 +7,9 @@ import pytest
 
 import dkp
 from dkp.resources import ROOT
+from dkp.study.budget import Budget
 from dkp.study.config import load_config
-from dkp.study.instances import load_instance
+from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.plan import Plan
 from dkp.study.tuning.ranges import DEFAULTS, ranges_of
 from tests.studies import TWO, Study, dice
@@ -22,7 +23,7 @@ EFFORT = {"budget": {"evaluations": 200}, "tuning": {"trials": 12, "seeds": 2}}
 def test_the_study_runs_the_best_trial_and_the_first_is_the_defaults():
     study = Study(algorithms=[FIREGA, "bssa2"], **EFFORT)
     trials, tuning = study.rows("tuning"), Plan(study.config).main.algorithms[0].tuning
-    training = [load_instance(entry.source) for entry in tuning.instances]
+    training = [entry.source.load() for entry in tuning.instances]
     assert {(each.groups, each.name[:4]) for each in training} == {(20, "weak")}
     assert not {dkp.generate("weak", 20, seed) for seed in (1, 2)} & set(training)
     gaps = [
@@ -71,7 +72,7 @@ def test_a_program_is_tuned_through_its_placeholders():
 @pytest.mark.parametrize("name", SWARMS)
 def test_tune_true_has_a_documented_range_for_each_option(name):
     options = vars(dkp.ALGORITHMS[name].options({})).keys() - {"iterations", "slope"}
-    assert ranges_of({"algorithm": name, "options": {}}, True, True).keys() == options
+    assert ranges_of(BuiltInAlgorithm(name=name, budget=Budget(200)), True).keys() == options
     assert all(f"`{option}`" in (ROOT / "docs/tuning.md").read_text() for option in DEFAULTS)
     study = Study(algorithms=[{"algorithm": name, "tune": True}], **EFFORT)
     assert not any(row["Error"] for row in study.rows("tuning"))

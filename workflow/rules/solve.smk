@@ -43,9 +43,9 @@ rule tune:
         ),
     params:
         launch=launcher,
-        job=lambda wildcards, output: DKP.jobs.describe_round(
+        job=lambda wildcards, output: DKP.jobs.tune_job(
             wildcards.entry, int(wildcards.last)
-        ),
+        ).to_json(),
     shell:
         "{params.launch} {log:q} dkp.pipeline.tune_job {params.job:q} {output:q}"
         " 2>&1 | tee -i {log:q}"
@@ -81,7 +81,7 @@ rule solve:
         ),
     params:
         launch=launcher,
-        job=lambda wildcards, output: DKP.jobs.describe(DKP.block(wildcards)),
+        job=lambda wildcards, output: DKP.jobs.solve_job(DKP.block(wildcards)).to_json(),
     shell:
         "{params.launch} {log:q} dkp.pipeline.solve_job solve {params.job:q} {output:q}"
         " {threads} 2>&1 | tee -i {log:q}"

@@ -3,127 +3,151 @@
 import math
 from collections.abc import Mapping, Sequence
 from statistics import fmean
+from typing import NamedTuple
 
 from dkp.analysis.trials import tuning_notes
 from dkp.errors import counted
 from dkp.solvers.harness.concerns import concerns
 from dkp.solvers.protocol import Limits
 from dkp.solvers.result import Result
-from dkp.study.algorithms import AlgorithmEntry, limits_on
+from dkp.study.algorithms import AlgorithmEntry
+from dkp.study.budget import Budget
+from dkp.study.entries.imported import ImportedRuns
 from dkp.study.plan import Selection
 
-Results = Mapping[str, Sequence[tuple[Result, int]]]  # by key: each run and its instance's groups
 _ALIKE = 1.1  # the ratio of two counts up to which they do not differ
+_PAPERS_EVALUATIONS_PER_GROUP = 100
 
 
-def _budget(algorithm: AlgorithmEntry, groups: int) -> Limits:
-    return limits_on(algorithm.source, groups)._replace(time_limit=None)
+class Outcome(NamedTuple):
+    """A run, and the size of its instance."""
+
+    result: Result
+    groups: int
 
 
-def _searches(selection: Selection) -> list[AlgorithmEntry]:
-    return [a for a in selection.algorithms if a.stochastic and not a.outside]
+Outcomes = Mapping[str, Sequence[Outcome]]  # by an algorithm's key
 
 
-def _same_budget(one: AlgorithmEntry, other: AlgorithmEntry, study: Selection) -> bool:
+def _limits(budget: Budget | None, groups: int) -> Limits:
+    return Limits(**budget.options_on(groups)) if budget else Limits()
+
+
+def _same_budget(one: Budget | None, other: Budget | None, study: Selection) -> bool:
+    """Whether two budgets come to the same on every instance of a study."""
     sizes = {instance.groups for instance in study.instances}
-    return all(_budget(one, groups) == _budget(other, groups) for groups in sizes)
+    return all(_limits(one, groups) == _limits(other, groups) for groups in sizes)
 
 
-def standard(study: Selection) -> AlgorithmEntry | None:
-    """Return an algorithm with the study's budget, or with one that all have; or None."""
-    searches = _searches(study)
-    if budgeted := [algorithm for algorithm in searches if algorithm.budgeted]:
-        return budgeted[0]
-    if searches and any(_budget(searches[0], 1000)):
-        all_alike = all(_same_budget(searches[0], other, study) for other in searches)
-        return searches[0] if all_alike else None
+def study_budget(study: Selection) -> Budget | None:
+    """Return the config's budget or, failing that, one that every search has of its own."""
+    searches = [a for a in study.algorithms if a.stochastic and not a.outside]
+    for algorithm in searches:
+        if algorithm.budgeted:
+            return algorithm.budget
+    if searches and all(_same_budget(searches[0].budget, a.budget, study) for a in searches):
+        return searches[0].budget
     return None
 
 
 def is_timed(study: Selection) -> bool:
-    usual = standard(study)
-    return bool(usual and _budget(usual, 1000).cpu_seconds)
+    """Return whether a study's budget is CPU time."""
+    budget = study_budget(study)
+    return bool(budget and budget.seconds)
 
 
-def budget_of(algorithm: AlgorithmEntry) -> str:
-    source = algorithm.source
-    amounts = {
-        "{} evaluations": source["options"].get("evaluations"),
-        "{:g}n evaluations": source.get("per_group"),
-        "{:g} s of CPU time": source["options"].get("cpu_seconds"),
-        "{:g}n s of CPU time": source.get("seconds_per_group"),
-    }
-    return " and ".join(text.format(x) for text, x in amounts.items() if x)
+def _are_alike(one: float, other: float) -> bool:
+    return abs(math.log(one / other)) <= math.log(_ALIKE)
 
 
-def _unequal_counts(selection: Selection, results: Results) -> dict[str, str]:
-    """Without a budget, compare each count with the most usual one, or else with the paper's."""
-    counts = {
-        algorithm.key: fmean(result.evaluations or 0 for result, _ in results[algorithm.key])
-        for algorithm in selection.algorithms
-        if algorithm.stochastic
-        and all(r.evaluations and not r.unseen for r, _ in results[algorithm.key])
-    }
+def _unequal_counts(selection: Selection, outcomes: Outcomes) -> dict[str, str]:
+    """Return notes, by key, for a study without a budget.
+
+    Each algorithm's mean count of evaluations is compared with the one that most others share.
+    Between two that are shared equally, the paper's own counts as the usual one.
+    """
+    counts = {}
+    for algorithm in selection.algorithms:
+        results = [outcome.result for outcome in outcomes[algorithm.key]]
+        if algorithm.stochastic and all(r.evaluations and not r.unseen for r in results):
+            counts[algorithm.key] = fmean(result.evaluations or 0 for result in results)
     if not counts:
         return {}
-    papers = 100 * fmean(instance.groups for instance in selection.instances)
-
-    def alike(one: float, other: float) -> bool:
-        return abs(math.log(one / other)) <= math.log(_ALIKE)
+    papers = _PAPERS_EVALUATIONS_PER_GROUP * fmean(each.groups for each in selection.instances)
 
     def support(count: float) -> tuple[int, bool]:
-        return sum(alike(count, other) for other in counts.values()), alike(count, papers)
+        return sum(_are_alike(count, other) for other in counts.values()), _are_alike(count, papers)
+
+    def note(count: float) -> str:
+        return f"no common budget: {counted(count, 'evaluation')} a run"
 
     usual = max(counts.values(), key=support)
-    unlike = {key: count for key, count in counts.items() if not alike(count, usual)}
-    if any(support(count) == support(usual) for count in unlike.values()):  # none is the usual
-        return {
-            key: f"no common budget: {counted(count, 'evaluation')} a run"
-            for key, count in counts.items()
-        }
-    return {
-        key: f"no common budget: {counted(count, 'evaluation')} a run, against {usual:.0f}"
-        for key, count in unlike.items()
-    }
+    unlike = {key: count for key, count in counts.items() if not _are_alike(count, usual)}
+    none_is_usual = any(support(count) == support(usual) for count in unlike.values())
+    if none_is_usual:
+        return {key: note(count) for key, count in counts.items()}
+    return {key: f"{note(count)}, against {usual:.0f}" for key, count in unlike.items()}
 
 
-def _of_outside(
-    algorithm: AlgorithmEntry, runs: Sequence[tuple[Result, int]], usual: AlgorithmEntry | None
+def _of_imported(
+    definition: ImportedRuns, outcomes: Sequence[Outcome], budget: Budget | None
 ) -> list[str]:
-    found = ["unchecked" if algorithm.source["unchecked"] else "made elsewhere"]
-    if algorithm.source["negated"]:
+    """Return the notes on runs from elsewhere. Their own counts are held against the budget."""
+    found = ["unchecked" if definition.unchecked else "made elsewhere"]
+    if definition.negated:
         found.append("its negative values were read as positive")
-    if usual and algorithm.stochastic:
-        measured = [(result, _budget(usual, groups)) for result, groups in runs]
-        known = [
-            (result, limits)
-            for result, limits in measured
-            if (result.seconds >= 0 if limits.cpu_seconds else result.evaluations is not None)
-        ]
-        found += concerns(known) if known else []
+    if budget is None:
+        return found
+    if budget.seconds:
+        known = [outcome for outcome in outcomes if outcome.result.seconds >= 0]
+    else:
+        known = [outcome for outcome in outcomes if outcome.result.evaluations is not None]
+    if known:
+        found += concerns([(each.result, _limits(budget, each.groups)) for each in known])
     return found
 
 
+def _of_search(
+    algorithm: AlgorithmEntry, outcomes: Sequence[Outcome], study: Selection
+) -> list[str]:
+    """Return the notes on a stochastic algorithm that we ran."""
+    found = []
+    budget = study_budget(study)
+    if budget and not _same_budget(algorithm.budget, budget, study):
+        found.append(f"another budget: {algorithm.budget or 'none'}, not {budget}")
+    sizes = {outcome.groups for outcome in outcomes}
+    limits = {groups: algorithm.runnable.limits_on(groups) for groups in sizes}
+    return found + concerns([(each.result, limits[each.groups]) for each in outcomes])
+
+
 def fairness_notes(
-    study: Selection, selection: Selection, results: Results, far_off: set[str]
+    study: Selection, selection: Selection, outcomes: Outcomes, far_off: set[str]
 ) -> dict[str, str]:
-    """Return a note for each algorithm of a part of a study that a reader must be warned about."""
+    """Return a note, by key, for each algorithm that was not measured like the rest.
+
+    Args:
+        study: The whole study, which says what the usual budget and tuning are.
+        selection: The part of it that is shown.
+        outcomes: The runs of that part.
+        far_off: The keys of the algorithms whose values are mostly far below the optimum.
+    """
     if not selection.instances:
         return {}
-    usual, tuned, notes = standard(study), tuning_notes(study), {}
-    unequal = {} if usual else _unequal_counts(selection, results)
+    budget = study_budget(study)
+    unequal = {} if budget else _unequal_counts(selection, outcomes)
+    tuned = tuning_notes(study)
+    notes = {}
     for algorithm in selection.algorithms:
-        runs, found = results[algorithm.key], []
-        if algorithm.outside:
-            found += _of_outside(algorithm, runs, usual)
-            if algorithm.key in far_off:
+        key = algorithm.key
+        found = []
+        if isinstance(algorithm.definition, ImportedRuns):
+            held_to = budget if algorithm.stochastic else None
+            found += _of_imported(algorithm.definition, outcomes[key], held_to)
+            if key in far_off:
                 found.append("its values look like distances from the optimum, not total values")
         elif algorithm.stochastic:  # greedy and exact are not meant to use a budget
-            if usual and not _same_budget(algorithm, usual, study):
-                found.append(f"another budget: {budget_of(algorithm)}, not {budget_of(usual)}")
-            limits = {i.groups: limits_on(algorithm.source, i.groups) for i in selection.instances}
-            found += concerns([(result, limits[groups]) for result, groups in runs])
-        found += [each[algorithm.key] for each in (unequal, tuned) if algorithm.key in each]
+            found += _of_search(algorithm, outcomes[key], study)
+        found += [by_key[key] for by_key in (unequal, tuned) if key in by_key]
         if found:
-            notes[algorithm.key] = "; ".join(found)
+            notes[key] = "; ".join(found)
     return notes

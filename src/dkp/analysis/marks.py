@@ -6,9 +6,10 @@ from itertools import combinations
 
 from dkp.analysis.runs import Runs
 from dkp.analysis.trials import failed_trials
+from dkp.notices import distinct
 from dkp.solvers.protocol import BUDGET_SPENT
-from dkp.solvers.registry import ALGORITHMS
 from dkp.study.algorithms import AlgorithmEntry
+from dkp.study.entries.built_in import BuiltInAlgorithm
 
 SIGN = "\N{DAGGER}"
 _USE_THE_SEED = "draw from rng or the given seed, and remove any fixed seed"
@@ -16,10 +17,14 @@ _WHAT_THEY_ARE = {"greedy": "is one evaluation", "exact": "proves the optimum"}
 
 
 def marked(algorithm: AlgorithmEntry) -> str:
-    known = ALGORITHMS.get(algorithm.source.get("algorithm", ""))
-    if known and known.origin == "reconstruction":  # even under a label of the user's
-        return f"{algorithm.label} (reconstruction)"
-    if algorithm.source.get("unchecked"):
+    """Return an algorithm's label, with a word on whose it is where that matters."""
+    definition = algorithm.definition
+    if (
+        isinstance(definition, BuiltInAlgorithm)
+        and definition.registered.origin == "reconstruction"
+    ):
+        return f"{algorithm.label} (reconstruction)"  # even under a label of the user's
+    if algorithm.unchecked:
         return f"{algorithm.label} (unchecked)"
     if algorithm.origin == "ours":
         return f"{algorithm.label} (ours)"
@@ -27,10 +32,12 @@ def marked(algorithm: AlgorithmEntry) -> str:
 
 
 def signed(runs: Runs, key: str, label: str) -> str:
+    """Return a label with the sign that points to its footnote, if it has one."""
     return f"{label}{SIGN}" if key in runs.notes else label
 
 
 def marked_labels(runs: Runs) -> dict[str, str]:
+    """Return each algorithm's name as people see it, by key."""
     return {a.key: signed(runs, a.key, marked(a)) for a in runs.selection.algorithms}
 
 
@@ -53,26 +60,31 @@ def of_machines(runs: Runs) -> list[str]:
 
 
 def self_reported(runs: Runs) -> list[str]:
+    """Return the keys of the algorithms that counted their own evaluations."""
     return list(runs.frame["algorithm"][runs.frame["self_reported"]].unique())
+
+
+def _ignores_its_seed(runs: Runs, key: str) -> bool:
+    """Whether, on each instance, all seeds gave the same packing by the same steps."""
+    if runs.selection.seeds < 2:
+        return False
+    own = runs.frame[runs.frame["algorithm"] == key]
+    if (own.groupby("instance")["digest"].nunique() > 1).any():
+        return False
+    for name in runs.names:
+        traces = runs.traces[key, name]
+        if len({None if trace is None else trace.tobytes() for trace in traces}) > 1:
+            return False
+    return True
 
 
 @lru_cache(maxsize=1)
 def suspicions(runs: Runs) -> list[str]:
     """Return warnings of users' algorithms whose runs are not what a comparison assumes."""
     found = []
-    for algorithm in runs.selection.where(
-        lambda a: a.supervised or (a.outside and a.stochastic)
-    ).algorithms:
-        own = runs.frame[runs.frame["algorithm"] == algorithm.key]
-        courses = (
-            {
-                b"" if trace is None else trace.tobytes()
-                for trace in runs.traces[algorithm.key, name]
-            }
-            for name in runs.names
-        )
-        one_answer = (own.groupby("instance")["digest"].nunique() == 1).all()
-        if runs.selection.seeds > 1 and one_answer and all(len(each) == 1 for each in courses):
+    for algorithm in runs.selection.algorithms:
+        is_users_search = algorithm.stochastic and (algorithm.supervised or algorithm.outside)
+        if is_users_search and _ignores_its_seed(runs, algorithm.key):
             remedy = "look for a fixed seed" if algorithm.outside else _USE_THE_SEED
             found.append(
                 f"All {runs.selection.seeds} seeds of {algorithm.label} gave the same run. If it "
@@ -80,35 +92,50 @@ def suspicions(runs: Runs) -> list[str]:
             )
     values = runs.frame.groupby("algorithm")["value"].agg(tuple)
     for one, other in combinations(runs.selection.where(lambda a: a.outside).algorithms, 2):
-        if values[one.key] == values[other.key] and len(set(values[one.key])) > len(runs.names):
+        vary_by_seed = len(set(values[one.key])) > len(runs.names)
+        if vary_by_seed and values[one.key] == values[other.key]:
             found.append(f"{one.label} and {other.label} have the same values in every run.")
     return found + failed_trials(runs.selection)
 
 
-def caveats(runs: Runs, shows_times: bool = False) -> list[str]:
-    """Return all that a table or a figure's caption must say of its runs."""
+def _of_stopped_runs(runs: Runs) -> list[str]:
+    """Return a note for each algorithm with runs that a limit other than their budget cut short."""
     stopped = Counter(runs.frame[["algorithm", "stopped"]].dropna().itertuples(index=False))
-    notes = footnotes(runs) + [runs.unproven[name] for name in runs.names if name in runs.unproven]
     uses_up_time = {a.key for a in runs.selection.algorithms if runs.timed and a.budgeted}
-    notes += [
+    return [
         f"{runs.labels[key]} stopped at the {limit} in {count} of its runs."
         for (key, limit), count in stopped.items()
         if limit != BUDGET_SPENT and key not in uses_up_time
     ]
-    if outside := runs.selection.where(lambda a: a.outside).algorithms:
+
+
+def _of_those_without_budget(runs: Runs) -> list[str]:
+    algorithms = runs.selection.algorithms
+    notes = []
+    if outside := [algorithm for algorithm in algorithms if algorithm.outside]:
         labels = ", ".join(algorithm.label for algorithm in outside)
         note = f"The runs of {labels} were made elsewhere, under no budget of ours"
-        if any(algorithm.source["unchecked"] for algorithm in outside):
+        if any(algorithm.unchecked for algorithm in outside):
             note += "; those without packings are unchecked"
         notes.append(f"{note}.")
-    if any(algorithm.budgeted for algorithm in runs.selection.algorithms):
+    if any(algorithm.budgeted for algorithm in algorithms):
         notes += [
-            f"{a.label} {_WHAT_THEY_ARE[a.revised_as]}, and has no budget."
-            for a in runs.selection.algorithms
+            f"{a.label} {_WHAT_THEY_ARE[a.runnable.revised_as]}, and has no budget."
+            for a in algorithms
             if not (a.stochastic or a.outside)
         ]
+    return notes
+
+
+def caveats(runs: Runs, shows_times: bool = False) -> list[str]:
+    """Return all that a table or a figure's caption must say of its runs."""
+    notes = footnotes(runs)
+    notes += [runs.unproven[name] for name in runs.names if name in runs.unproven]
+    notes += _of_stopped_runs(runs)
+    notes += _of_those_without_budget(runs)
     if runs.timed:
         notes.append("Runs under a budget of time depend on the machine and on the language.")
     if runs.timed or shows_times:
         notes += of_machines(runs)
+    notes += distinct(text for each in runs.selection.algorithms for text in each.warnings)
     return notes + suspicions(runs)

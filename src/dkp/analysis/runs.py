@@ -3,26 +3,27 @@
 import hashlib
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from dkp.analysis.effort import fairness_notes, is_timed
+from dkp.analysis.effort import Outcome, fairness_notes, is_timed
 from dkp.analysis.trials import chosen_options
 from dkp.errors import InputError
 from dkp.instances.benchmark import by_digest
 from dkp.instances.instance import Instance
 from dkp.solvers.result import Result
 from dkp.study.algorithms import AlgorithmEntry
+from dkp.study.earlier_releases import machine_of, seconds_of
 from dkp.study.imported.runs import UNKNOWN_COST, checked
 from dkp.study.instances import InstanceEntry
 from dkp.study.plan import Plan, Selection
-from dkp.study.storage.records import damaged, read_checked
+from dkp.study.storage.records import DamagedRecordError, read_checked
 
 COLUMNS = (
     *("algorithm", "instance", "seed", "value", "cost", "gap"),
@@ -31,7 +32,15 @@ COLUMNS = (
 )
 ELSEWHERE = "elsewhere"  # in place of a processor
 _NONE: Any = np.zeros(0)  # in place of large arrays that are not needed again
-_BySeed = dict[int, tuple[Result, Mapping[str, Any], Path]]  # with the record's header and path
+_FAR_OFF = 90  # a gap in percent
+
+
+class StoredRun(NamedTuple):
+    """A run, with the header and the path of the record that holds it."""
+
+    result: Result
+    header: Mapping[str, Any]
+    path: Path
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +50,7 @@ class Runs:
     Attributes:
         frame: One row a run, with `COLUMNS`. The gap is in percent, and NaN without an optimum.
         optima: By instance, the optima that are proven.
-        unproven: For the other instances, a sentence on what it did find.
+        unproven: For the other instances, a sentence on what the exact solver did find.
         histories: By algorithm key and instance, one array a seed. Loaded only on request.
         traces: Likewise, each run's `improvements`, or None if they are not known.
         courses: The traces or, if the study is `timed`, the same by microseconds. The column
@@ -75,7 +84,9 @@ class Runs:
         return {algorithm.key: algorithm.label for algorithm in self.selection.algorithms}
 
     def restrict(self, selection: Selection) -> "Runs":
-        narrow, frame = replace(self, selection=selection), self.frame
+        """Return only the runs of a selection within this one."""
+        narrow = replace(self, selection=selection)
+        frame = self.frame
         kept = frame["algorithm"].isin(narrow.keys) & frame["instance"].isin(narrow.names)
         return replace(narrow, frame=frame[kept & (frame["seed"] <= selection.seeds)])
 
@@ -103,7 +114,8 @@ def _digest(result: Result) -> str:
 
 def _trace(result: Result) -> NDArray[np.int64] | None:
     """Return the improvements or, lacking those, a history spread evenly over the evaluations."""
-    history, evaluations = result.history, result.evaluations
+    history = result.history
+    evaluations = result.evaluations
     if result.unseen:
         return None
     if result.improvements is not None or not evaluations:
@@ -115,17 +127,10 @@ def _trace(result: Result) -> NDArray[np.int64] | None:
 
 
 def _timeline(algorithm: AlgorithmEntry, result: Result) -> NDArray[np.int64] | None:
+    """Return the improvements by microsecond. A deterministic answer is one, at its end."""
     if algorithm.stochastic:
         return result.timeline
-    return np.array([[max(1, round(1e6 * _seconds(result))), result.value]])
-
-
-def _seconds(result: Result) -> float:
-    return result.seconds if result.cpu_seconds is None else result.cpu_seconds
-
-
-def _machine(header: Mapping[str, Any], result: Result) -> str:
-    return str(header["processor"]) + (" (wall-clock time)" if result.cpu_seconds is None else "")
+    return np.array([[max(1, round(1e6 * seconds_of(result))), result.value]])
 
 
 def _has_options(header: Mapping[str, Any], options: Mapping[str, Any]) -> bool:
@@ -134,17 +139,20 @@ def _has_options(header: Mapping[str, Any], options: Mapping[str, Any]) -> bool:
 
 def read_runs(
     plan: Plan, selection: Selection, instance: Instance
-) -> dict[AlgorithmEntry, _BySeed]:
-    """Return the checked runs on the selection's one instance, the exact solver's among them."""
-    found: dict[AlgorithmEntry, _BySeed] = defaultdict(dict)
+) -> dict[AlgorithmEntry, dict[int, StoredRun]]:
+    """Return the checked runs on the selection's one instance, by algorithm and seed.
+
+    The exact solver is among the algorithms, and those from elsewhere are not.
+    """
+    found: dict[AlgorithmEntry, dict[int, StoredRun]] = defaultdict(dict)
     for algorithm, _, first, last, path, stored in plan.needed(selection):
         if not stored:
             raise InputError(f"runs of {algorithm.label} are missing: did its code just change?")
         header, results = read_checked(path, path.parts[-3], instance, range(first, last + 1))
         if algorithm.tuning and not _has_options(header, chosen_options(algorithm)):
-            raise damaged(path, "its options are not those that the stored trials chose")
+            raise DamagedRecordError(path, "its options are not those that the stored trials chose")
         for seed in range(first, min(last, selection.seeds) + 1):
-            found[algorithm][seed] = results[seed], header, path
+            found[algorithm][seed] = StoredRun(results[seed], header, path)
     return found
 
 
@@ -167,51 +175,87 @@ def _note_optimum(runs: Runs, entry: InstanceEntry, exact: Result) -> int:
 def far_off(frame: pd.DataFrame) -> set[str]:
     """Return the algorithms of which most values are under a tenth of the optimum."""
     gaps = frame["gap"].astype(float).groupby(frame["algorithm"]).median()
-    return set(gaps.index[gaps > 90])
+    return set(gaps.index[gaps > _FAR_OFF])
+
+
+class _Run(NamedTuple):
+    """A checked run, whoever made it."""
+
+    algorithm: AlgorithmEntry
+    seed: int
+    result: Result
+    processor: str
+    threads: int
+
+
+def _runs_on(plan: Plan, runs: Runs, entry: InstanceEntry) -> Iterator[_Run]:
+    """Yield the selection's runs on one instance, having noted its optimum in `runs`."""
+    selection = runs.selection
+    instance = plan.instance(entry)
+    stored = read_runs(plan, selection.on([entry]), instance)
+    bound = _note_optimum(runs, entry, stored[plan.optimum][1].result)
+    for algorithm in selection.algorithms:
+        if algorithm.outside:
+            for seed, run in enumerate(algorithm.imported[entry.name][: selection.seeds], 1):
+                yield _Run(algorithm, seed, checked(run, instance, bound), ELSEWHERE, 1)
+        for seed, (result, header, path) in stored[algorithm].items():
+            if result.value > bound:
+                raise InputError(f"{path} beats the exact solver's bound")
+            yield _Run(algorithm, seed, result, machine_of(header, result), header["threads"])
+
+
+def _row(runs: Runs, instance: str, run: _Run) -> dict[str, Any]:
+    result = run.result
+    evaluations = None if result.unseen else result.evaluations
+    return {
+        "algorithm": run.algorithm.key,
+        "instance": instance,
+        "seed": run.seed,
+        "value": result.value,
+        "cost": result.cost,
+        "gap": gap(result.value, runs.optima.get(instance)),
+        "evaluations": evaluations,
+        "seconds": seconds_of(result),
+        "stopped": result.stopped,
+        "processor": run.processor,
+        "threads": run.threads,
+        "digest": _digest(result),
+        "self_reported": result.self_reported,
+        "effort": 1e6 * seconds_of(result) if runs.timed else evaluations,
+    }
+
+
+def _keep_arrays(runs: Runs, instance: str, run: _Run, histories: bool) -> None:
+    pair = run.algorithm.key, instance
+    trace = _trace(run.result)
+    course = _timeline(run.algorithm, run.result) if runs.timed else trace
+    runs.traces.setdefault(pair, []).append(trace)
+    runs.courses.setdefault(pair, []).append(course)
+    if histories:
+        runs.histories.setdefault(pair, []).append(run.result.history)
+        runs.packings.setdefault(pair, []).append(run.result.choices)
 
 
 def load_runs(plan: Plan, selection: Selection, histories: bool = False) -> Runs:
-    """Read and check every record, and every run made elsewhere, behind a selection."""
-    study = plan.main if {*selection.algorithms} <= {*plan.main.algorithms} else selection
+    """Read and check every record, and every run made elsewhere, behind a selection.
+
+    With `histories`, each run's history and packing are kept too.
+    """
+    is_of_main_study = {*selection.algorithms} <= {*plan.main.algorithms}
+    study = plan.main if is_of_main_study else selection
     runs = Runs(selection, pd.DataFrame(), {}, timed=is_timed(study))
-    rows: list[tuple[Any, ...]] = []
-    results: dict[str, list[tuple[Result, int]]] = defaultdict(list)
+    rows = []
+    outcomes = defaultdict(list)
+    instances = selection.instances if selection.algorithms else ()
+    for entry in instances:
+        for run in _runs_on(plan, runs, entry):
+            rows.append(_row(runs, entry.name, run))
+            _keep_arrays(runs, entry.name, run, histories)
+            without_arrays = replace(run.result, history=_NONE, choices=_NONE)
+            outcomes[run.algorithm.key].append(Outcome(without_arrays, entry.groups))
 
-    def add(
-        algorithm: AlgorithmEntry, entry: InstanceEntry, seed: int, result: Result, *origin: Any
-    ) -> None:
-        pair, trace = (algorithm.key, entry.name), _trace(result)
-        evaluations = None if result.unseen else result.evaluations
-        outcome = result.value, result.cost, gap(result.value, runs.optima.get(entry.name))
-        work = evaluations, _seconds(result), result.stopped, *origin
-        effort = 1e6 * _seconds(result) if runs.timed else evaluations
-        rows.append((*pair, seed, *outcome, *work, _digest(result), result.self_reported, effort))
-        runs.traces.setdefault(pair, []).append(trace)
-        runs.courses.setdefault(pair, []).append(
-            _timeline(algorithm, result) if runs.timed else trace
-        )
-        if histories:
-            runs.histories.setdefault(pair, []).append(result.history)
-            runs.packings.setdefault(pair, []).append(result.choices)
-        results[algorithm.key].append((replace(result, history=_NONE, choices=_NONE), entry.groups))
-
-    for entry in selection.instances if selection.algorithms else ():
-        instance = plan.instance(entry)
-        found = read_runs(plan, selection.on([entry]), instance)
-        bound = _note_optimum(runs, entry, found[plan.optimum][1][0])
-        for algorithm in selection.algorithms:
-            if algorithm.outside:
-                for seed, run in enumerate(
-                    plan.outside(algorithm)[entry.name][: selection.seeds], 1
-                ):
-                    add(algorithm, entry, seed, checked(run, instance, bound), ELSEWHERE, 1)
-            for seed, (result, header, path) in found[algorithm].items():
-                if result.value > bound:
-                    raise InputError(f"{path} beats the exact solver's bound")
-                add(algorithm, entry, seed, result, _machine(header, result), header["threads"])
     frame = pd.DataFrame(rows, columns=COLUMNS)
     frame["cost"] = frame["cost"].astype("Int64").mask(frame["cost"] == UNKNOWN_COST)
     frame = frame.astype({"evaluations": float, "effort": float, "self_reported": bool})
-    return replace(
-        runs, frame=frame, notes=fairness_notes(study, selection, results, far_off(frame))
-    )
+    notes = fairness_notes(study, selection, outcomes, far_off(frame))
+    return replace(runs, frame=frame, notes=notes)

@@ -157,7 +157,7 @@ def diagram(plan: Plan, runs: Runs) -> Figure:
     mean_ranks = {str(key): float(rank) for key, rank in in_order.items()}
     keys = list(mean_ranks)
     pairs = list(combinations(keys, 2))
-    tests = OverInstances(runs, plan.config["alpha"], pairs)
+    tests = OverInstances(runs, plan.config.alpha, pairs)
     apart = set(filter(tests.tells_apart, pairs))
     bars = bars_of(mean_ranks, apart)
     heading = f"Mean rank over {counted(len(runs.names), 'instance')}"

@@ -19,8 +19,10 @@ from dkp.comparison.rows import name_cells, remarked
 from dkp.render.table import Cell, Table
 from dkp.solvers.harness.concerns import SELF_REPORTED
 from dkp.solvers.protocol import LIMITS
-from dkp.solvers.registry import built_in
 from dkp.study.algorithms import AlgorithmEntry, show_option
+from dkp.study.entries.built_in import BuiltInAlgorithm
+from dkp.study.entries.imported import ImportedRuns
+from dkp.study.entries.users import UserFunction, UserProgram
 from dkp.study.plan import Plan
 
 
@@ -73,36 +75,27 @@ def seconds(plan: Plan, runs: Runs) -> Table:
     return Table(["Algorithm", *times.columns, "Processor"], rows, notes)
 
 
-def _options(algorithm: AlgorithmEntry) -> dict[str, Any]:
-    source = {
-        **algorithm.source,
-        "options": algorithm.source["options"] | chosen_options(algorithm),
-    }
-    if algorithm.outside:
-        return {"runs": source["runs"]}
-    given: dict[str, Any] = source["options"] | (
-        {"evaluations": f"{source['per_group']:g}n"} if "per_group" in source else {}
-    )
-    if "seconds_per_group" in source:
-        given["cpu_seconds"] = f"{source['seconds_per_group']:g}n"
-    if "command" in source:
-        return {"command": shlex.join(source["command"])} | given
-    if "file" in source:
-        return {
-            "file": source["file"],
-            "function": source["function"],
-            **source["defaults"],
-            **given,
-        }
-    own = {name: value for name, value in given.items() if name not in LIMITS}
-    options: dict[str, Any] = vars(built_in(source["algorithm"]).options(own))
+def _of_built_in(algorithm: BuiltInAlgorithm) -> dict[str, Any]:
+    options = dict(vars(algorithm.registered.options(algorithm.own_options)))
     if options.get("iterations", 0) is None:
-        options["iterations"] = (
-            "to the budget" if given.keys() & {"evaluations", "cpu_seconds"} else "2n"
-        )
+        options["iterations"] = "to the budget" if algorithm.budget else "2n"
     if options.get("bits") == 2:
         del options["keep"]
-    return options | {name: given[name] for name in LIMITS if name in given}
+    return options
+
+
+def _options(algorithm: AlgorithmEntry) -> dict[str, Any]:
+    """Return all that an algorithm's runs were made with, by name."""
+    if isinstance(algorithm.definition, ImportedRuns):
+        return {"runs": algorithm.definition.path}
+    used = algorithm.definition.with_options(chosen_options(algorithm))
+    given = {**used.options, **(used.budget.shown_as_options() if used.budget else {})}
+    if isinstance(used, UserProgram):
+        return {"command": shlex.join(used.command), **given}
+    if isinstance(used, UserFunction):
+        return {"file": used.file, "function": used.function, **used.defaults, **given}
+    assert isinstance(used, BuiltInAlgorithm)
+    return _of_built_in(used) | {name: given[name] for name in LIMITS if name in given}
 
 
 def parameters(plan: Plan, runs: Runs) -> Table:

@@ -47,7 +47,7 @@ def welch_sign(row: Published, plan: Plan, runs: Runs) -> str:
     theirs = inference.Summary(mean, stdev**2, count)
     ours = inference.Summary(values.mean(), variance, len(values) if reference.stochastic else 1)
     p = inference.from_summaries(theirs, ours)
-    if not p < plan.config["alpha"]:
+    if not p < plan.config.alpha:
         return "="
     return "+" if mean > ours.mean else "-"
 
@@ -67,4 +67,5 @@ def published_notes(plan: Plan, runs: Runs) -> list[str]:
     sources = dict.fromkeys((row.algorithm, row.source) for row in published_on(plan, runs))
     listed = "; ".join(f"{algorithm} in {source}" for algorithm, source in sources)
     note = f"Published, under their authors' budgets, and in no rank or bold: {listed}."
-    return [note, *impossible_figures(plan, runs)] if sources else []
+    notes = [note, *impossible_figures(plan, runs)] if sources else []
+    return notes + plan.published_warnings

@@ -68,7 +68,7 @@ def criteria_cells(runs: Runs) -> dict[tuple[str, str], list[Cell]]:
 
 def tests_of(plan: Plan, runs: Runs) -> Tests:
     """Return the tests over the seeds, at the config's level and margin."""
-    return Tests(runs, plan.config["alpha"], plan.config["margin"])
+    return Tests(runs, plan.config.alpha, plan.config.margin)
 
 
 def gap_cells(interval: Interval) -> list[Cell]:

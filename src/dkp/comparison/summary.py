@@ -33,7 +33,7 @@ def _published_row(plan: Plan, runs: Runs, row: Published) -> list[Any]:
     cells += [Cell(row.figures[name], ".12g") for name in ("best", "average", "worst", "stdev")]
     cells.append(Cell(published.gap_of(row, runs), ".4f"))
     cells.append(published.welch_sign(row, plan, runs))
-    if plan.config["margin"] is not None:
+    if plan.config.margin is not None:
         cells.append("")
     return cells
 

@@ -9,28 +9,25 @@ from dkp.analysis.runs import Runs
 from dkp.instances.benchmark import catalogue
 from dkp.render.table import Table
 from dkp.resources import DATA
+from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.plan import Plan
 
 SEEDS = 30
+
+
+def _has_default_runs(algorithm: AlgorithmEntry, has_all_seeds: bool) -> bool:
+    if algorithm.origin == "user":
+        return False
+    is_as_by_default = not algorithm.runnable.options and algorithm.budget is None
+    return not algorithm.stochastic or (is_as_by_default and has_all_seeds)
 
 
 def run_digests(plan: Plan, runs: Runs) -> pd.DataFrame:
     """Return a digest for each built-in algorithm, with default options, on each of the 40."""
     published = {entry.sha256: entry.name for entry in catalogue().values()}
     names = {i.name: published[i.digest] for i in runs.selection.instances if i.digest in published}
-    keys = {
-        algorithm.key
-        for algorithm in runs.selection.algorithms
-        if algorithm.origin != "user"
-        and (
-            not algorithm.stochastic
-            or (
-                not algorithm.source["options"]
-                and not plan.config["budget"]
-                and runs.selection.seeds >= SEEDS
-            )
-        )
-    }
+    has_all_seeds = runs.selection.seeds >= SEEDS
+    keys = {a.key for a in runs.selection.algorithms if _has_default_runs(a, has_all_seeds)}
     first_seeds = runs.frame[runs.frame["seed"] <= SEEDS]
     rows = [
         (key, names[str(name)], hashlib.sha256("".join(own["digest"]).encode()).hexdigest()[:16])

@@ -1,12 +1,45 @@
 """The paper's figures and tables, the verdicts and the side studies."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
+from dkp.deferred import DeferredModule
 from dkp.instances.benchmark import catalogue
 from dkp.paper import studies
 from dkp.paper.studies import COMPARED, FAMILIES, VARIANTS
-from dkp.render.product import Product, everything
+from dkp.render.product import Maker, Product, everything
 from dkp.study.plan import Plan, Selection
+
+if TYPE_CHECKING:
+    from dkp.comparison import lists, overview, tuning
+    from dkp.paper import digests
+    from dkp.paper.claims import judge
+    from dkp.paper.figures import functions
+    from dkp.paper.figures import side_studies as side_figures
+    from dkp.paper.figures import variants as variant_figures
+    from dkp.paper.tables import encoding, rivals
+    from dkp.paper.tables import side_studies as side_tables
+    from dkp.paper.tables import variants as variant_tables
+else:
+    lists = DeferredModule("dkp.comparison.lists")
+    overview = DeferredModule("dkp.comparison.overview")
+    tuning = DeferredModule("dkp.comparison.tuning")
+    digests = DeferredModule("dkp.paper.digests")
+    judge = DeferredModule("dkp.paper.claims.judge")
+    functions = DeferredModule("dkp.paper.figures.functions")
+    side_figures = DeferredModule("dkp.paper.figures.side_studies")
+    variant_figures = DeferredModule("dkp.paper.figures.variants")
+    encoding = DeferredModule("dkp.paper.tables.encoding")
+    rivals = DeferredModule("dkp.paper.tables.rivals")
+    side_tables = DeferredModule("dkp.paper.tables.side_studies")
+    variant_tables = DeferredModule("dkp.paper.tables.variants")
+
+# The side studies whose algorithms are not listed in the config.
+_BUILT_SIDE_STUDIES: dict[str, Callable[[Plan], Selection]] = {
+    "sensitivity": studies.sensitivity,
+    "encodings": studies.encodings,
+    "dai2022": studies.dai2022,
+}
 
 
 def _nothing(plan: Plan) -> Selection:
@@ -19,24 +52,22 @@ def _all_of_the_paper(plan: Plan) -> Selection:
 
 def is_reproduction(plan: Plan) -> bool:
     """Whether a study is the paper's experiment, and no more than built-in algorithms besides."""
-    digests = {instance.digest for instance in plan.main.instances}
-    return (
-        digests == {entry.sha256 for entry in catalogue().values()}
-        and _all_of_the_paper(plan).algorithms
-        == plan.main.keep(VARIANTS + COMPARED, True).algorithms
-        and {*VARIANTS} <= {algorithm.key for algorithm in plan.main.algorithms}
-        and plan.main.seeds >= 30
-        and not (plan.config["title"] or plan.config["budget"])
-    )
+    study = plan.main
+    instances = {instance.digest for instance in study.instances}
+    has_the_benchmark = instances == {entry.sha256 for entry in catalogue().values()}
+    has_the_variants = {*VARIANTS} <= {algorithm.key for algorithm in study.algorithms}
+    has_users_entries = any(algorithm.origin == "user" for algorithm in study.algorithms)
+    has_own_settings = bool(plan.config.title or plan.config.main.budget or study.seeds < 30)
+    return has_the_benchmark and has_the_variants and not (has_users_entries or has_own_settings)
 
 
-def _table(maker: str, select: Callable[[Plan], Selection], title: str, caption: str) -> Product:
+def _table(maker: Maker, select: Callable[[Plan], Selection], title: str, caption: str) -> Product:
     return Product("paper", maker, select, title, caption, notes=studies.scope)
 
 
 def _family_table(families: Callable[[str], bool], title: str) -> Product:
     return _table(
-        "paper.tables.rivals:family",
+        rivals.family,
         lambda plan: studies.compared(plan).on(
             i for i in plan.main.instances if families(i.family)
         ),
@@ -46,29 +77,29 @@ def _family_table(families: Callable[[str], bool], title: str) -> Product:
     )
 
 
-def _side_study(name: str, maker: str, title: str, caption: str) -> Product:
-    select = getattr(studies, name, lambda plan: plan.side_study(name))
+def _side_study(name: str, maker: Maker, title: str, caption: str) -> Product:
+    select = _BUILT_SIDE_STUDIES.get(name, lambda plan: plan.side_study(name))
     return Product(name, maker, select, title, caption)
 
 
 FIGURES = {
     "fig1": Product(
         "paper",
-        "paper.figures.functions:reach",
+        functions.reach,
         _nothing,
         "Fig 1. The leader's reach",
         "c1 = 2 exp(-(4k/K)^2) over K = 100 iterations.",
     ),
     "fig2": Product(
         "paper",
-        "paper.figures.functions:sigmoids",
+        functions.sigmoids,
         _nothing,
         "Fig 2. The four transfer functions",
         "The chance that a bit is 1. The shaded range is the default bounds, [1, 10].",
     ),
     "fig3": Product(
         "paper",
-        "paper.figures.variants:one_run",
+        variant_figures.one_run,
         studies.single_runs,
         "Fig 3. Convergence of one run",
         "The best value so far with seed 1, and the optimum.",
@@ -76,33 +107,33 @@ FIGURES = {
     ),
     "fig4": Product(
         "paper",
-        "paper.figures.variants:final_values",
+        variant_figures.final_values,
         lambda plan: studies.variants(plan).on(plan.figure_instances),
         "Fig 4. Final values over all seeds",
         "Boxes span the quartiles and whiskers the range. Any inset enlarges BSSA1 and BSSA2.",
     ),
     "sensitivity": _side_study(
         "sensitivity",
-        "paper.figures.side_studies:sensitivity",
+        side_figures.sensitivity,
         "The paper's conclusions under each reading",
         "Each variant's mean gap, and the number of instances on which a conclusion holds; bold "
         "where it survives, that is, on at least three quarters of them.",
     ),
     "tuned": _side_study(
         "tuned",
-        "comparison.tuning:best_by_trial",
+        tuning.best_by_trial,
         "Equal tuning",
         "The least mean gap on the training instances after each trial. Trial 1 is the defaults.",
     ),
     "encodings": _side_study(
         "encodings",
-        "paper.figures.side_studies:encodings",
+        side_figures.encodings,
         "What the encoding contributes",
         "Mean gap to the optimum in percent; lighter is better.",
     ),
     "scaling": _side_study(
         "scaling",
-        "paper.figures.side_studies:scaling",
+        side_figures.scaling,
         "Time and gap by size",
         "Mean CPU time a run and mean gap, under a fixed budget of evaluations.",
     )._replace(shows_times=True),
@@ -111,31 +142,31 @@ FIGURES = {
 TABLES = {
     "table1": Product(
         "paper",
-        "paper.tables.encoding:encoding",
+        encoding.encoding,
         _nothing,
         "Table 1. The encoding",
         "A group's two bits are its choice.",
     ),
     "table2": _table(
-        "comparison.overview:parameters",
+        overview.parameters,
         lambda plan: plan.main.keep((*VARIANTS, *COMPARED), users=True).on(()),
         "Table 2. Parameters",
         "As used in our runs; n is the number of groups.",
     ),
     "table3": _table(
-        "paper.tables.variants:rank_sums",
+        variant_tables.rank_sums,
         studies.variants,
         "Table 3. Rank-sum tests",
         "Two-sided p-values with tie and continuity correction, not corrected for their number.",
     ),
     "friedman": _table(
-        "paper.tables.variants:friedman",
+        variant_tables.friedman,
         studies.variants,
         "Friedman test",
         "On each instance's average values. Rank 1 is best.",
     ),
     "table4": _table(
-        "paper.tables.variants:nemenyi",
+        variant_tables.nemenyi,
         studies.variants,
         "Table 4. Nemenyi test",
         "p-values for each pair, on the same ranks as the Friedman test.",
@@ -150,20 +181,20 @@ TABLES = {
         lambda family: family not in FAMILIES, "Instances outside the paper's families"
     )._replace(wanted=lambda plan: {i.family for i in plan.main.instances} - {*FAMILIES}),
     "table9": _table(
-        "paper.tables.rivals:average_ranks",
+        rivals.average_ranks,
         studies.compared,
         "Table 9. Average ranks",
         "By family and criterion; 1 is best, and tied algorithms share their mean rank.",
     ),
     "table10": _table(
-        "paper.tables.rivals:seconds",
+        rivals.seconds,
         studies.timed,
         "Table 10. Mean seconds a run",
         "CPU time, without start-up or Numba's compilation.",
     )._replace(shows_times=True),
     "agreement": Product(
         "provenance",
-        "paper.digests:agreement",
+        digests.agreement,
         everything,
         "Agreement with the reference runs",
         "Digests of the values and choices of seeds 1 to 30, for default options on benchmark "
@@ -171,21 +202,21 @@ TABLES = {
     ),
     "sensitivity": _side_study(
         "sensitivity",
-        "paper.tables.side_studies:sensitivity",
+        side_tables.sensitivity,
         "The paper's conclusions under each reading",
         "Mean gaps in percent, then the number of instances on which a conclusion holds; bold "
         "where it survives, that is, on at least three quarters of them.",
     ),
     "encodings": _side_study(
         "encodings",
-        "paper.tables.side_studies:encodings",
+        side_tables.encodings,
         "What the encoding contributes",
         "Mean gaps in percent, then the instances on which it is significantly better or worse "
         "than BSSA2 with two bits: rank-sum tests at {alpha}, Holm-corrected.",
     ),
     "tuned": _side_study(
         "tuned",
-        "paper.tables.side_studies:tuned",
+        side_tables.tuned,
         "Equal evaluations and equal tuning",
         "Mean gaps in percent. Then, against the first algorithm: the instances on which it is "
         "significantly better or worse, by rank-sum tests at {alpha}, Holm-corrected; and the "
@@ -193,19 +224,19 @@ TABLES = {
     ),
     "dai2022": _side_study(
         "dai2022",
-        "paper.tables.side_studies:dai2022",
+        side_tables.dai2022,
         "PSO-GRDKP beside the means that Dai et al. published",
         "With their 200 particles and n iterations. Gaps are in percent.",
     ),
     "ablation": _side_study(
         "ablation",
-        "comparison.overview:mean_gaps",
+        overview.mean_gaps,
         "BSSA-hull, a part at a time",
         "Mean gap to the optimum in percent, on generated instances.",
     ),
     "scaling": _side_study(
         "scaling",
-        "paper.tables.side_studies:scaling",
+        side_tables.scaling,
         "Time and gap by size",
         "Means over the seeds, under a fixed budget of evaluations.",
     )._replace(shows_times=True),
@@ -213,12 +244,12 @@ TABLES = {
 
 LISTS = {
     "runs-variants": Product(
-        "", "comparison.lists:runs", studies.variants, "Runs of the variants", "One row a run."
+        "", lists.runs, studies.variants, "Runs of the variants", "One row a run."
     ),
-    "digests": Product("", "paper.digests:run_digests", everything, "Digests", "Of default runs."),
+    "digests": Product("", digests.run_digests, everything, "Digests", "Of default runs."),
     "claims": Product(
         "",
-        "paper.claims.judge:verdicts",
+        judge.verdicts,
         _all_of_the_paper,
         "Verdicts",
         "Each claim of the paper, the rule that judges it, and the verdict.",

@@ -7,6 +7,9 @@ from typing import Any, NamedTuple
 from dkp.instances.generator import FAMILIES as ALL_FAMILIES
 from dkp.instances.recipe import RECIPES
 from dkp.solvers.registry import ALGORITHMS
+from dkp.study.algorithms import AlgorithmItem
+from dkp.study.budget import Budget
+from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.plan import Plan, Selection
 
 VARIANTS = ("bssa1", "bssa2", "bssa3", "bssa4")
@@ -41,7 +44,7 @@ def scope(plan: Plan, selection: Selection) -> list[str]:
             f"Like the paper's, this table leaves out {', '.join(absent)}; the tables summary and "
             "ranking cover all."
         )
-    if plan.config["budget"]:
+    if plan.config.main.budget:
         notes.append("These runs have the config's budget, not the paper's 2n iterations.")
     return notes
 
@@ -70,21 +73,24 @@ class Reading(NamedTuple):
 
 def readings(plan: Plan) -> list[Reading]:
     """Return the sensitivity study's readings; each pair of bounds ends with its control."""
-    section, found = plan.config["sensitivity"], []
-    for lower, upper in section["bounds"]:
-        choices = product(section["positions"], section["leaders"])
-        found += [Reading((lower, upper), leaders, kind) for kind, leaders in choices]
+    points = plan.config.open_points
+    found = []
+    for bounds in points.bounds:
+        choices = product(points.positions, points.leaders)
+        found += [Reading(bounds, leaders, kind) for kind, leaders in choices]
         found.append(found[-1].control)
     return found
 
 
 def sensitivity(plan: Plan) -> Selection:
     algorithms = [
-        {"algorithm": variant, "label": reading.label(variant), "options": reading._asdict()}
+        AlgorithmItem(
+            BuiltInAlgorithm(name=variant, options=reading._asdict()), reading.label(variant)
+        )
         for reading in readings(plan)
         for variant in VARIANTS
     ]
-    return plan.side_study("sensitivity", [*algorithms, "greedy"])
+    return plan.side_study("sensitivity", [*algorithms, AlgorithmItem.from_config("greedy")])
 
 
 ENCODINGS: dict[str, dict[str, Any]] = {
@@ -115,7 +121,9 @@ def encoded(search: str, encoding: str) -> str:
 
 def encodings(plan: Plan) -> Selection:
     algorithms = [
-        {"algorithm": name, "label": encoded(search, encoding), "options": options | bits}
+        AlgorithmItem(
+            BuiltInAlgorithm(name=name, options=options | bits), encoded(search, encoding)
+        )
         for search, (name, options) in SEARCHES.items()
         for encoding, bits in ENCODINGS.items()
     ]
@@ -124,9 +132,10 @@ def encodings(plan: Plan) -> Selection:
 
 def dai2022(plan: Plan) -> Selection:
     """Return the two swarms of Dai et al. with their 200 particles and n iterations."""
+    budget = Budget(evaluations=200.0, per_group=True)
+    swarm = BuiltInAlgorithm(name="pso-grdkp", options={"population": 200}, budget=budget)
     algorithms = [
-        {"algorithm": "pso-grdkp", "label": label, "per_group": 200.0}
-        | {"options": {"population": 200, "keep": keep}}
+        AlgorithmItem(swarm.with_options({"keep": keep}), label)
         for label, keep in (("PSO-GRDKP", "ratio"), ("PSO-NGROADKP", "value"))
     ]
     return plan.side_study("dai2022", algorithms)

@@ -33,6 +33,7 @@ def _scratch(results: Path) -> Path:
 
 
 def trigger(results: Path, output: Output) -> Path:
+    """Return the input file that is made newer than an output when that is out of date."""
     return _scratch(results) / f"{output.kind}-{output.name}"
 
 
@@ -41,18 +42,43 @@ def _date(path: Path, nanoseconds: int) -> None:
         os.utime(path, ns=(nanoseconds, nanoseconds))
 
 
-def settle(stamps: Stamps) -> None:
-    results = stamps.plan.results
-    _scratch(results).mkdir(parents=True, exist_ok=True)
-    clock = _scratch(results) / "clock"  # the file system's, which may be another machine's
-    clock.touch()
-    now = clock.stat().st_mtime_ns
+def _modified(path: Path) -> int:
+    return path.stat().st_mtime_ns
 
-    for path in (
-        *results.glob("runs/*/*/*.npz"),
-        *(f for o in every_output() for f in o.files(results)),
-    ):
-        if path.exists() and path.stat().st_mtime_ns > now + _COARSEST:
+
+def _file_system_time(folder: Path) -> int:
+    """Return the time of the file system, which may be another machine's."""
+    folder.mkdir(parents=True, exist_ok=True)
+    clock = folder / "clock"
+    clock.touch()
+    return _modified(clock)
+
+
+def _show_as_current(files: list[Path], inputs: list[Path], due: Path) -> None:
+    due.touch()
+    _date(due, 0)
+    newest = max(map(_modified, inputs), default=0)
+    for file in files:
+        if _modified(file) < newest:
+            _date(file, newest)
+
+
+def _show_as_outdated(files: list[Path], due: Path, now: int) -> None:
+    # The trigger gets new content too, or Snakemake would find its checksum unchanged.
+    due.write_text(f"found out of date at {time.time_ns()}\n")
+    for file in files:
+        if _modified(file) > now - _COARSEST:
+            _date(file, now - _COARSEST)
+
+
+def settle(stamps: Stamps) -> None:
+    """Set the times of the outputs and their triggers, so that Snakemake agrees with the stamps."""
+    results = stamps.plan.results
+    now = _file_system_time(_scratch(results))
+
+    outputs = [file for output in every_output() for file in output.files(results)]
+    for path in (*results.glob("runs/*/*/*.npz"), *outputs):
+        if path.exists() and _modified(path) > now + _COARSEST:
             _date(path, now)  # from another time zone, by way of a zip
 
     for path in results.glob(_ROUNDS):  # so that a copy solves nothing again
@@ -65,18 +91,9 @@ def settle(stamps: Stamps) -> None:
             if not due.exists():
                 due.touch()
         elif stamps.is_current(output):
-            due.touch()
-            _date(due, 0)
-            newest = max((path.stat().st_mtime_ns for path in stamps.inputs(output)), default=0)
-            for file in files:
-                if file.stat().st_mtime_ns < newest:
-                    _date(file, newest)
+            _show_as_current(files, stamps.inputs(output), due)
         else:
-            # New content too, or Snakemake would find its checksum unchanged.
-            due.write_text(f"found out of date at {time.time_ns()}\n")
-            for file in files:
-                if file.stat().st_mtime_ns > now - _COARSEST:
-                    _date(file, now - _COARSEST)
+            _show_as_outdated(files, due, now)
 
 
 def forget_older_rules(store: Store, in_conda: bool) -> None:
@@ -88,10 +105,11 @@ def forget_older_rules(store: Store, in_conda: bool) -> None:
         (ROOT / file).read_text(encoding="utf-8")
         for file in ("workflow/rules/solve.smk", "envs/environment.yaml")
     ]
-    seen, digest = _scratch(store.root.parent) / "solve-rule", fingerprint(texts, in_conda)
+    results = store.root.parent
+    seen = _scratch(results) / "solve-rule"
+    digest = fingerprint(texts, in_conda)
     if seen.exists() and seen.read_text() == digest:
         return
-    results = store.root.parent
     stored = *store.root.glob("*/*/*[0-9].npz"), *results.glob(_ROUNDS)
     records = sorted(map(str, stored))
     with tempfile.NamedTemporaryFile(suffix=".smk") as no_rules:

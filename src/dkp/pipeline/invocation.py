@@ -1,10 +1,8 @@
 """One run of Snakemake, from reading the config to saying what is ready."""
 
-import json
 import logging
 import shlex
 import sys
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cached_property
@@ -14,16 +12,20 @@ from typing import Any
 from dkp.atomic import write_atomically
 from dkp.collecting import collect_rarely
 from dkp.errors import InputError, some_of
+from dkp.notices import distinct, gathered_warnings
 from dkp.pipeline import freshness, internals, launch, server
 from dkp.pipeline.jobs import Jobs
 from dkp.pipeline.stamps import Stamps
 from dkp.publish.products import Output, every_output, on_page
 from dkp.resources import PACKAGE
 from dkp.study.config import Config, load_config, module_config
+from dkp.study.entries.imported import ImportedRuns
 from dkp.study.identity.code import fingerprint
 from dkp.study.plan import Block, Plan
+from dkp.study.settings.mistakes import check_for_misnamed_config
+from dkp.study.settings.schema import known_keys
 from dkp.study.storage.parts import remove_needless_parts
-from snakemake_logger_plugin_dkp import CLOSINGS
+from snakemake_logger_plugin_dkp import CLOSINGS, Message
 
 
 def _lent_package() -> Path:
@@ -35,6 +37,10 @@ def _lent_package() -> Path:
     return link.parent
 
 
+def _names(outputs: list[Output]) -> str:
+    return some_of([str(output.files(Path())[0]) for output in outputs], 4)
+
+
 class Invocation:
     """What the rules call. Making one prepares the files from which Snakemake sees what is due."""
 
@@ -42,48 +48,65 @@ class Invocation:
         self, workflow: Any, config: Mapping[str, Any], logger: logging.Logger, quick: bool
     ) -> None:
         collect_rarely()
-        self._workflow, self._given, self._log, self._quick = workflow, dict(config), logger, quick
+        self._workflow = workflow
+        self._given = dict(config)
+        self._log = logger
+        self._quick = quick
         self._facts = internals.facts(workflow)
         self._asked: set[Output] = set()
         self._warned: set[str] = set()
-        self._server, self._started = "", False
+        self._server = ""
+        self._started = False
         with self._plain_messages():
+            if not (self._facts.imported or self._facts.in_job):
+                check_for_misnamed_config(self._facts.config_files, known_keys())
             self.config = self._load_config()
+            self._warn(self.config.warnings)  # now, since they may explain an error in the plan
+            self.results = self.config.results
             self.jobs = Jobs(self.config)
-            self.results, self._stamps = self.jobs.plan.results, Stamps(self.jobs.plan)
+            self._stamps = Stamps(self.jobs.plan)
             if not self._facts.in_job:
-                self.jobs.warn_of_edits()
-                readings = (
-                    a.source["reading"] for a in self.jobs.plan.main.algorithms if a.outside
-                )
-                for line in dict.fromkeys(readings):
-                    logger.warning(line)
-                for algorithm in self.jobs.plan.main.algorithms:
-                    self.jobs.plan.store.note_aliases(algorithm)
-                freshness.forget_older_rules(self.jobs.plan.store, self._facts.in_conda)
-                freshness.settle(self._stamps)
-                CLOSINGS.append(self._closing_lines)
+                self._say_what_was_read()
+                self._prepare_files()
+                CLOSINGS.append(self._closing_messages)
 
     def _load_config(self) -> Config:
         if self._facts.imported:
             return module_config(self._given, self._quick)
         return load_config(self._facts.config_files, self._facts.settings, self._quick)
 
+    def _say_what_was_read(self) -> None:
+        definitions = [algorithm.definition for algorithm in self.jobs.plan.main.algorithms]
+        for reading in distinct(d.reading for d in definitions if isinstance(d, ImportedRuns)):
+            Message("note", reading).log_to(self._log)
+        self._warn([*self.jobs.plan.warnings, *self.jobs.warnings_of_edits()])
+
+    def _prepare_files(self) -> None:
+        store = self.jobs.plan.store
+        for algorithm in self.jobs.plan.main.algorithms:
+            store.note_aliases(algorithm)
+        freshness.forget_older_rules(store, self._facts.in_conda)
+        freshness.settle(self._stamps)
+
+    def _warn(self, texts: Iterable[str]) -> None:
+        """Show those warnings that have not been shown yet."""
+        for text in texts:
+            if text not in self._warned:
+                self._warned.add(text)
+                Message("warning", text).log_to(self._log)
+
     @contextmanager
     def _plain_messages(self) -> Iterator[None]:
         """Give warnings and errors their cause alone, where Snakemake would point at our rules."""
         failure = None
-        with warnings.catch_warnings(record=True) as caught:
+        with gathered_warnings() as warned:
             try:
                 yield
             except (InputError, OSError) as error:
                 failure = error
-        for text in (str(warning.message) for warning in caught):
-            if text not in self._warned:
-                self._warned.add(text)
-                self._log.warning(f"warning: {text}")
+        self._warn(warned)
         if failure:
-            self._log.error(f"error: {failure}")
+            Message("error", str(failure)).log_to(self._log)
             raise SystemExit(1)
 
     def target(self, outputs: Iterable[Output]) -> list[str]:
@@ -92,15 +115,18 @@ class Invocation:
             return [*self.jobs.files(outputs), *self.jobs.kernel_marks(outputs)]
 
     def records(self, output: Output) -> list[str]:
+        """Return the inputs of a figure, table or list: its records, and any trials."""
         self._asked.add(output)
         with self._plain_messages():
+            selection = output.product.select(self.jobs.plan)
             blocks = self.jobs.blocks(output)
             if not self._facts.in_job:
+                self._warn(selection.warnings)  # a side study is planned only now
                 self.jobs.check_functions(output, self._start_server)
-        tunings = output.product.select(self.jobs.plan).tunings
-        return [*(block.file for block in blocks), *map(str, tunings)]
+        return [*(block.file for block in blocks), *map(str, selection.tunings)]
 
     def parts(self, page: Output) -> list[str]:
+        """Return the inputs of a page: the files of its figures and tables."""
         self._asked.add(page)
         return self.jobs.files(on_page(self.jobs.plan, page.name))
 
@@ -108,6 +134,7 @@ class Invocation:
         return str(freshness.trigger(self.results, output))
 
     def block(self, wildcards: Any) -> Block:
+        """Return the job behind the wildcards of the rule `solve`."""
         name = f"{wildcards.first}-{wildcards.last}.npz"
         file = f"{self.jobs.plan.store.root}/{wildcards.algorithm}/{wildcards.instance}/{name}"
         if block := self.jobs.known.get(file):
@@ -118,7 +145,7 @@ class Invocation:
     @cached_property
     def config_file(self) -> str:
         """The config for the jobs, as a file, since a command line has a limit."""
-        text = json.dumps(self.config)
+        text = self.config.to_json()
         path = freshness.SCRATCH / f"config-{fingerprint(text)[:16]}.json"
         write_atomically(path, text)
         return str(path)
@@ -131,17 +158,17 @@ class Invocation:
         }
         python = sys.executable
         if self._facts.in_conda:
-            python, settings["PYTHONPATH"] = "python", str(_lent_package())
+            python = "python"
+            settings["PYTHONPATH"] = str(_lent_package())
         assignments = (f"{name}={shlex.quote(value)}" for name, value in settings.items())
         return " ".join([*assignments, shlex.join([python, "-Pu", launch.__file__])])
 
     def start(self) -> None:
+        """Prepare for running jobs. Snakemake calls this once it knows that some are due."""
         self._started = True
         internals.lift_default_rate_limit(self._workflow)
         if internals.drop_foreign_status_command(self._workflow):
-            self._log.warning(
-                "warning: without --cluster-generic-status-cmd, a killed job goes unnoticed"
-            )
+            self._warn(["without --cluster-generic-status-cmd, a killed job goes unnoticed"])
         self._start_server()
 
     def _start_server(self) -> str:
@@ -150,28 +177,33 @@ class Invocation:
         return self._server
 
     def finish(self) -> None:
+        """Tidy up. Snakemake calls this once all jobs have succeeded."""
         remove_needless_parts(self.jobs.plan.store.root)
 
-    def _closing_lines(self, jobs_ran: bool) -> list[str]:
+    def _closing_messages(self, jobs_ran: bool) -> list[Message]:
         """Check the files against the config as it is now, and say which are ready."""
         stamps = self._stamps
         if jobs_ran:
             try:
-                with warnings.catch_warnings(action="ignore"):
+                with gathered_warnings():  # they were shown at the start
                     stamps = Stamps(Plan(self._load_config()))
             except (InputError, OSError) as error:
-                return [f"warning: the results could not be checked against the config: {error}"]
-
-        def names(outputs: list[Output]) -> str:
-            return some_of([str(output.files(Path())[0]) for output in outputs], 4)
+                text = f"the results could not be checked against the config: {error}"
+                return [Message("warning", text)]
 
         asked = [output for output in every_output() if output in self._asked]
+        others = [output for output in every_output() if output not in asked]
         ready = [output for output in asked if stamps.is_current(output)]
-        others = [o for o in every_output() if o not in asked and stamps.exists(o)]
-        lines = [f"warning: {text}" for text in stamps.warnings(ready)]
-        if stale := [output for output in others if not stamps.is_current(output)]:
-            lines.append(f"warning: not asked for, and out of date: {names(stale)}")
+
+        warned = [text for text in stamps.warnings(ready) if text not in self._warned]
+        if stale := [
+            each for each in others if stamps.exists(each) and not stamps.is_current(each)
+        ]:
+            warned.append(f"not asked for, and out of date: {_names(stale)}")
         if unmade := [output for output in asked if output not in ready]:
-            lines.append(f"warning: still missing or out of date: {names(unmade)}")
+            warned.append(f"still missing or out of date: {_names(unmade)}")
+
         shown = [output for output in asked if output.kind == "page"] or asked
-        return lines + [f"Ready: {o.files(self.results)[0]}" for o in shown if o in ready]
+        files = [output.files(self.results)[0] for output in shown if output in ready]
+        messages = [Message("warning", text) for text in warned]
+        return messages + [Message("status", f"Ready: {file}") for file in files]

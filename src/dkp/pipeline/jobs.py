@@ -4,56 +4,72 @@ import json
 import os
 import subprocess
 import sys
-import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cache, cached_property
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from dkp.errors import InputError
 from dkp.pipeline import launch
-from dkp.publish.products import SIDE_STUDIES, Output, every_output, every_product, on_page
-from dkp.solvers.registry import ALGORITHMS, built_in
+from dkp.pipeline.job_arguments import PlannedAlgorithm, SolveJob, TuneJob
+from dkp.publish.products import Output, every_output, every_product, on_page
+from dkp.solvers.registry import ALGORITHMS
 from dkp.sources import source_digest
-from dkp.study.algorithms import AlgorithmEntry, algorithm_entry, exact_text
+from dkp.study.algorithms import AlgorithmEntry
+from dkp.study.config import SIDE_STUDIES, Config
+from dkp.study.entries.built_in import BuiltInAlgorithm
+from dkp.study.entries.imported import ImportedRuns
+from dkp.study.entries.users import UserFunction
+from dkp.study.identity.code import ID_DIGITS
 from dkp.study.identity.revisions import FUNCTION, is_edited
-from dkp.study.instances import ID_DIGITS
+from dkp.study.instance_sources import InstanceFiles
 from dkp.study.plan import Block, Plan, Selection
 from dkp.study.tuning.trials import ROUND, Tuning
 
 
-def _refuse_overwriting(plan: Plan) -> None:
-    config = plan.config
-    entries = [
-        item
-        for key in ("instances", "algorithms")
-        for item in config[key]
-        if isinstance(item, dict)
-    ]
-    given = [plan.published_file, *(item.get("runs") or item.get("file") for item in entries)]
-    made = {file.resolve() for output in every_output() for file in output.files(plan.results)}
-    for path in filter(None, given):
-        if Path(path).resolve() in made:
+def _refuse_overwriting(config: Config) -> None:
+    """Refuse a config that reads a file which the workflow would write."""
+    inputs = [config.published.path] if config.published else []
+    inputs += [Path(item.path) for item in config.main.instances if isinstance(item, InstanceFiles)]
+    for definition in (item.definition for item in config.main.algorithms):
+        if isinstance(definition, ImportedRuns):
+            inputs += definition.files()
+    outputs = {file.resolve() for each in every_output() for file in each.files(config.results)}
+    for path in inputs:
+        if path.resolve() in outputs:
             raise InputError(f"{path} is both an input and an output; move it, or change results")
 
 
-class Jobs:
-    """The jobs of a plan."""
+@cache
+def _marker_name(revised_as: str) -> str:
+    """Return ALGORITHM.DIGEST for a set of kernels. Algorithms of one module share it."""
+    if revised_as == FUNCTION:
+        return f"{FUNCTION}.{source_digest('dkp.solvers.harness.function')[:12]}"
+    module = ALGORITHMS[revised_as].module
+    first = next(name for name, entry in ALGORITHMS.items() if entry.module == module)
+    return f"{first}.{source_digest(module)[:12]}"
 
-    def __init__(self, config: Mapping[str, Any]) -> None:
+
+class Jobs:
+    """The jobs of a plan.
+
+    Attributes:
+        known: The blocks that have been planned so far, by the paths of their records.
+    """
+
+    def __init__(self, config: Config) -> None:
         self.plan = Plan(config)
-        _ = self.plan.published  # for its errors
-        _refuse_overwriting(self.plan)
+        _refuse_overwriting(config)
         for output in every_product():
             if output.kind == "figure" and output.product.section not in SIDE_STUDIES:
                 self.plan.solve_apart(output.product.select(self.plan))
-        self.known: dict[str, Block] = {}  # by their files
+        self.known: dict[str, Block] = {}
         self._planned: list[Selection] = []
-        self._blocks, self._unsolved = cache(self._list_blocks), cache(self._list_unsolved)
-        self._stated_id = cache(lambda algorithm: algorithm_entry(algorithm.source).id)
         self._checked: set[AlgorithmEntry] = set()
+        self._blocks = cache(self._list_blocks)
+        self._unsolved = cache(self._list_unsolved)
+        self._as_planned = cache(lambda entry: PlannedAlgorithm.now(entry.label, entry.runnable))
 
     def files(self, outputs: Iterable[Output]) -> list[str]:
         return [str(file) for output in outputs for file in output.files(self.plan.results)]
@@ -68,6 +84,7 @@ class Jobs:
         return list(dict.fromkeys(b.algorithm for b in self._blocks(selection) if not b.stored))
 
     def blocks(self, output: Output) -> list[Block]:
+        """Return the blocks behind a figure, table or list, whether they are stored or not."""
         return self._blocks(output.product.select(self.plan))
 
     def unsolved(self, output: Output) -> list[AlgorithmEntry]:
@@ -77,31 +94,38 @@ class Jobs:
         return self._unsolved(output.product.select(self.plan))
 
     def check_functions(self, output: Output, server: Callable[[], str]) -> None:
-        """Refuse a misspelt function or option among those that are to run."""
+        """Refuse a misspelt function or option among those that are to run.
+
+        Each file is checked in a process of its own, since that imports the user's code. `server`
+        returns the address of the fork server.
+        """
         by_file = defaultdict(list)
         for algorithm in self.unsolved(output):
-            if "file" in algorithm.source and algorithm not in self._checked:
+            function = algorithm.definition
+            if isinstance(function, UserFunction) and algorithm not in self._checked:
                 self._checked.add(algorithm)
                 tuned = dict.fromkeys(algorithm.tuning.ranges if algorithm.tuning else ())
-                options = {"options": tuned | algorithm.source["options"]}
-                by_file[algorithm.source["file"]].append({**algorithm.source, **options})
-        for sources in by_file.values():
-            with TemporaryDirectory() as folder:  # in a process apart, since it imports their code
-                job = f"{folder}/log", "dkp.pipeline.solve_job", "check", json.dumps(sources)
+                by_file[function.file].append(function.with_options(tuned).stored())
+        for functions in by_file.values():
+            with TemporaryDirectory() as folder:
+                job = f"{folder}/log", "dkp.pipeline.solve_job", "check", json.dumps(functions)
                 command = [sys.executable, "-P", launch.__file__, *job]
                 environment = os.environ | {launch.SERVER: server()}
                 subprocess.run(command, capture_output=True, env=environment)
                 if (failure := Path(folder, "log.failure")).exists():
                     raise InputError(failure.read_text(encoding="utf-8").rstrip())
 
-    def warn_of_edits(self) -> None:
-        ours = (a for a in (*self.plan.main.algorithms, self.plan.optimum) if not a.outside)
-        if edited := sorted(filter(is_edited, {algorithm.revised_as for algorithm in ours})):
-            warnings.warn(
-                f"the code of {', '.join(edited)} has been edited, so its stored runs are not "
-                "used. If the runs are unchanged, make revisions brings them back.",
-                stacklevel=1,
-            )
+    def warnings_of_edits(self) -> list[str]:
+        """Return a warning if our own code of some algorithm is not that of its revision."""
+        algorithms = (*self.plan.main.algorithms, self.plan.optimum)
+        names = {algorithm.runnable.revised_as for algorithm in algorithms if not algorithm.outside}
+        edited = sorted(filter(is_edited, names))
+        if not edited:
+            return []
+        return [
+            f"the code of {', '.join(edited)} has been edited, so its stored runs are not "
+            "used. If the runs are unchanged, make revisions brings them back."
+        ]
 
     def _selections(self) -> Iterator[Selection]:
         """Yield what has been planned, and only then the side studies that have not."""
@@ -126,26 +150,19 @@ class Jobs:
                         return self.known.setdefault(block.file, block)
         raise InputError(f"the config has no algorithm {algorithm_id} on instance {instance_id}")
 
-    def _of_algorithm(self, algorithm: AlgorithmEntry) -> dict[str, Any]:
-        return {
-            "label": algorithm.label,
-            "algorithm": algorithm.source,
-            "stated_id": self._stated_id(algorithm),
-            "text": exact_text(algorithm.source),
-        }
+    def solve_job(self, block: Block) -> SolveJob:
+        """Return what the job that makes a block's record is told."""
+        tuning = block.algorithm.tuning
+        return SolveJob(
+            algorithm=self._as_planned(block.algorithm),
+            instance=block.instance.source,
+            instance_digest=block.instance.digest,
+            first=block.first,
+            last=block.last,
+            trials=tuning.outcome if tuning else None,
+        )
 
-    def describe(self, block: Block) -> str:
-        """Return the argument of a `solve_job`."""
-        job = {
-            "tuning": block.algorithm.tuning and str(block.algorithm.tuning.outcome),
-            "instance": block.instance.source,
-            "instance_digest": block.instance.digest,
-            "first": block.first,
-            "last": block.last,
-        }
-        return json.dumps(self._of_algorithm(block.algorithm) | job)
-
-    def tuned(self, folder: str) -> tuple[AlgorithmEntry, Tuning]:
+    def _tuned(self, folder: str) -> tuple[AlgorithmEntry, Tuning]:
         """Return the entry whose trials are in a folder of this name."""
         for selection in self._selections():
             for algorithm in selection.algorithms:
@@ -153,41 +170,32 @@ class Jobs:
                     return algorithm, algorithm.tuning
         raise InputError(f"the config tunes no algorithm {folder}")
 
-    def describe_round(self, folder: str, last: int) -> str:
-        """Return the argument of a `tune_job`."""
-        algorithm, tuning = self.tuned(folder)
-        job = {
-            "ranges": tuning.ranges,
-            "instances": [instance.source for instance in tuning.instances],
-            "seeds": tuning.seeds,
-            "untuned": str(tuning.untuned),
-            "exact": self.plan.config["exact"],
-            "last": last,
-            "is_final": last == tuning.trials,
-        }
-        return json.dumps(self._of_algorithm(algorithm) | job)
+    def tune_job(self, folder: str, last: int) -> TuneJob:
+        """Return what the job is told that makes a folder's trials up to number `last`."""
+        algorithm, tuning = self._tuned(folder)
+        return TuneJob(
+            algorithm=self._as_planned(algorithm),
+            ranges=tuning.ranges,
+            instances=tuple(instance.source for instance in tuning.instances),
+            seeds=tuning.seeds,
+            untuned=tuning.untuned,
+            exact=self.plan.config.exact,
+            last=last,
+            is_final=last == tuning.trials,
+        )
 
     def trial_blocks(self, folder: str) -> list[Block]:
         """Return blocks that are as much work as a round of trials."""
-        algorithm, tuning = self.tuned(folder)
+        algorithm, tuning = self._tuned(folder)
         return [self.plan.block(algorithm, i, 1, ROUND * tuning.seeds) for i in tuning.instances]
 
     def threads(self, block: Block) -> int:
-        name = block.algorithm.source.get("algorithm")
-        return int(self.plan.config["threads"]) if name and built_in(name).threaded else 1
-
-    @cached_property
-    def _markers(self) -> dict[str, str]:
-        firsts = {entry.module: name for name, entry in reversed(ALGORITHMS.items())}
-        folder = self.plan.results / ".workflow/compiled"
-        modules = {name: entry.module for name, entry in ALGORITHMS.items()}
-        modules[FUNCTION] = "dkp.solvers.harness.function"
-        return {
-            name: str(folder / f"{firsts.get(module, name)}.{source_digest(module)[:12]}")
-            for name, module in modules.items()
-        }
+        definition = block.algorithm.definition
+        is_threaded = isinstance(definition, BuiltInAlgorithm) and definition.registered.threaded
+        return self.plan.config.threads if is_threaded else 1
 
     def kernel_marks(self, outputs: Iterable[Output]) -> list[str]:
         """Return the files that say that the kernels for the missing runs have been compiled."""
         algorithms = (algorithm for output in outputs for algorithm in self.unsolved(output))
-        return sorted({self._markers[a.revised_as] for a in algorithms})
+        names = {_marker_name(algorithm.runnable.revised_as) for algorithm in algorithms}
+        return [str(self.plan.results / ".workflow/compiled" / name) for name in sorted(names)]

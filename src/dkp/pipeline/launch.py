@@ -47,6 +47,7 @@ def run(log: str, module: str, *arguments: str) -> int:
 
 
 def _hand_over(address: str) -> int | None:
+    """Have the server run this job. Return its exit status, or None if no server answers."""
     import socket
 
     with socket.socket(socket.AF_UNIX) as connection:
@@ -57,9 +58,8 @@ def _hand_over(address: str) -> int | None:
         request = marshal.dumps((sys.argv[1:], os.getcwd(), dict(os.environ)))  # noqa: PTH109
         socket.send_fds(connection, [len(request).to_bytes(8)], [0, 1, 2])
         connection.sendall(request)
-        signal.signal(
-            signal.SIGINT, signal.SIG_IGN
-        )  # Ctrl-C reaches the job, which must finish first
+        # Ctrl-C also reaches the job, which must finish first.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
         return (connection.recv(1) or b"\1")[0]
 
 

@@ -31,6 +31,7 @@ _AHEAD = ("pandas", "matplotlib.figure", "dkp.render.style", "scipy.stats", "dkp
 
 @cache
 def _spawn() -> tuple[str, subprocess.Popen[bytes]] | None:
+    """Start the server once, and return its address and its process; or None if it cannot be."""
     if sys.platform != "linux":  # elsewhere, system libraries do not survive a fork
         return None
     address = Path(tempfile.mkdtemp(prefix="dkp-"), "jobs")  # a folder for this user alone
@@ -69,12 +70,14 @@ def start() -> str:
 
 
 def _end_with(connection: socket.socket) -> None:
+    """Wait until the job's `launch` has gone, and then end the job."""
     with contextlib.suppress(OSError):
         connection.recv(1)
     os.kill(os.getpid(), signal.SIGTERM)
 
 
 def _work(connection: socket.socket, streams: list[int], request: bytes) -> NoReturn:
+    """In a forked process, take over the surroundings of a `launch`, and run its job."""
     status = 1
     try:
         arguments, folder, environment = marshal.loads(request)
@@ -92,6 +95,7 @@ def _work(connection: socket.socket, streams: list[int], request: bytes) -> NoRe
 
 
 def _accept(listener: socket.socket) -> None:
+    """Take one request, load what its job needs, and fork a process for the job."""
     connection, _ = listener.accept()
     with connection, connection.makefile("rb") as reader:
         size, streams, *_ = socket.recv_fds(connection, 8, 3)
@@ -118,7 +122,8 @@ def serve(listener: socket.socket) -> None:
     """Take jobs until standard input is closed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.disable()  # it keeps all that it loads; a job turns this on again
-    watched, ahead = [listener, sys.stdin], list(_AHEAD)
+    watched = [listener, sys.stdin]
+    ahead = list(_AHEAD)
     while True:
         while ahead and not select.select(watched, [], [], 0)[0]:
             with contextlib.suppress(Exception):

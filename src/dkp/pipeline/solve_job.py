@@ -2,11 +2,8 @@
 
 import json
 import os
-import shlex
-import shutil
-import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,14 +13,17 @@ import numpy as np
 import dkp
 from dkp.atomic import write_atomically
 from dkp.errors import InputError
+from dkp.pipeline.job_arguments import SolveJob
 from dkp.pipeline.launch import KEEP_PARTS
+from dkp.pipeline.repeating import repeat_command
+from dkp.pipeline.runner import runner_of
 from dkp.solvers.harness.function import check_options
 from dkp.solvers.harness.loading import failure_of
-from dkp.solvers.harness.program import Program
-from dkp.study.algorithms import algorithm_entry, exact_text, options_on
+from dkp.study.entries.definitions import runnable_from
+from dkp.study.entries.runnable import Runnable
+from dkp.study.entries.users import UserFunction
 from dkp.study.identity.following import load_followed
 from dkp.study.identity.revisions import FUNCTION
-from dkp.study.instances import load_instance
 from dkp.study.machine import processor, solver_versions
 from dkp.study.storage.parts import part_path, read_parts, remove_parts
 from dkp.study.storage.records import Record, write_record
@@ -33,148 +33,146 @@ _UNSAVED_SECONDS = 0.25  # saving takes a few milliseconds
 
 
 def _call_all(instance: dkp.Instance, rng: np.random.Generator) -> None:
+    """Call each function that dkp offers to a user's algorithm."""
     bits = rng.random((2, 2 * instance.groups)) < 0.5
     dkp.repair_bits(instance, bits)
-    dkp.submit(instance, dkp.evaluate(instance, dkp.repair_bits(instance, bits[0]).choices).choices)
+    repaired = dkp.repair_bits(instance, bits[0])
+    evaluated = dkp.evaluate(instance, repaired.choices)
+    dkp.submit(instance, evaluated.choices)
 
 
 @cache
-def warm_up(algorithm: str) -> None:
-    """Load or compile the kernels that a usual run of an algorithm calls."""
-    dkp.solve(
-        dkp.benchmark("UDKP1"), _call_all if algorithm == FUNCTION else algorithm, evaluations=100
+def warm_up(name: str) -> None:
+    """Load or compile the kernels that a usual run calls, given a row of data/revisions.csv."""
+    algorithm = _call_all if name == FUNCTION else name
+    dkp.solve(dkp.benchmark("UDKP1"), algorithm, evaluations=100)
+
+
+class _Progress:
+    """A job's finished runs. They are saved as parts, so that a job that is ended loses little."""
+
+    def __init__(self, path: Path, header: dict[str, Any], instance: dkp.Instance) -> None:
+        self.path = path
+        self.header = header
+        self.results: dict[int, dkp.Result] = {}
+        self._unsaved: dict[int, dkp.Result] = {}
+        self._saved_at = time.monotonic()
+        for part in read_parts(path.parent, instance):
+            self.results |= part.results
+            if part.header["processor"] not in header["processor"]:  # some times are from there
+                header["processor"] += f"; {part.header['processor']}"
+
+    def add(self, seed: int, result: dkp.Result) -> None:
+        self.results[seed] = result
+        self._unsaved[seed] = result
+        # A part holds consecutive seeds, so it ends before one that an earlier attempt finished.
+        if seed + 1 in self.results or time.monotonic() > self._saved_at + _UNSAVED_SECONDS:
+            self.save_part()
+
+    def save_part(self) -> None:
+        if self._unsaved:
+            part = part_path(self.path.parent, min(self._unsaved), max(self._unsaved))
+            write_record(part, Record(self.header, self._unsaved))
+        self._unsaved = {}
+        self._saved_at = time.monotonic()
+
+    def write_record(self, seeds: range) -> None:
+        parts_are_kept = bool(os.environ.get(KEEP_PARTS))
+        if parts_are_kept:
+            self.save_part()
+        write_record(self.path, Record(self.header, {seed: self.results[seed] for seed in seeds}))
+        if not parts_are_kept:
+            remove_parts(self.path)
+
+
+def _failure(
+    job: SolveJob, definition: Runnable, instance: dkp.Instance, seed: int, error: BaseException
+) -> InputError:
+    command = repeat_command(definition, job.instance, instance.groups, seed)
+    return InputError(
+        f"{job.algorithm.label} failed on {instance.name} with seed {seed}:\n"
+        f"{failure_of(error)}\n"
+        f"Finished seeds are kept. To repeat this run:\n  {command}"
     )
 
 
-def repeat_command(job: Mapping[str, Any], options: Mapping[str, Any], seed: int) -> str:
-    """Return a shell command for one run."""
-    installed = Path(sys.executable).with_name("dkp")
-    program = ["dkp"] if shutil.which("dkp") == str(installed) else [sys.executable, "-Pm", "dkp"]
+def solve_block(job: SolveJob, path: Path, threads: int) -> None:
+    """Make the runs of a job, less those that an earlier attempt saved, and write its record.
 
-    def flags(given: Mapping[str, Any]) -> list[str]:
-        return [f"--{key.replace('_', '-')}={value}" for key, value in given.items()]
+    Args:
+        job: The algorithm, the instance and the seeds.
+        path: The record, runs/ALGORITHM/INSTANCE/FIRST-LAST.npz.
+        threads: For an algorithm that can use several.
 
-    instance, source, before = dict(job["instance"]), job["algorithm"], ""
-    if "generate" in instance:
-        before = (
-            shlex.join([*program, "generate", instance.pop("generate"), *flags(instance)]) + " | "
-        )
-        instance = {"file": "/dev/stdin"}
-    where = instance.pop("benchmark", None) or instance.pop("file")
-    chosen: dict[str, Any] = {"seed": seed}
-    if "command" in source:
-        chosen["command"] = shlex.join(source["command"])
-    else:
-        chosen["algorithm"] = source.get("algorithm") or source["file"]
-    chosen |= (
-        {"function": source["function"]} if source.get("function", "search") != "search" else {}
-    )
-    given = [f"--option={name}={json.dumps(value)}" for name, value in options.items()]
-    return before + shlex.join([*program, "solve", where, *flags(instance | chosen), *given])
-
-
-def algorithm_of(source: Mapping[str, Any], folder: Path) -> str | dkp.Supervised:
-    if "command" in source:
-        return dkp.Supervised(Program(source["command"]))
-    if "file" in source:
-        return dkp.Supervised.loading(lambda: load_followed(source, folder))
-    return str(source["algorithm"])
-
-
-def unchanged(job: Mapping[str, Any]) -> Mapping[str, Any]:
-    """Return a job's algorithm, if its code still is what was planned."""
-    source: Mapping[str, Any] = job["algorithm"]
-    same_text = job["text"] and job["text"] == exact_text(source)
-    if not (same_text or algorithm_entry(source).id == job["stated_id"]):
-        raise InputError("the code changed while the workflow ran; run it again")
-    return source
-
-
-def solve_block(job: Mapping[str, Any], path: Path, threads: int) -> None:
-    source, instance = unchanged(job), load_instance(job["instance"])
-    if instance.digest != job["instance_digest"]:
+    Raises:
+        InputError: If a run fails, or the code or the instance is not what was planned.
+    """
+    job.algorithm.check_unchanged()
+    instance = job.instance.load()
+    if instance.digest != job.instance_digest:
         raise InputError("the instance changed while the workflow ran; run it again")
-    if job["tuning"]:
-        chosen = best_of(read_trials(Path(job["tuning"]))).options
-        source = {**source, "options": source["options"] | chosen}
-    header: dict[str, Any] = {
-        "algorithm_id": path.parts[-3],
+
+    definition = job.algorithm.definition
+    if job.trials:
+        definition = definition.with_options(best_of(read_trials(job.trials)).options)
+    options = definition.options_on(instance.groups)
+
+    folder = path.parents[1]
+    header = {
+        "algorithm_id": folder.name,
         "instance_digest": instance.digest,
-        "algorithm": source,
+        "algorithm": definition.stored(),
+        "instance": instance.name,
+        "processor": processor(),
+        "threads": threads,
+        "versions": solver_versions(),
     }
-    header |= {"instance": instance.name, "processor": processor(), "threads": threads}
-    header |= {"versions": solver_versions()}
-    seeds, results = range(job["first"], job["last"] + 1), dict[int, dkp.Result]()
-    for part in read_parts(path.parent, instance):
-        results |= part.results
-        if part.header["processor"] not in header["processor"]:  # the times are partly from there
-            header["processor"] += f"; {part.header['processor']}"
-    options, unsaved = options_on(source, instance.groups), dict[int, dkp.Result]()
-
-    def save() -> None:
-        if unsaved:
-            write_record(
-                part_path(path.parent, min(unsaved), max(unsaved)), Record(header, unsaved)
-            )
-            unsaved.clear()
-
-    algorithm, saved_at = algorithm_of(source, path.parents[1]), time.monotonic()
-    try:
-        for seed in seeds:
-            if seed in results or time.monotonic() > saved_at + _UNSAVED_SECONDS:
-                save()
-                saved_at = time.monotonic()
-            if seed not in results:
+    progress = _Progress(path, header, instance)
+    with runner_of(definition, folder) as runner:
+        for seed in job.seeds:
+            if seed in progress.results:
+                continue
+            try:
                 result = dkp.solve(
-                    instance, algorithm, seed, threads=threads, progress=False, **options
+                    instance, runner, seed, threads=threads, progress=False, **options
                 )
-                results[seed] = unsaved[seed] = result
-    except KeyboardInterrupt:
-        save()
-        raise
-    except BaseException as error:
-        save()
-        raise InputError(
-            f"{job['label']} failed on {instance.name} with seed {seed}:\n"
-            f"{failure_of(error)}\n"
-            f"Finished seeds are kept. To repeat this run:\n  {repeat_command(job, options, seed)}"
-        ) from None
-    finally:
-        if isinstance(algorithm, dkp.Supervised):
-            algorithm.close()
-    if os.environ.get(KEEP_PARTS):
-        save()
-    write_record(path, Record(header, {seed: results[seed] for seed in seeds}))
-    if not os.environ.get(KEEP_PARTS):
-        remove_parts(path)
+                progress.add(seed, result)
+            except BaseException as error:
+                progress.save_part()
+                if isinstance(error, KeyboardInterrupt):
+                    raise
+                raise _failure(job, definition, instance, seed, error) from None
+    progress.write_record(job.seeds)
 
 
-def check_functions(sources: list[Mapping[str, Any]]) -> None:
+def check_functions(functions: Iterable[Runnable]) -> None:
     """Refuse a misspelt function or option in one user's file, without a run."""
-    for source in sources:
+    for each in functions:
+        assert isinstance(each, UserFunction)
         try:
-            function = load_followed(source)
+            function = load_followed(each)
         except ImportError:
             return  # the jobs may have another environment, and will say so if not
         except BaseException as error:
-            raise InputError(f"{source['file']}:\n{failure_of(error)}") from None
+            raise InputError(f"{each.file}:\n{failure_of(error)}") from None
         try:
-            check_options(function, source["function"], options_on(source, 1))
+            check_options(function, each.function, each.options_on(groups=1))
         except InputError as error:
-            raise InputError(f"{source['file']}: {error}") from None
+            raise InputError(f"{each.file}: {error}") from None
 
 
 def prepare(action: str, subject: str, *_: str) -> None:
+    """In the fork server, load what this job will need, so that later jobs find it loaded."""
     if action == "solve":
-        warm_up(json.loads(subject)["algorithm"].get("algorithm", FUNCTION))
+        warm_up(SolveJob.from_json(subject).algorithm.definition.revised_as)
 
 
 def main(action: str, subject: str, output: str = "", threads: str = "1") -> None:
-    """Do `solve JOB RECORD THREADS`, `compile ALGORITHM MARKER` or `check SOURCES`."""
+    """Do `solve JOB RECORD THREADS`, `compile ALGORITHM MARKER` or `check FUNCTIONS`."""
     if action == "compile":
         warm_up(subject)
         write_atomically(output, "")
     elif action == "check":
-        check_functions(json.loads(subject))
+        check_functions(map(runnable_from, json.loads(subject)))
     else:
-        solve_block(json.loads(subject), Path(output), int(threads))
+        solve_block(SolveJob.from_json(subject), Path(output), int(threads))

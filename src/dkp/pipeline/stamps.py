@@ -13,14 +13,14 @@ from typing import Any
 
 from dkp.atomic import write_atomically
 from dkp.errors import InputError
-from dkp.publish.products import RUNS, SIDE_STUDIES, Output, on_page, page_maker
+from dkp.notices import distinct
+from dkp.publish.products import RUNS, Output, on_page, page_maker
 from dkp.publish.sources import users_files
 from dkp.resources import DATA, REPORT_TEMPLATE
 from dkp.sources import source_digest
+from dkp.study.config import SIDE_STUDIES
 from dkp.study.identity.code import fingerprint
 from dkp.study.plan import Plan, Selection
-
-_NO_BEARING = ("results", "seeds_per_job", "threads")
 
 
 def _file_digest(path: Path) -> str | None:
@@ -31,6 +31,7 @@ def _file_digest(path: Path) -> str | None:
 
 
 def code_behind(output: Output) -> str:
+    """Return a digest of our code that makes an output."""
     if output.kind == "page":
         return source_digest(page_maker(output.name))
     return source_digest(output.product.module, "dkp.publish.contents")
@@ -40,11 +41,15 @@ class Stamps:
     """A plan's stamps. Each file is read once, so a later look needs a new object."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self._digest = plan, cache(_file_digest)
+        self.plan = plan
+        self._digest = cache(_file_digest)
         self._data = [self._digest(path) for path in sorted(DATA.glob("*.csv"))]
-        self._records = cache(lambda s: [*(block.path for block in plan.needed(s)), *s.tunings])
+        self._records = cache(self._list_records)
         self.origin = cache(self._origin)
         self.is_current = cache(self._is_current)
+
+    def _list_records(self, selection: Selection) -> list[Path]:
+        return [*(block.path for block in self.plan.needed(selection)), *selection.tunings]
 
     def _path(self, output: Output) -> Path:
         return self.plan.results / ".workflow" / f"{output.kind}-{output.name}.json"
@@ -74,34 +79,47 @@ class Stamps:
             [(a.id, a.label) for a in selection.algorithms],
             [(i.digest, i.name, i.family) for i in selection.instances],
             list(map(self._digest, self._records(selection))),
-            [a.source.get(key) for a in selection.algorithms for key in ("defaults", "reading")],
+            [a.definition.stored() for a in selection.algorithms],
+            selection.warnings,
         )
+
+    def _settings(self, output: Output) -> list[tuple[str, str]]:
+        """Return the parts of the config that can change an output."""
+        config = self.plan.config
+        settings = config.bearing_settings(with_side_studies=output == RUNS)  # study.json has all
+        if output.kind != "page" and output.product.section in SIDE_STUDIES:
+            keys = output.product.section, "exact", "style", "alpha", "margin"
+            settings = {key: config.settings[key] for key in keys}
+        if output.kind in ("table", "list") and output != RUNS:
+            del settings["style"]
+        # Each is dumped by itself, because the order of a grid's keys counts.
+        return [(key, json.dumps(settings[key])) for key in sorted(settings)]
+
+    def _files(self, output: Output) -> list[Path]:
+        """Return the files, other than records and our data, that an output is made from."""
+        if output.kind != "page":
+            published = self.plan.config.published
+            return [published.path] if published else []
+        files = [REPORT_TEMPLATE, *self.inputs(output)]
+        return files + users_files(self.plan) if output.name == "archive.zip" else files
 
     def needs(self, output: Output) -> str:
         """Return a digest of the config, code, data and records behind an output."""
-        plan, code = self.plan, code_behind(output)
-        keys = plan.config.keys() - {*_NO_BEARING, *SIDE_STUDIES}
-        if output.kind == "page":
-            selection = plan.main
-            files = [REPORT_TEMPLATE, *self.inputs(output)]
-            if output.name == "archive.zip":
-                files += users_files(plan)
-        else:
-            product = output.product
-            selection = product.select(plan)
-            files = [plan.published_file] if plan.published_file else []
-            if product.section in SIDE_STUDIES:
-                keys = {product.section, "exact", "style", "alpha", "margin"}
-            if output == RUNS:  # study.json has the whole config, and says where the records are
-                code += fingerprint([p.relative_to(plan.results) for p in self.inputs(output)])
-            elif output.kind != "figure":
-                keys.remove("style")
-        # Each is dumped by itself, because the order of a grid's keys counts.
-        config = [(key, json.dumps(plan.config[key])) for key in sorted(keys)]
-        digests = [*self._data, *map(self._digest, files)]
-        return fingerprint(code, config, self.origin(selection), digests)
+        plan = self.plan
+        selection = plan.main if output.kind == "page" else output.product.select(plan)
+        parts: list[object] = [
+            code_behind(output),
+            self._settings(output),
+            self.origin(selection),
+            [*self._data, *map(self._digest, self._files(output))],
+            plan.warnings,
+        ]
+        if output == RUNS:  # study.json says where the records are
+            parts.append([path.relative_to(plan.results) for path in self.inputs(output)])
+        return fingerprint(*parts)
 
     def _is_current(self, output: Output) -> bool:
+        """Return whether an output's files are as written, and all behind them is unchanged."""
         stamp = self._read(output)
         if stamp.get("written") != self._written(output):
             return False
@@ -114,10 +132,9 @@ class Stamps:
 
     def warnings(self, outputs: Iterable[Output]) -> list[str]:
         """Return what the jobs behind these outputs warned of, each once."""
-        return list(
-            dict.fromkeys(w for output in outputs for w in self._read(output).get("warnings", ()))
-        )
+        return distinct(text for each in outputs for text in self._read(each).get("warnings", ()))
 
     def write(self, output: Output, needs: str, warnings: list[str]) -> None:
+        """Stamp an output that has just been made from what `needs` stands for."""
         stamp = {"needs": needs, "written": self._written(output), "warnings": warnings}
         write_atomically(self._path(output), json.dumps(stamp))

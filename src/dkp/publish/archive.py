@@ -16,7 +16,7 @@ from dkp.atomic import write_atomically
 from dkp.paper.products import is_reproduction
 from dkp.publish import provenance
 from dkp.publish.contents import Loader, contents
-from dkp.publish.products import RUNS, SIDE_STUDIES, Output, exhibits
+from dkp.publish.products import RUNS, Output, exhibits
 from dkp.publish.sources import users_files
 from dkp.publish.zips import zipped
 from dkp.study import snapshot
@@ -99,8 +99,7 @@ def derived_files(plan: StoredPlan) -> Iterator[tuple[str, bytes]]:
 
 
 def _authors_files(plan: Plan) -> Iterator[tuple[str, bytes]]:
-    left_out = (*SIDE_STUDIES, "results", "seeds_per_job", "threads")
-    config = {key: value for key, value in plan.config.items() if key not in left_out}
+    config = plan.config.bearing_settings()
     text = yaml.safe_dump(config, allow_unicode=True, sort_keys=False, default_flow_style=None)
     yield "study/config.yaml", text.encode()
     for file in users_files(plan):
@@ -130,7 +129,7 @@ def render(plan: Plan, _: str) -> bytes:
     files.update(_authors_files(plan))
     files["versions.yaml"] = yaml.safe_dump(provenance.versions(), sort_keys=False).encode()
     files["README.md"] = _README.format(
-        title=" ".join((plan.config["title"] or "A comparison").split()),
+        title=" ".join((plan.config.title or "A comparison").split()),
         algorithms=len(plan.main.algorithms),
         instances=len(plan.main.instances),
         times=_WITH_TIMES if is_timed(plan.main) else _WITHOUT_TIMES,

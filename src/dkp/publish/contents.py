@@ -1,6 +1,5 @@
 """The content of a product's files."""
 
-import importlib
 import re
 import warnings
 from collections.abc import Callable, Sequence
@@ -11,6 +10,7 @@ from dkp.analysis.marks import caveats, footnotes, of_machines, suspicions
 from dkp.analysis.runs import Runs, load_runs
 from dkp.comparison.published import impossible_figures
 from dkp.errors import TooFewError
+from dkp.notices import distinct
 from dkp.publish.products import RUNS, Output
 from dkp.render import latex
 from dkp.render.table import Table, frame_text
@@ -19,18 +19,11 @@ from dkp.study.snapshot import snapshot
 
 
 def _or_else(make: Callable[[], Any], explain: Callable[[str], Any]) -> Any:
+    """Return what `make` does or, if the study is too small for it, something that says so."""
     try:
         return make()
     except TooFewError as error:
         return explain(str(error))
-
-
-def _maker(output: Output) -> Callable[[Plan, Runs], Any]:
-    product = output.product
-    maker: Callable[[Plan, Runs], Any] = getattr(
-        importlib.import_module(product.module), product.maker.partition(":")[2]
-    )
-    return maker
 
 
 def _caveats(output: Output, runs: Runs) -> list[str]:
@@ -38,7 +31,9 @@ def _caveats(output: Output, runs: Runs) -> list[str]:
 
 
 def table_of(plan: Plan, output: Output, runs: Runs) -> Table:
-    table: Table = _or_else(lambda: _maker(output)(plan, runs), lambda why: Table(notes=[why]))
+    table: Table = _or_else(
+        lambda: output.product.maker(plan, runs), lambda why: Table(notes=[why])
+    )
     table.notes += output.product.notes(plan, runs.selection) + _caveats(output, runs)
     return table
 
@@ -46,7 +41,7 @@ def table_of(plan: Plan, output: Output, runs: Runs) -> Table:
 def figure_of(plan: Plan, output: Output, runs: Runs) -> Any:
     from dkp.render import style  # only here, to spare the other jobs Matplotlib
 
-    return _or_else(lambda: _maker(output)(plan, runs), style.message)
+    return _or_else(lambda: output.product.maker(plan, runs), style.message)
 
 
 def figure_caption(plan: Plan, output: Output, runs: Runs) -> str:
@@ -57,7 +52,8 @@ class Loader:
     """Gives each product of a plan its runs, reading them once."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self._load = plan, cache(partial(load_runs, plan))
+        self.plan = plan
+        self._load = cache(partial(load_runs, plan))
 
     def runs(self, output: Output) -> Runs:
         return self._load(output.product.select(self.plan), output.product.histories)
@@ -66,20 +62,23 @@ class Loader:
         return table_of(self.plan, output, self.runs(output))
 
 
-def warn_of(plan: Plan, output: Output, runs: Runs) -> None:
-    """Warn of the whole study only, so that each text is the same and is shown once."""
-    if runs.selection == plan.main:
-        mixed = of_machines(runs) if runs.timed or output.product.shows_times else []
-        for text in (*footnotes(runs), *mixed, *suspicions(runs), *impossible_figures(plan, runs)):
-            warnings.warn(text, stacklevel=1)
+def study_warnings(plan: Plan, runs: Runs, shows_times: bool = False) -> list[str]:
+    """Return all that there is to warn of in the main study: of its plan, and of its runs."""
+    of_times = of_machines(runs) if runs.timed or shows_times else []
+    of_runs = [*footnotes(runs), *of_times, *suspicions(runs), *impossible_figures(plan, runs)]
+    return distinct([*plan.warnings, *of_runs])
 
 
 def contents(plan: Plan, output: Output, runs: Runs) -> Sequence[str | bytes]:
     """Return the content of each of an output's files."""
-    title, caption = output.product.title, output.product.caption_in(plan)
-    warn_of(plan, output, runs)
+    title = output.product.title
+    caption = output.product.caption_in(plan)
+    # Only products of the whole study warn, so that each text is the same and is shown once.
+    if runs.selection == plan.main:
+        for text in study_warnings(plan, runs, output.product.shows_times):
+            warnings.warn(text, stacklevel=1)
     if output.kind == "list":
-        listed = frame_text(_maker(output)(plan, runs))
+        listed = frame_text(output.product.maker(plan, runs))
         return [listed, snapshot(plan)] if output == RUNS else [listed]
     if output.kind == "table":
         table = table_of(plan, output, runs)
@@ -88,7 +87,7 @@ def contents(plan: Plan, output: Output, runs: Runs) -> Sequence[str | bytes]:
     from dkp.render import style
 
     texts = [*runs.labels.values(), *runs.names]
-    drawn = style.render(lambda: figure_of(plan, output, runs), plan.config["style"], texts)
+    drawn = style.render(lambda: figure_of(plan, output, runs), plan.config.style, texts)
     caption = figure_caption(plan, output, runs)
     unnumbered = re.sub(r"^Fig [0-9]+[.] ", "", title)
     in_latex = latex.escape(f"{unnumbered}. {caption}")

@@ -79,9 +79,7 @@ def _add_caption(document: Any, title: str, caption: str, stays_with_next: bool)
 
 def _add_figure(document: Any, plan: Plan, output: Output) -> None:
     picture, *_, caption = output.files(plan.results)
-    shape = document.add_picture(
-        str(picture), min(Inches(plan.config["style"]["width"]), _TEXT_WIDTH)
-    )
+    shape = document.add_picture(str(picture), min(Inches(plan.config.style["width"]), _TEXT_WIDTH))
     if shape.height > _TEXT_HEIGHT:
         shape.width, shape.height = shape.width * _TEXT_HEIGHT // shape.height, _TEXT_HEIGHT
     layout = document.paragraphs[-1].paragraph_format
@@ -110,8 +108,8 @@ def _blank() -> Any:
 
 def render(plan: Plan, page: str) -> bytes:
     document, loader, content = _blank(), Loader(plan), io.BytesIO()
-    if plan.config["title"]:
-        document.add_heading(printable(plan.config["title"]), 1)
+    if plan.config.title:
+        document.add_heading(printable(plan.config.title), 1)
     for output in exhibits(plan, page):
         if output.kind == "figure":
             _add_figure(document, plan, output)

@@ -13,7 +13,7 @@ from dkp.instances.benchmark import by_digest
 from dkp.paper.claims.verdicts import UNTESTED
 from dkp.paper.products import is_reproduction
 from dkp.publish import provenance
-from dkp.publish.products import SIDE_STUDIES, Output, exhibits
+from dkp.publish.products import Output, exhibits
 from dkp.resources import REPORT_TEMPLATE
 from dkp.study.plan import Plan
 
@@ -24,10 +24,9 @@ def _rows(path: Path) -> list[dict[str, str]]:
 
 
 def _exhibit(plan: Plan, output: Output) -> dict[str, Any]:
-    files, shown = (
-        output.files(plan.results),
-        {"id": f"{output.kind}-{output.name}", "product": output.product},
-    )
+    """Return what the template shows of a figure or table, from its files."""
+    files = output.files(plan.results)
+    shown = {"id": f"{output.kind}-{output.name}", "product": output.product}
     if output.kind == "figure":
         caption = files[-1].read_text(encoding="utf-8").removeprefix(f"{output.product.title}. ")
         return shown | {"caption": caption, "png": base64.b64encode(files[0].read_bytes()).decode()}
@@ -41,14 +40,16 @@ def _mean(rows: list[dict[str, str]], column: str) -> float | None:
 
 
 def render(plan: Plan, page: str) -> str:
+    """Return report.html or compare.html, from the files of its figures and tables."""
     outputs = exhibits(plan, page)
-    verdicts, times = [], []
+    verdicts = []
+    times = []
     if page == "report.html":
         verdicts = [row for row in _rows(plan.results / "claims.csv") if row["verdict"] != UNTESTED]
         times = _rows(plan.results / "tables/table10.csv")
     claims = [row for row in verdicts if row["id"].isdigit()]
     counts = [row for row in verdicts if not row["id"].isdigit()]
-    config = {k: x for k, x in plan.config.items() if k not in (*SIDE_STUDIES, "results")}
+    config = plan.config.bearing_settings()
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     return environment.from_string(REPORT_TEMPLATE.read_text(encoding="utf-8")).render(
         plan=plan,

@@ -11,7 +11,6 @@ from dkp.study import snapshot
 from dkp.study.plan import Plan, Selection
 
 PRODUCTS = {kind: paper.BY_KIND[kind] | comparison.BY_KIND[kind] for kind in comparison.BY_KIND}
-SIDE_STUDIES = ("sensitivity", "encodings", "dai2022", "ablation", "scaling", "tuned")
 # What gathers products, by its file: the sections that it draws on.
 PAGES = {
     "report.html": ("paper", "comparison", "provenance"),
@@ -79,9 +78,12 @@ def exhibits(plan: Plan, page: str) -> list[Output]:
     """Return the figures and tables that a page shows, in order."""
     shown = [output for output in _in_sections(plan, page) if _applies(plan, output)]
     leading = "paper" if paper.is_reproduction(plan) else "comparison"
-    return sorted(
-        shown, key=lambda o: (o.product.section != leading, (*_LEADING, o.name).index(o.name))
-    )
+
+    def place(output: Output) -> tuple[bool, int]:
+        within = _LEADING.index(output.name) if output.name in _LEADING else len(_LEADING)
+        return output.product.section != leading, within
+
+    return sorted(shown, key=place)
 
 
 def on_page(plan: Plan, page: str) -> list[Output]:
@@ -97,6 +99,7 @@ def every_output() -> list[Output]:
 
 
 def selections(plan: Plan) -> list[Selection]:
+    """Return every selection that some product needs."""
     return list(dict.fromkeys(output.product.select(plan) for output in every_product()))
 
 
@@ -105,17 +108,8 @@ def _named(*names: str) -> list[Output]:
 
 
 def targets() -> dict[str, list[Output]]:
-    of_variants = (
-        "runs-variants",
-        "fig1",
-        "fig2",
-        "fig3",
-        "fig4",
-        "table1",
-        "table2",
-        "table3",
-        "table4",
-    )
+    """Return what each target of the workflow makes."""
+    of_variants = [f"{kind}{number}" for kind in ("fig", "table") for number in (1, 2, 3, 4)]
     return {
         "all": [*_named("runs", "digests", "claims"), Output("page", "report.html")],
         **{
@@ -126,7 +120,7 @@ def targets() -> dict[str, list[Output]]:
         "workbook": [Output("page", "tables.xlsx")],
         "document": [Output("page", "tables.docx")],
         "archive": [Output("page", "archive.zip")],
-        "variants": _named(*of_variants, "friedman"),
+        "variants": _named(*of_variants, "friedman", "runs-variants"),
     }
 
 

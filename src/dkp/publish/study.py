@@ -14,9 +14,10 @@ from dkp.analysis.runs import Runs
 from dkp.checks import one_of
 from dkp.comparison.lists import runs as listed_runs
 from dkp.errors import counted
-from dkp.publish.contents import Loader, figure_caption, figure_of, warn_of
-from dkp.publish.products import PRODUCTS, RUNS, SIDE_STUDIES, Output
+from dkp.publish.contents import Loader, figure_caption, figure_of, study_warnings
+from dkp.publish.products import PRODUCTS, RUNS, Output
 from dkp.render import style
+from dkp.study.config import SIDE_STUDIES
 from dkp.study.plan import Plan
 
 
@@ -25,33 +26,59 @@ def _names(kind: str) -> list[str]:
 
 
 class Study:
-    """What `dkp.compare` and `dkp.load` return. Every run is checked when it is read.
+    """A finished study, as `dkp.compare` and `dkp.load` return it. Every run has been checked.
 
     Attributes:
         tables: The names that `table` takes.
         figures: The names that `figure` takes.
+        warnings: What a reader of its results should know, as the console shows it.
+
+    Example:
+        >>> import dkp
+        >>> study = dkp.compare(algorithms=["greedy"], instances=["UDKP1"], progress=False)
+        >>> "summary" in study.tables, study.warnings
+        (True, [])
     """
 
-    tables, figures = _names("table"), _names("figure")
+    tables = _names("table")
+    figures = _names("figure")
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, self._loader = plan, Loader(plan)
+        self._plan = plan
+        self._loader = Loader(plan)
         self._runs: Runs = self._loader.runs(RUNS)
-        warn_of(plan, RUNS, self._runs)
+        self.warnings = study_warnings(plan, self._runs)
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """A row a run: the columns of runs.csv, then `seconds`, `stopped` and `note`."""
+        """A data frame with a row a run: the columns of runs.csv, `seconds`, `stopped` and `note`.
+
+        Example:
+            >>> import dkp
+            >>> study = dkp.compare(algorithms=["greedy"], instances=["UDKP1"], progress=False)
+            >>> study.runs[["algorithm", "instance", "seed", "optimum"]].to_numpy().tolist()
+            [['greedy', 'UDKP1', 1, 85740]]
+        """
         frame = self._runs.frame
-        more = frame[["seconds", "stopped"]].assign(note=frame["algorithm"].map(self._runs.notes))
-        return (
-            listed_runs(self._plan, self._runs)
-            .join(more.fillna({"note": ""}))
-            .reset_index(drop=True)
-        )
+        notes = frame["algorithm"].map(self._runs.notes).fillna("")
+        more = frame[["seconds", "stopped"]].assign(note=notes)
+        return listed_runs(self._plan, self._runs).join(more).reset_index(drop=True)
 
     def table(self, name: str) -> pd.DataFrame:
-        """Return a table with the columns of its CSV file, and `caption` and `notes` in `attrs`."""
+        """Make one of the study's tables.
+
+        Args:
+            name: One of `tables`, such as "summary" or "ranking".
+
+        Returns:
+            A data frame with the columns of the CSV file, and `caption` and `notes` in its `attrs`.
+
+        Example:
+            >>> import dkp
+            >>> study = dkp.compare(algorithms=["greedy"], instances=["UDKP1"], progress=False)
+            >>> study.table("summary")["OPT"].tolist()
+            [85740]
+        """
         output = Output("table", one_of("table", name, self.tables))
         table = self._loader.table(output)
         header, *rows = table.plain_rows()
@@ -60,15 +87,27 @@ class Study:
         return frame
 
     def figure(self, name: str, **settings: Any) -> Figure:
-        """Draw a figure anew. `settings` replace those of the config's `style`, such as `width`."""
-        output, looks = (
-            Output("figure", one_of("figure", name, self.figures)),
-            self._plan.config["style"],
-        )
+        """Draw one of the study's figures anew.
+
+        Args:
+            name: One of `figures`, such as "boxes" or "convergence".
+            **settings: Any of `width` in inches, `font`, `font_size` and `dpi`, in place of those
+                of the config's `style`.
+
+        Returns:
+            A Matplotlib figure.
+
+        Example:
+            >>> import dkp
+            >>> study = dkp.compare(algorithms=["greedy"], instances=["UDKP1"], progress=False)
+            >>> study.figure("boxes", width=3.4).savefig("boxes.svg")
+        """
+        output = Output("figure", one_of("figure", name, self.figures))
         for setting in settings:
-            one_of("style setting", setting, looks)
+            one_of("style setting", setting, self._plan.config.style)
+        looks = {**self._plan.config.style, **settings}
         runs = self._loader.runs(output)
-        with rc_context(style.settings(looks | settings, [*runs.labels.values(), *runs.names])):
+        with rc_context(style.settings(looks, [*runs.labels.values(), *runs.names])):
             figure: Figure = figure_of(self._plan, output, runs)
             figure.draw_without_rendering()  # so that the ticks too have the style
 
@@ -81,7 +120,14 @@ class Study:
         return figure
 
     def caption(self, name: str) -> str:
-        """Return a figure's caption, with what its signs stand for."""
+        """Return the caption of one of `figures`, with what its signs stand for.
+
+        Example:
+            >>> import dkp
+            >>> study = dkp.compare(algorithms=["greedy"], instances=["UDKP1"], progress=False)
+            >>> study.caption("boxes")[:24]
+            'Boxes span the quartiles'
+        """
         output = Output("figure", one_of("figure", name, self.figures))
         return figure_caption(self._plan, output, self._loader.runs(output))
 

@@ -21,6 +21,7 @@ from dkp.publish.archive import MANIFEST, derived_files
 from dkp.sheets.text import read_bytes
 from dkp.solvers.solve import solve
 from dkp.study.snapshot import StoredPlan
+from dkp.study.storage.records import DamagedRecordError
 
 MAX_UNPACKED = 2_000_000_000
 _PARTS = ("README.md", "versions.yaml", "study/config.yaml")
@@ -31,6 +32,12 @@ class Findings:
     checked: list[str] = field(default_factory=list)
     unchecked: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
+
+    def report(self, archive: Path) -> list[str]:
+        """Return a line for each finding, and then the verdict."""
+        labelled = {"checked": self.checked, "not checked": self.unchecked, "WRONG": self.faults}
+        lines = [f"{label}: {' '.join(x.split())}" for label, own in labelled.items() for x in own]
+        return [*lines, f"{archive}: {'it does not verify' if self.faults else 'nothing differs'}"]
 
 
 def _unpacked(path: Path) -> dict[str, bytes]:
@@ -69,7 +76,7 @@ def _check_optima(plan: StoredPlan, runs: Runs, findings: Findings) -> None:
         if stated is None:
             findings.unchecked.append(f"{entry.name} has no proven optimum")
             continue
-        found = solve(plan.instance(entry), progress=False, **plan.config["exact"])
+        found = solve(plan.instance(entry), progress=False, **plan.config.exact)
         assert found.bound is not None
         if not found.value <= stated <= found.bound:
             findings.faults.append(
@@ -125,6 +132,12 @@ def _check_study(folder: Path, files: dict[str, bytes], findings: Findings) -> N
     findings.checked.append(f"{len(derived)} tables and lists, recomputed")
 
 
+def _cause(error: Exception) -> str:
+    if isinstance(error, DamagedRecordError):
+        return error.finding
+    return str(error) if isinstance(error, InputError) else repr(error)
+
+
 def verify(path: Path) -> Findings:
     files, findings = _unpacked(path), Findings()
     _check_sums(files, findings)
@@ -136,8 +149,7 @@ def verify(path: Path) -> Findings:
                     Path(scratch, name).write_bytes(content)
             _check_study(Path(scratch), files, findings)
         except Exception as error:  # whatever is wrong with it, it is a finding
-            cause = str(error) if isinstance(error, InputError) else repr(error)
-            cause = cause.replace(f"{scratch}/", "").partition("; delete it")[0]
+            cause = _cause(error).replace(f"{scratch}/", "")
             findings.faults.append(f"{cause}; the tables could not be checked")
     findings.unchecked.append("that the code gave these runs, and their counts of evaluations")
     if findings.faults and "versions.yaml" in files:

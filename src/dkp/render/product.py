@@ -1,10 +1,15 @@
 """What a figure, table or list is, to the workflow."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from dkp.analysis.effort import budget_of, is_timed, standard
+from dkp.analysis.effort import is_timed, study_budget
 from dkp.study.plan import Plan, Selection
+
+if TYPE_CHECKING:
+    from dkp.analysis.runs import Runs
+
+Maker = Callable[[Plan, "Runs"], Any]  # it returns a figure, a `Table` or a data frame
 
 
 class Product(NamedTuple):
@@ -12,8 +17,9 @@ class Product(NamedTuple):
 
     Attributes:
         section: Its place in the report, or its side study.
-        maker: "module:function" under dkp. It is named and not imported, so that planning loads
-            no plotting library. The function takes the plan and the selected runs.
+        maker: The function that makes it from the plan and the selected runs. It is taken from a
+            `DeferredModule`, so that planning loads no plotting library.
+        select: Which runs it needs.
         caption: It may have the fields of `caption_in`.
         notes: More notes for a table, whether or not it has rows.
         histories: Whether the maker needs each run's value after each iteration.
@@ -22,7 +28,7 @@ class Product(NamedTuple):
     """
 
     section: str
-    maker: str
+    maker: Maker
     select: Callable[[Plan], Selection]
     title: str
     caption: str
@@ -32,11 +38,14 @@ class Product(NamedTuple):
     shows_times: bool = False
 
     def caption_in(self, plan: Plan) -> str:
-        alpha, study, usual = plan.config["alpha"], plan.main, standard(plan.main)
+        """Return the caption, with its fields filled in for a study."""
+        alpha = plan.config.alpha
+        study = plan.main
+        usual = study_budget(study)
         tests = f"two-sided rank-sum tests at {alpha:g}"
         if not all(algorithm.stochastic for algorithm in study.algorithms):
             tests += " (sign tests against a deterministic algorithm)"
-        budget = f"a budget of {budget_of(usual)} a run" if usual else "no common budget"
+        budget = f"a budget of {usual} a run" if usual else "no common budget"
         return self.caption.format(
             alpha=f"{alpha:g}",
             confidence=f"{100 * (1 - alpha):g}%",
@@ -47,7 +56,8 @@ class Product(NamedTuple):
 
     @property
     def module(self) -> str:
-        return "dkp." + self.maker.partition(":")[0]
+        """The module of its maker."""
+        return self.maker.__module__
 
 
 def everything(plan: Plan) -> Selection:

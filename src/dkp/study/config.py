@@ -1,24 +1,24 @@
-"""Reading, merging and checking a study's config."""
+"""A study's config as frozen, typed values. The rest of the package reads only these."""
 
-import contextlib
 import difflib
 import json
-import re
 import warnings
 from collections.abc import Iterable, Mapping
-from functools import cache
-from os.path import expanduser
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Self, TypedDict
 
-import yaml
-
-from dkp.errors import InputError, suggestion
+from dkp.notices import gathered_warnings
 from dkp.resources import ROOT
-from dkp.sheets.text import decode, read_bytes
+from dkp.study.algorithms import AlgorithmItem
+from dkp.study.budget import Budget
+from dkp.study.instance_sources import InstanceItem, instance_item
+from dkp.study.settings.files import Settings, read_settings
+from dkp.study.settings.schema import check, converted, known_keys, schema
 
-Config = dict[str, Any]
-
+SIDE_STUDIES = ("sensitivity", "encodings", "dai2022", "ablation", "scaling", "tuned")
+# The keys that change where and how the work is done, but no result.
+_NO_BEARING = ("results", "seeds_per_job", "threads")
 # The whole graph on a small subset. Too small to judge the paper's claims.
 QUICK = {
     "results": "results/quick",
@@ -27,107 +27,173 @@ QUICK = {
 }
 
 
-class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
-    """YAML 1.1 takes 1e-3 for text, which nobody means."""
+class ExactLimits(TypedDict):
+    """The options of the exact solver when it proves an optimum."""
+
+    time_limit: float
+    memory_mb: int
 
 
-_Loader.add_implicit_resolver(
-    "tag:yaml.org,2002:float",
-    re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"),
-    list("-+0123456789."),
-)
+class Style(TypedDict):
+    """The look of the figures. The width is in inches."""
+
+    dpi: int
+    font_size: float
+    width: float
+    font: str | None
 
 
-def parse_yaml(text: str) -> Any:
-    return yaml.load(text, _Loader)
+@dataclass(frozen=True)
+class TuningEffort:
+    """What each entry with `tune` gets. Without `instances`, some are generated."""
+
+    trials: int
+    seeds: int
+    instances: tuple[InstanceItem, ...]
 
 
-def read_config(path: Path) -> Config:
-    source = decode(path, read_bytes(path), None)
-    try:
-        with contextlib.suppress(ValueError):  # JSON may have tabs
-            if isinstance(config := json.loads(source.text), dict):
-                return config
-        config = parse_yaml(source.text)
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        line = mark.line if mark else 0
-        has_tab = "\t" in "".join(source.text.split("\n")[line : line + 1])
-        cause = "a tab, where YAML needs spaces" if has_tab else getattr(error, "problem", error)
-        raise source.error(line + 1, str(cause)) from None
-    if not isinstance(config, dict | None):
-        raise source.error(1, "a config consists of keys, such as seeds: 30")
-    if config and config.get("__use_yte__"):  # Snakemake's templates
-        from snakemake.common.configfile import load_configfile
+@dataclass(frozen=True)
+class Section:
+    """What the main study, or a side study, is to run."""
 
-        return dict(load_configfile(path))
-    return config or {}
+    instances: tuple[InstanceItem, ...]
+    algorithms: tuple[AlgorithmItem, ...]
+    seeds: int
+    budget: Budget | None
+    tuning: TuningEffort
 
-
-def _merged(base: Any, changes: Any) -> Any:
-    if not (isinstance(base, Mapping) and isinstance(changes, Mapping)):
-        return changes
-    kept = {key: value for key, value in base.items() if key != "budget" or key not in changes}
-    return {**base, **{key: _merged(kept.get(key), value) for key, value in changes.items()}}
+    @classmethod
+    def from_settings(cls, given: Mapping[str, Any], usual_tuning: Mapping[str, Any]) -> Self:
+        tuning = {**usual_tuning, **given.get("tuning", {})}
+        training = tuple(map(instance_item, tuning["instances"] or ()))
+        return cls(
+            instances=tuple(map(instance_item, given["instances"] or ())),
+            algorithms=tuple(map(AlgorithmItem.from_config, given.get("algorithms", ()))),
+            seeds=given["seeds"],
+            budget=Budget.from_config(given.get("budget")),
+            tuning=TuningEffort(tuning["trials"], tuning["seeds"], training),
+        )
 
 
-@cache
-def schema() -> Config:
-    return read_config(ROOT / "workflow/schemas/config.schema.yaml")
+@dataclass(frozen=True)
+class OpenPoints:
+    """The values that the sensitivity study tries for what the paper leaves open."""
+
+    bounds: tuple[tuple[float, float], ...]
+    leaders: tuple[int, ...]
+    positions: tuple[str, ...]
 
 
-def _typed(value: Any, rule: Mapping[str, Any], untyped: bool) -> Any:
-    """Give a value the type that the schema wants. `untyped` is for --config, where all is text."""
-    rule = schema()["$defs"][rule["$ref"].rpartition("/")[2]] if "$ref" in rule else rule
-    kinds = rule.get("type", ())
-    if isinstance(value, Mapping):
-        while "if" in rule:
-            rule = rule["then" if rule["if"]["required"][0] in value else "else"]
-        known = rule.get("properties", {})
-        return {key: _typed(x, known.get(key, {}), untyped) for key, x in value.items()}
-    if isinstance(value, list):
-        return [_typed(item, rule.get("items", {}), untyped) for item in value]
-    if untyped and isinstance(value, str):
-        with contextlib.suppress(yaml.YAMLError):
-            plain = parse_yaml("null" if value == "None" else value)
-            number = isinstance(plain, int | float) and "string" not in kinds
-            number = number and (not isinstance(plain, bool) or not kinds or "boolean" in kinds)
-            if number or (plain is None and ("null" in kinds or not kinds)):
-                value = plain
-    if isinstance(value, float) and "integer" in kinds and value.is_integer():
-        return int(value)
-    if type(value) in (int, float) and "string" in kinds and "integer" not in kinds:
-        return str(value)
-    is_path = isinstance(value, str) and rule.get("format") == "path"
-    return expanduser(value) if is_path else value  # noqa: PTH111  (no error for an unknown user)
+@dataclass(frozen=True)
+class PublishedFile:
+    """A file of published figures, and the keys that say how to read it, such as `source`."""
+
+    path: Path
+    keys: Mapping[str, Any]
+
+    @classmethod
+    def from_settings(cls, given: str | Mapping[str, Any] | None) -> Self | None:
+        if given is None:
+            return None
+        keys = {"file": given} if isinstance(given, str) else given
+        return cls(Path(keys["file"]), keys)
 
 
-def _check(config: Config) -> None:
-    import jsonschema  # late, since `dkp solve` needs only the parser
+@dataclass(frozen=True)
+class Config:
+    """The keys of config.yaml, which docs/workflow.md explains.
 
-    fault = jsonschema.exceptions.best_match(
-        jsonschema.Draft202012Validator(schema()).iter_errors(config)
-    )
-    if fault:
-        message = fault.message if len(fault.message) < 200 else "..." + fault.message[-200:]
-        if fault.validator == "additionalProperties":
-            known = fault.schema["properties"]
-            key = next(key for key in fault.instance if key not in known)
-            message = f"{key!r} was unexpected; {suggestion(key, known)}"
-        raise InputError(f"config{fault.json_path[1:]}: {message}")
-    try:
-        json.dumps(config)
-    except TypeError as error:
-        raise InputError(f"the config may hold only text, numbers and lists: {error}") from None
+    Attributes:
+        main: The keys `instances`, `algorithms`, `seeds`, `budget` and `tuning`.
+        side_studies: The same for each of `SIDE_STUDIES`.
+        settings: The dictionary that all this came from. It is only for storing and showing.
+        warnings: What reading the files gave cause to warn of.
+    """
+
+    title: str | None
+    main: Section
+    reference: str | None
+    alpha: float
+    margin: float | None
+    figure_instances: tuple[str, ...] | None
+    published: PublishedFile | None
+    exact: ExactLimits
+    style: Style
+    results: Path
+    seeds_per_job: int
+    threads: int
+    side_studies: Mapping[str, Section]
+    open_points: OpenPoints
+    settings: Mapping[str, Any]
+    warnings: tuple[str, ...] = ()
+
+    @classmethod
+    def from_settings(cls, settings: Mapping[str, Any], warnings: Iterable[str] = ()) -> Self:
+        """Return the values of complete, checked settings. No file is opened."""
+        tuning = settings["tuning"]
+        shown = settings["figure_instances"]
+        sensitivity = settings["sensitivity"]
+        return cls(
+            title=settings["title"],
+            main=Section.from_settings(settings, tuning),
+            reference=settings["reference"],
+            alpha=settings["alpha"],
+            margin=settings["margin"],
+            figure_instances=None if shown is None else tuple(shown),
+            published=PublishedFile.from_settings(settings["published"]),
+            exact=settings["exact"],
+            style=settings["style"],
+            results=Path(settings["results"]),
+            seeds_per_job=settings["seeds_per_job"],
+            threads=settings["threads"],
+            side_studies={
+                name: Section.from_settings(settings[name], tuning) for name in SIDE_STUDIES
+            },
+            open_points=OpenPoints(
+                bounds=tuple((lower, upper) for lower, upper in sensitivity["bounds"]),
+                leaders=tuple(sensitivity["leaders"]),
+                positions=tuple(sensitivity["positions"]),
+            ),
+            settings=settings,
+            warnings=tuple(warnings),
+        )
+
+    def bearing_settings(self, with_side_studies: bool = False) -> Settings:
+        """Return the settings that have a bearing on the results."""
+        left_out = _NO_BEARING if with_side_studies else (*_NO_BEARING, *SIDE_STUDIES)
+        return {key: value for key, value in self.settings.items() if key not in left_out}
+
+    def __getitem__(self, key: str) -> Any:
+        return self.settings[key]
+
+    def to_json(self) -> str:
+        """Return it as text for a job."""
+        return json.dumps({"settings": self.settings, "warnings": self.warnings})
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        return cls.from_settings(**json.loads(text))
 
 
-def _completed(files: Iterable[Path], overrides: Config, quick: bool) -> Config:
-    config: Config = {}
+def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Settings:
+    """Merge key by key at every depth. A budget is replaced whole, since it has only one key."""
+    merged = dict(base)
+    for key, value in changes.items():
+        old = base.get(key)
+        both_have_keys = isinstance(old, Mapping) and isinstance(value, Mapping)
+        merged[key] = _merged(base[key], value) if both_have_keys and key != "budget" else value
+    return merged
+
+
+def _completed(files: Iterable[Path], overrides: Mapping[str, Any], quick: bool) -> Settings:
+    settings: Settings = {}
     for path in (ROOT / "config.yaml", *files):
-        config = _merged(config, _typed(read_config(path), schema(), untyped=False))
-    config |= _merged(config | (QUICK if quick else {}), overrides)
-    _check(config)
-    return config
+        settings = _merged(settings, converted(read_settings(path), schema(), all_is_text=False))
+    if quick:
+        settings |= QUICK
+    settings = _merged(settings, converted(overrides, schema(), all_is_text=True))
+    check(settings)
+    return settings
 
 
 def load_config(
@@ -135,15 +201,24 @@ def load_config(
 ) -> Config:
     """Merge, key by key: the defaults, ./config.yaml, the files, `QUICK` and the overrides."""
     local = [Path("config.yaml")] if Path("config.yaml").exists() else []
-    return _completed([*local, *files], _typed(overrides or {}, schema(), untyped=True), quick)
+    with gathered_warnings() as warned:
+        settings = _completed([*local, *files], overrides or {}, quick)
+    return Config.from_settings(settings, warned)
 
 
 def module_config(given: Mapping[str, Any], quick: bool = False) -> Config:
     """Merge the defaults with what another workflow gives, less the keys that are its own."""
-    known = schema()["properties"]
-    for key in given:
-        if key not in known and (near := difflib.get_close_matches(str(key), known, 1, 0.8)):
+    ours = {}
+    for key, value in given.items():
+        if key in known_keys():
+            ours[key] = value
+        elif near := difflib.get_close_matches(str(key), known_keys(), 1, 0.8):
             warnings.warn(f"dkp ignores the key {key!r}; did you mean {near[0]}?", stacklevel=1)
-    ours = {key: value for key, value in given.items() if key in known}
-    # Snakemake has read it, and takes 1e-3 for text.
-    return _completed([], _typed(ours, schema(), untyped=True), quick)
+    # They count as overrides because Snakemake has read them, and takes 1e-3 for text.
+    return Config.from_settings(_completed([], ours, quick))
+
+
+def stored_config(settings: Mapping[str, Any], results: Path, warned: Iterable[str]) -> Config:
+    """Return the config of a finished study, with the defaults for the keys that it lacks."""
+    defaults = read_settings(ROOT / "config.yaml")
+    return Config.from_settings({**defaults, **settings, "results": str(results)}, warned)

@@ -1,31 +1,30 @@
-"""From a checked config to the runs that are needed, and the records that hold them."""
+"""From a config to the runs that are needed, and the records that hold them."""
 
 import json
+import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from dkp.errors import InputError, unknown_name
-from dkp.instances.benchmark import by_digest
+from dkp.instances.benchmark import by_digest, by_name
 from dkp.instances.generator import FAMILIES
 from dkp.instances.instance import Instance
-from dkp.solvers.protocol import LIMITS
-from dkp.solvers.registry import built_in
-from dkp.study.algorithms import AlgorithmEntry, algorithm_entries, algorithm_entry, limits_on
-from dkp.study.identity.code import fingerprint
-from dkp.study.imported.outside_run import OutsideRun
+from dkp.notices import distinct, gathered_warnings
+from dkp.solvers.registry import ALGORITHMS
+from dkp.study.algorithms import AlgorithmEntry, AlgorithmItem, algorithm_entries, runnable_entry
+from dkp.study.config import Config, Section, TuningEffort
+from dkp.study.entries.built_in import BuiltInAlgorithm
+from dkp.study.identity.code import ID_DIGITS, fingerprint, identifier
 from dkp.study.imported.published import Published, read_published
-from dkp.study.imported.runs import checked, first_runs, read_outside
-from dkp.study.instances import (
-    ID_DIGITS,
-    InstanceEntry,
-    identifier,
-    instance_entries,
-    load_instance,
-)
+from dkp.study.imported.runs import checked
+from dkp.study.instance_sources import KnownInstance
+from dkp.study.instances import InstanceEntry, instance_entries
+from dkp.study.settings.mistakes import refuse_path_as_algorithm, refuse_path_as_instance
+from dkp.study.size import check_size, check_tuning_size
 from dkp.study.storage.store import Store, Stored
 from dkp.study.tuning.ranges import ranges_of
 from dkp.study.tuning.training import training_instances
@@ -49,13 +48,25 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True)
 class Selection:
-    """Every one of some algorithms on every one of some instances."""
+    """Every one of some algorithms on every one of some instances, with seeds 1 to `seeds`.
+
+    Attributes:
+        instance_warnings: What reading the instances gave cause to warn of.
+    """
 
     algorithms: tuple[AlgorithmEntry, ...] = ()
     instances: tuple[InstanceEntry, ...] = ()
     seeds: int = 1
+    instance_warnings: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of its instances and of its algorithms."""
+        of_algorithms = (text for algorithm in self.algorithms for text in algorithm.warnings)
+        return distinct([*self.instance_warnings, *of_algorithms])
 
     def where(self, test: Callable[[AlgorithmEntry], object]) -> "Selection":
+        """Return only the algorithms that pass a test."""
         return replace(self, algorithms=tuple(filter(test, self.algorithms)))
 
     def keep(self, keys: Iterable[str], users: bool = False) -> "Selection":
@@ -64,6 +75,7 @@ class Selection:
         return self.where(lambda a: users if a.origin == "user" else a.key in wanted)
 
     def on(self, instances: Iterable[InstanceEntry]) -> "Selection":
+        """Return the same algorithms on these instances."""
         return replace(self, instances=tuple(instances))
 
     def family(self, *families: str) -> "Selection":
@@ -86,132 +98,158 @@ def _refuse_duplicates(kind: str, names: Iterable[str], remedy: str) -> None:
             raise InputError(f"the config has {count} {kind} called {name!r}; {remedy}")
 
 
-def _check_options(algorithm: AlgorithmEntry, selection: Selection) -> None:
-    for groups in sorted({instance.groups for instance in selection.instances}):
-        options = {k: x for k, x in algorithm.source["options"].items() if k not in LIMITS}
-        evaluations = limits_on(algorithm.source, groups).evaluations
-        if algorithm.stochastic and "algorithm" in algorithm.source:
-            built_in(algorithm.source["algorithm"]).options(options).iterations_for(
-                groups, evaluations
-            )
+def _refuse_paths_as_names(section: Section) -> None:
+    for instance in section.instances:
+        if isinstance(instance, KnownInstance) and instance.name.upper() not in by_name():
+            refuse_path_as_instance(instance.name)
+    for definition in (item.definition for item in section.algorithms):
+        if isinstance(definition, BuiltInAlgorithm) and definition.name.lower() not in ALGORITHMS:
+            refuse_path_as_algorithm(definition.name)
+
+
+def _check_options(algorithm: AlgorithmEntry, instances: Iterable[InstanceEntry]) -> None:
+    """Refuse a budget that is out of range, or too small for a swarm, on any of the instances."""
+    definition = algorithm.runnable
+    for groups in sorted({instance.groups for instance in instances}):
+        limits = definition.limits_on(groups)
+        if isinstance(definition, BuiltInAlgorithm) and definition.stochastic:
+            options = definition.registered.options(definition.own_options)
+            options.iterations_for(groups, limits.evaluations)
+
+
+def _check_imported(algorithm: AlgorithmEntry, instances: Iterable[InstanceEntry]) -> None:
+    """Refuse a run from elsewhere that is impossible."""
+    for entry in instances:
+        instance = entry.source.load()
+        known = by_digest().get(entry.digest)
+        for run in algorithm.imported[entry.name]:
+            checked(run, instance, known.optimum if known else run.value)
 
 
 class Plan:
-    """A config, understood. Nothing is solved or written."""
+    """A config, understood. Making one refuses all that would fail later, and writes nothing.
 
-    def __init__(self, config: Mapping[str, Any]) -> None:
+    Attributes:
+        main: The study's algorithms, instances and seeds.
+        optimum: The exact solver, with the limits under which it proves each instance's optimum.
+        figure_instances: Those that get a panel in the figures that have one an instance.
+        reference: The algorithm against which the others are tested.
+        published: The figures of the config's `published`.
+        published_warnings: What reading those gave cause to warn of.
+    """
+
+    def __init__(self, config: Config) -> None:
         self.config = config
-        self.results = Path(config["results"])
+        self.results = config.results
         self.store = Store(self.results)
-        self.optimum = algorithm_entry({"algorithm": "exact", "options": config["exact"]})
-        self._outside: dict[str, dict[str, list[OutsideRun]]] = {}
-        self.main = self.select(config)
+        self.optimum = runnable_entry(BuiltInAlgorithm(name="exact", options=config.exact))
+        self.main = self._select(config.main)
         self.figure_instances = self._figure_instances()
         self.reference = self._reference()
+        self.published: list[Published] = []
+        with gathered_warnings() as self.published_warnings:
+            if config.published:
+                names = [instance.name for instance in self.main.instances]
+                self.published = read_published(config.published.keys, names)
         self._apart: set[tuple[str, str]] = set()
-        self._studies: dict[str, Selection] = {}
-        self._covers = cache(self.blocks)
-
-    def select(self, section: Mapping[str, Any]) -> Selection:
-        """Return what a part of the config lists: `algorithms`, `instances`, `seeds`, `budget`."""
-        if not section["instances"]:
-            raise InputError("the config lists no instances")
-        instances = tuple(e for item in section["instances"] for e in instance_entries(item))
-        study = section.get("budget"), [instance.name for instance in instances], section["seeds"]
-        entries = (e for item in section["algorithms"] for e in algorithm_entries(item, *study))
-        plain_exact = algorithm_entry("exact")
-        algorithms = tuple(
-            self.optimum if e == plain_exact else self.store.current(e) for e in entries
-        )
-        for names in ([a.key for a in algorithms], [a.label for a in algorithms]):
-            _refuse_duplicates("algorithms", names, "give each a label of its own")
-        _refuse_duplicates("instances", (i.name for i in instances), "rename or remove one")
-        if any(algorithm.tune for algorithm in algorithms):
-            effort = section.get("tuning", self.config["tuning"])
-            training = training_instances(effort["instances"], instances)
-            algorithms = tuple(
-                self._tuned(a, effort, training) if a.tune else a for a in algorithms
-            )
-        selection = Selection(algorithms, instances, section["seeds"])
-        for algorithm in algorithms:
-            if algorithm.outside:  # refuse now what would fail after the solving has begun
-                self._check_outside(algorithm, selection)
-            else:
-                _check_options(algorithm, selection)
-        return selection
-
-    def instance(self, entry: InstanceEntry) -> Instance:
-        return load_instance(entry.source)
-
-    def outside(self, algorithm: AlgorithmEntry) -> dict[str, list[OutsideRun]]:
-        """Return the runs of an algorithm that were made elsewhere, by instance."""
-        return self._outside[algorithm.id]
-
-    @cached_property
-    def published(self) -> list[Published]:
-        return read_published(self.config["published"], [i.name for i in self.main.instances])
+        self._side_studies: dict[str, Selection] = {}
+        self._cached_blocks = cache(self.blocks)
 
     @property
-    def published_file(self) -> Path | None:
-        given = self.config["published"]
-        return Path(given if isinstance(given, str) else given["file"]) if given else None
+    def warnings(self) -> list[str]:
+        """All that planning the main study gave cause to warn of."""
+        return distinct([*self.config.warnings, *self.main.warnings, *self.published_warnings])
 
-    def _check_outside(self, algorithm: AlgorithmEntry, selection: Selection) -> None:
-        source, names = algorithm.source, [instance.name for instance in selection.instances]
-        own = read_outside(source, names, selection.seeds).runs[source["name"]]
-        seeds = selection.seeds if algorithm.stochastic else 1
-        runs = first_runs(source["runs"], source["name"], own, names, seeds)
-        self._outside[algorithm.id] = self._outside.get(algorithm.id, {}) | runs
-        for entry in selection.instances:
-            known, instance = by_digest().get(entry.digest), self.instance(entry)
-            for run in runs[entry.name]:
-                checked(run, instance, known.optimum if known else run.value)
+    def instance(self, entry: InstanceEntry) -> Instance:
+        """Return an instance's numbers."""
+        return entry.source.load()
+
+    def side_study(self, name: str, algorithms: Iterable[AlgorithmItem] = ()) -> Selection:
+        """Return what a side study runs. Some have `algorithms` that the config does not list."""
+        if name not in self._side_studies:
+            section = self.config.side_studies[name]
+            section = replace(section, algorithms=tuple(algorithms) or section.algorithms)
+            self._side_studies[name] = self._select(section)
+        return self._side_studies[name]
+
+    def _select(self, section: Section) -> Selection:
+        if not section.instances:
+            raise InputError("the config lists no instances")
+        _refuse_paths_as_names(section)
+        with gathered_warnings() as warned:
+            instances = instance_entries(section.instances)
+            _refuse_duplicates("instances", (i.name for i in instances), "rename or remove one")
+            check_size(section, len(instances), self.config.seeds_per_job)
+            algorithms = self._algorithms(section, instances)
+            if any(algorithm.tune for algorithm in algorithms):
+                training = training_instances(section.tuning.instances, instances)
+                check_tuning_size(section, len(training))
+                algorithms = [self._tuned(each, section.tuning, training) for each in algorithms]
+        for algorithm in algorithms:
+            check = _check_imported if algorithm.outside else _check_options
+            check(algorithm, instances)
+        return Selection(tuple(algorithms), instances, section.seeds, tuple(warned))
+
+    def _algorithms(
+        self, section: Section, instances: Iterable[InstanceEntry]
+    ) -> list[AlgorithmEntry]:
+        names = [instance.name for instance in instances]
+        plain_exact = runnable_entry(BuiltInAlgorithm(name="exact"))
+        algorithms = []
+        for item in section.algorithms:
+            for entry in algorithm_entries(item, section.budget, names, section.seeds):
+                # A plain `exact` is the very run that gives the optimum.
+                algorithms.append(
+                    self.optimum if entry == plain_exact else self.store.current(entry)
+                )
+        remedy = "give each a label of its own"
+        _refuse_duplicates("algorithms", (algorithm.key for algorithm in algorithms), remedy)
+        _refuse_duplicates("algorithms", (algorithm.label for algorithm in algorithms), remedy)
+        return algorithms
 
     def _tuned(
-        self, entry: AlgorithmEntry, effort: Mapping[str, Any], training: tuple[InstanceEntry, ...]
+        self, entry: AlgorithmEntry, effort: TuningEffort, training: tuple[InstanceEntry, ...]
     ) -> AlgorithmEntry:
-        limits = limits_on(entry.source, 1000)
-        ranges = ranges_of(entry.source, entry.tune, bool(limits.evaluations or limits.cpu_seconds))
-        name, seeds, trials = entry.id[: -ID_DIGITS - 1], effort["seeds"], effort["trials"]
+        """Return an entry with its `tuning`, and an id that stands for the options to be chosen."""
+        if not entry.tune:
+            return entry
+        ranges = ranges_of(entry.runnable, entry.tune)
+        name = entry.id[: -ID_DIGITS - 1]
+        digests = [instance.digest for instance in training]
         # Without the number of trials, so that more of them go on from those there are.
-        digest = fingerprint(
-            entry.id[-ID_DIGITS:], json.dumps(ranges), [i.digest for i in training], seeds
+        digest = fingerprint(entry.id[-ID_DIGITS:], json.dumps(ranges), digests, effort.seeds)
+        tuning = Tuning(
+            folder=self.results / "tuning" / identifier(name, digest),
+            untuned=self.store.root / entry.id,
+            ranges=ranges,
+            instances=training,
+            seeds=effort.seeds,
+            trials=effort.trials,
         )
-        folders = self.results / "tuning" / identifier(name, digest), self.store.root / entry.id
-        tuned = replace(
-            entry,
-            id=identifier(name, fingerprint(digest, trials)),
-            former_ids=(),
-            origin="user",
-            tuning=Tuning(*folders, ranges, training, seeds, trials),
-        )
+        tuned_id = identifier(name, fingerprint(digest, effort.trials))
+        tuned = replace(entry, id=tuned_id, former_ids=(), origin="user", tuning=tuning)
         return self.store.current(tuned)
 
-    def side_study(self, name: str, algorithms: Iterable[Any] | None = None) -> Selection:
-        """Return the selection of a section of the config, whose algorithms may be given."""
-        if name not in self._studies:
-            given = {} if algorithms is None else {"algorithms": algorithms}
-            self._studies[name] = self.select(self.config[name] | given)
-        return self._studies[name]
-
     def _figure_instances(self) -> list[InstanceEntry]:
-        by_name = {instance.name: instance for instance in self.main.instances}
-        names = self.config["figure_instances"]
-        if names is None:
-            names = []
+        if self.config.figure_instances is None:
+            shown: list[InstanceEntry] = []
             for family in self.main.by_family().values():
-                members = sorted(family.instances, key=lambda i: i.groups)
-                names += [instance.name for instance in members[:1] + members[1:][-1:]]
-        for name in names:
-            if name not in by_name:
-                raise unknown_name("instance in figure_instances:", name, by_name)
-        return [by_name[name] for name in names]
+                by_size = sorted(family.instances, key=lambda instance: instance.groups)
+                shown += dict.fromkeys([by_size[0], by_size[-1]])
+            return shown
+        instances = {instance.name: instance for instance in self.main.instances}
+        for name in self.config.figure_instances:
+            if name not in instances:
+                raise unknown_name("instance in figure_instances:", name, instances)
+        return [instances[name] for name in self.config.figure_instances]
 
     def _reference(self) -> AlgorithmEntry:
-        algorithms, name = self.main.algorithms, self.config["reference"]
+        algorithms = self.main.algorithms
+        name = self.config.reference
         if name is None:
             return next((a for a in algorithms if a.origin == "user"), algorithms[0])
-        for algorithm in sorted(algorithms, key=lambda a: a.label != name):
+        exact_label_first = sorted(algorithms, key=lambda a: a.label != name)
+        for algorithm in exact_label_first:
             if name.casefold() in (algorithm.key.casefold(), algorithm.label.casefold()):
                 return algorithm
         raise unknown_name("reference", name, [algorithm.label for algorithm in algorithms])
@@ -224,38 +262,50 @@ class Plan:
     def block(
         self, algorithm: AlgorithmEntry, instance: InstanceEntry, first: int, last: int
     ) -> Block:
+        """Return a new job for these seeds."""
         path = self.store.root.joinpath(algorithm.id, instance.id, f"{first}-{last}.npz")
         return Block(algorithm, instance, first, last, path)
 
     def blocks(self, algorithm: AlgorithmEntry, instance: InstanceEntry, seeds: int) -> list[Block]:
-        """Cover seeds 1 to `seeds` with the records there are, and new ones for the rest."""
-        waiting = sorted(self.store.stored(algorithm, instance), reverse=True)
-        blocks, seed, seeds = [], 1, seeds if algorithm.stochastic else 1
-        begun: list[Stored] = []
+        """Cover seeds 1 to `seeds` with the records there are, and new jobs for the rest."""
+        if not algorithm.stochastic:
+            seeds = 1
+        later = sorted(self.store.stored(algorithm, instance), reverse=True)
+        holding: list[Stored] = []  # the records that hold the seed
+        blocks = []
+        seed = 1
         while seed <= seeds:
-            while waiting and waiting[-1].first <= seed:
-                begun.append(waiting.pop())
-            begun = [record for record in begun if record.last >= seed]
-            # So that a longer record, made later for another study, does not replace one in use.
-            within = [record for record in begun if record.last <= seeds]
-            if begun:
-                longest = max(within or begun, key=lambda record: (record.last, record.first))
+            while later and later[-1].first <= seed:
+                holding.append(later.pop())
+            holding = [record for record in holding if record.last >= seed]
+            if holding:
+                # A longer record, made later for another study, must not replace one in use.
+                within = [record for record in holding if record.last <= seeds]
+                longest = max(within or holding, key=lambda record: (record.last, record.first))
                 blocks.append(Block(algorithm, instance, *longest, stored=True))
             else:
-                apart = seed == 1 and (algorithm.id, instance.id) in self._apart
-                end = 1 if apart else min(seed + -seed % self.config["seeds_per_job"], seeds)
-                end = min(end, waiting[-1].first - 1) if waiting else end
-                blocks.append(self.block(algorithm, instance, seed, end))
+                most = min(seeds, later[-1].first - 1) if later else seeds
+                last = min(most, self._end_of_job(algorithm, instance, seed))
+                blocks.append(self.block(algorithm, instance, seed, last))
             seed = blocks[-1].last + 1
         return blocks
 
+    def _end_of_job(self, algorithm: AlgorithmEntry, instance: InstanceEntry, first: int) -> int:
+        if first == 1 and (algorithm.id, instance.id) in self._apart:
+            return 1
+        return math.ceil(first / self.config.seeds_per_job) * self.config.seeds_per_job
+
     def _pairs(self, selection: Selection) -> Iterator[tuple[AlgorithmEntry, InstanceEntry]]:
-        solved = dict.fromkeys((*selection.where(lambda a: not a.outside).algorithms, self.optimum))
-        for instance in selection.instances if selection.algorithms else ():
+        """Yield what dkp itself solves for a selection: its algorithms, and the optima."""
+        if not selection.algorithms:
+            return
+        ours = selection.where(lambda algorithm: not algorithm.outside).algorithms
+        solved = dict.fromkeys((*ours, self.optimum))
+        for instance in selection.instances:
             for algorithm in solved:
                 yield algorithm, instance
 
     def needed(self, selection: Selection) -> Iterator[Block]:
         """Yield the blocks behind a selection, with those that give its optima."""
         for algorithm, instance in self._pairs(selection):
-            yield from self._covers(algorithm, instance, selection.seeds)
+            yield from self._cached_blocks(algorithm, instance, selection.seeds)

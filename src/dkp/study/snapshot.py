@@ -1,72 +1,104 @@
 """study.json: a finished study's plan, which needs neither its config nor anyone's files."""
 
 import json
-from collections.abc import Iterator, Mapping
-from dataclasses import asdict
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from dkp.errors import InputError
 from dkp.instances.instance import Instance
-from dkp.study.algorithms import AlgorithmEntry
+from dkp.study.algorithms import AlgorithmEntry, AlgorithmItem, GridPoint
+from dkp.study.config import stored_config
+from dkp.study.entries.definitions import definition_from
 from dkp.study.imported.outside_run import OutsideRun
 from dkp.study.imported.published import Published
-from dkp.study.instances import InstanceEntry, load_instance
+from dkp.study.instance_sources import InstanceInFile, instance_source
+from dkp.study.instances import InstanceEntry
 from dkp.study.plan import Block, Plan, Selection
+from dkp.study.storage.store import Stored
 from dkp.study.tuning.trials import Tuning
 
 FILE = "study.json"
 FORMAT_VERSION = 1
-_NO_BEARING = ("results", "seeds_per_job", "threads")
+_PLAIN_FIELDS = ("key", "label", "origin", "stochastic", "id", "budgeted", "tune")
+
+
+def _of_instance(entry: InstanceEntry) -> dict[str, Any]:
+    return {
+        "name": entry.name,
+        "family": entry.family,
+        "groups": entry.groups,
+        "digest": entry.digest,
+        "source": entry.source.stored(),
+    }
+
+
+def _instances(stored: Iterable[Mapping[str, Any]]) -> tuple[InstanceEntry, ...]:
+    return tuple(
+        InstanceEntry(**{**fields, "source": instance_source(fields["source"])})
+        for fields in stored
+    )
+
+
+def _of_tuning(plan: Plan, tuning: Tuning) -> dict[str, Any]:
+    return {
+        "folder": tuning.folder.relative_to(plan.results).as_posix(),
+        "untuned": "",
+        "ranges": tuning.ranges,
+        "instances": [_of_instance(entry) for entry in tuning.instances],
+        "seeds": tuning.seeds,
+        "trials": tuning.trials,
+    }
 
 
 def _of_algorithm(plan: Plan, algorithm: AlgorithmEntry) -> dict[str, Any]:
-    fields = vars(algorithm) | {"former_ids": ()}
-    if tuning := algorithm.tuning:
-        fields["tuning"] = tuning._asdict() | {
-            "folder": tuning.folder.relative_to(plan.results).as_posix(),
-            "untuned": "",
-            "instances": list(map(asdict, tuning.instances)),
-        }
-    return fields
+    return {name: getattr(algorithm, name) for name in _PLAIN_FIELDS} | {
+        "former_ids": [],
+        "source": algorithm.definition.stored(),
+        "grid": algorithm.grid,
+        "tuning": algorithm.tuning and _of_tuning(plan, algorithm.tuning),
+        "warnings": algorithm.warnings,
+    }
+
+
+def _of_block(plan: Plan, block: Block) -> list[Any]:
+    path = block.path.relative_to(plan.results).as_posix()
+    return [block.algorithm.id, block.instance.name, block.first, block.last, path]
 
 
 def _numbers(instance: Instance) -> list[Any]:
     return [instance.values.tolist(), instance.costs.tolist(), instance.capacity]
 
 
-def snapshot(plan: Plan, records: list[Block] | None = None) -> str:
-    """Return the text of the file. `records` lie within the results folder."""
+def snapshot(plan: Plan, records: Iterable[Block] | None = None) -> str:
+    """Return the text of the file. `records` replace the plan's, within its results folder."""
     study = plan.main
+    if records is None:
+        records = plan.needed(study)
     content = {
         "format_version": FORMAT_VERSION,
-        "config": {key: value for key, value in plan.config.items() if key not in _NO_BEARING},
+        "config": plan.config.bearing_settings(with_side_studies=True),
         "optimum": _of_algorithm(plan, plan.optimum),
         "algorithms": [_of_algorithm(plan, algorithm) for algorithm in study.algorithms],
-        "instances": list(map(asdict, study.instances)),
+        "instances": [_of_instance(entry) for entry in study.instances],
         "numbers": {
             entry.name: _numbers(plan.instance(entry))
             for entry in study.instances
-            if "file" in entry.source
+            if isinstance(entry.source, InstanceInFile)
         },
         "outside": {
-            algorithm.id: {
-                name: list(map(vars, runs)) for name, runs in plan.outside(algorithm).items()
-            }
+            algorithm.id: {name: list(map(vars, runs)) for name, runs in algorithm.imported.items()}
             for algorithm in study.algorithms
             if algorithm.outside
         },
         "published": plan.published,
-        "records": [
-            [
-                b.algorithm.id,
-                b.instance.name,
-                b.first,
-                b.last,
-                b.path.relative_to(plan.results).as_posix(),
-            ]
-            for b in (plan.needed(study) if records is None else records)
-        ],
+        "records": [_of_block(plan, block) for block in records],
+        "warnings": {
+            "config": plan.config.warnings,
+            "instances": study.instance_warnings,
+            "published": plan.published_warnings,
+        },
     }
     return json.dumps(content) + "\n"
 
@@ -75,9 +107,11 @@ class StoredPlan(Plan):
     """The plan in a results folder. It opens no file outside that folder, and imports no code."""
 
     def __init__(self, results: Path) -> None:
-        file, self.results = results / FILE, results
+        self.results = results
+        file = results / FILE
         try:
-            self._open(json.loads(file.read_bytes()))
+            content = json.loads(file.read_bytes())
+            self._open(content)
         except FileNotFoundError:
             raise InputError(f"{file} is missing; make the target runs or compare first") from None
         except InputError:
@@ -88,57 +122,74 @@ class StoredPlan(Plan):
     def _open(self, content: Mapping[str, Any]) -> None:
         if content["format_version"] != FORMAT_VERSION:
             raise InputError(f"{self.results / FILE} has a later format; upgrade dkp to read it")
-        self.config, self._numbers = content["config"], content["numbers"]
-        self.optimum = self._algorithm(content["optimum"])
+        warned = defaultdict(list, content.get("warnings", {}))
+        self.config = stored_config(content["config"], self.results, warned["config"])
+        self.optimum = self._algorithm(content["optimum"], {})
         self.main = Selection(
-            tuple(map(self._algorithm, content["algorithms"])),
-            tuple(InstanceEntry(**fields) for fields in content["instances"]),
-            self.config["seeds"],
+            tuple(self._algorithm(fields, content["outside"]) for fields in content["algorithms"]),
+            _instances(content["instances"]),
+            self.config.main.seeds,
+            tuple(warned["instances"]),
         )
-        self.figure_instances, self.reference = self._figure_instances(), self._reference()
+        self.figure_instances = self._figure_instances()
+        self.reference = self._reference()
         self.published = [Published(*row) for row in content["published"]]
-        self._outside = {
-            id: {name: [OutsideRun(**run) for run in runs] for name, runs in own.items()}
-            for id, own in content["outside"].items()
-        }
-        self._records: dict[tuple[str, str], list[tuple[int, int, Path]]] = {}
-        for id, name, first, last, path in content["records"]:
-            self._records.setdefault((id, name), []).append((first, last, self._within(path)))
+        self.published_warnings = warned["published"]
+        self._numbers = content["numbers"]
+        self._records: dict[tuple[str, str], list[Stored]] = defaultdict(list)
+        for algorithm_id, name, first, last, path in content["records"]:
+            self._records[algorithm_id, name].append(Stored(first, last, self._within(path)))
 
     def _within(self, path: str) -> Path:
         if PurePosixPath(path).is_absolute() or ".." in PurePosixPath(path).parts:
             raise InputError(f"{self.results / FILE} names {path}, which is outside its folder")
         return self.results / path
 
-    def _algorithm(self, fields: Mapping[str, Any]) -> AlgorithmEntry:
-        tuning = fields["tuning"]
-        if tuning:
-            instances = tuple(InstanceEntry(**each) for each in tuning["instances"])
-            tuning = Tuning(
-                **tuning | {"folder": self._within(tuning["folder"]), "instances": instances}
-            )
-        return AlgorithmEntry(**{**fields, "former_ids": (), "tuning": tuning})
+    def _tuning(self, fields: Mapping[str, Any]) -> Tuning:
+        return Tuning(
+            folder=self._within(fields["folder"]),
+            untuned=Path(),
+            ranges=fields["ranges"],
+            instances=_instances(fields["instances"]),
+            seeds=fields["seeds"],
+            trials=fields["trials"],
+        )
+
+    def _algorithm(self, fields: Mapping[str, Any], outside: Mapping[str, Any]) -> AlgorithmEntry:
+        runs_by_instance = outside.get(fields["id"], {})
+        return AlgorithmEntry(
+            **{name: fields[name] for name in _PLAIN_FIELDS},
+            former_ids=(),
+            definition=definition_from(fields["source"]),
+            grid=fields["grid"] and GridPoint(*fields["grid"]),
+            tuning=fields["tuning"] and self._tuning(fields["tuning"]),
+            warnings=tuple(fields.get("warnings", ())),
+            imported={
+                name: [OutsideRun(**run) for run in runs] for name, runs in runs_by_instance.items()
+            },
+        )
 
     def instance(self, entry: InstanceEntry) -> Instance:
-        if "file" in entry.source:
+        if isinstance(entry.source, InstanceInFile):
             values, costs, capacity = self._numbers[entry.name]
             instance = Instance(values, costs, capacity, entry.name)
         else:
-            instance = load_instance(entry.source)
+            instance = entry.source.load()
         if instance.digest != entry.digest:
             raise InputError(f"the numbers of {entry.name} do not match its digest")
         return instance
 
     def needed(self, selection: Selection) -> Iterator[Block]:
         for algorithm, instance in self._pairs(selection):
-            records = self._records.get((algorithm.id, instance.name), [])
-            seeds = {seed for first, last, _ in records for seed in range(first, last + 1)}
-            if not seeds >= set(range(1, selection.seeds + 1 if algorithm.stochastic else 2)):
+            records = self._records[algorithm.id, instance.name]
+            held = {seed for record in records for seed in range(record.first, record.last + 1)}
+            seeds = selection.seeds if algorithm.stochastic else 1
+            if any(seed not in held for seed in range(1, seeds + 1)):
                 raise InputError(f"runs of {algorithm.label} on {instance.name} are missing")
-            for first, last, path in records:
-                if not path.exists():
-                    raise InputError(f"the run record {path} is missing")
-                yield Block(algorithm, instance, first, last, path, stored=True)
+            for record in records:
+                if not record.path.exists():
+                    raise InputError(f"the run record {record.path} is missing")
+                yield Block(algorithm, instance, *record, stored=True)
 
-    def side_study(self, name: str, algorithms: Any = None) -> Selection:
+    def side_study(self, name: str, algorithms: Iterable[AlgorithmItem] = ()) -> Selection:
         raise InputError(f"the side study {name} is not kept with a study; see its files")

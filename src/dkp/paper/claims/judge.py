@@ -27,10 +27,7 @@ def _evidence(claim: Claim, runs: Runs) -> Runs | str:
         lacks.append(f"{len(wanted) - len(found)} more of the benchmark's instances")
     elif not lacks and any(entry.name not in runs.optima for entry in found):
         lacks.append("proven optima")
-    if any(
-        "per_group" in a.source or "evaluations" in a.source["options"]
-        for a in selection.algorithms
-    ):
+    if any(algorithm.budget is not None for algorithm in selection.algorithms):
         lacks.append("the paper's 2n iterations, and no budget")
     if selection.seeds < SEEDS:
         lacks.append(f"{SEEDS} seeds")
@@ -44,7 +41,7 @@ def _rests_on(evidence: Runs) -> str:
     for words, chosen in (
         ("our settings for", [a for a in algorithms if a.origin == "rival"]),
         ("reconstructed", [a for a in algorithms if a.origin == "reconstruction"]),
-        ("changed options of", [a for a in algorithms if a.source["options"]]),
+        ("changed options of", [a for a in algorithms if a.runnable.options]),
     ):
         if chosen:
             grounds.append(f"{words} {', '.join(algorithm.label for algorithm in chosen)}")

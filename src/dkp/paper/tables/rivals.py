@@ -42,7 +42,9 @@ def family(plan: Plan, runs: Runs) -> Table:
                 rows.append([*start, name_cell([row], runs), *cells])
     source = _OURS if published else _source(runs, "figures")
     return Table(
-        ["Instance", "OPT", "Algorithm", *CRITERIA], rows, [source, *impossible_figures(plan, runs)]
+        ["Instance", "OPT", "Algorithm", *CRITERIA],
+        rows,
+        [source, *plan.published_warnings, *impossible_figures(plan, runs)],
     )
 
 

@@ -52,7 +52,7 @@ def scaling(plan: Plan, runs: Runs) -> Table:
 
 def encodings(plan: Plan, runs: Runs) -> Table:
     gaps, paper, rows = by_family(runs, "gap"), studies.encoded("BSSA2", "2 bits"), []
-    tests = Tests(runs, plan.config["alpha"])
+    tests = Tests(runs, plan.config.alpha)
     for search in studies.SEARCHES:
         for encoding in studies.ENCODINGS:
             key = studies.encoded(search, encoding)
@@ -87,7 +87,7 @@ def dai2022(plan: Plan, runs: Runs) -> Table:
 
 
 def tuned(plan: Plan, runs: Runs) -> Table:
-    gaps, tests, first = by_family(runs, "gap"), Tests(runs, plan.config["alpha"]), runs.keys[0]
+    gaps, tests, first = by_family(runs, "gap"), Tests(runs, plan.config.alpha), runs.keys[0]
     names, rows = name_cells(runs), []
     for algorithm in runs.selection.algorithms:
         key, outcome = algorithm.key, [Cell(None)] * 5

@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
@@ -10,7 +11,8 @@ from typing import NamedTuple
 
 from dkp.sources import is_module, source_text
 
-Definition = tuple[str, str | None]  # a module, and one of its names or all of them
+ID_DIGITS = 12  # of the digest that ends a folder's name
+Symbol = tuple[str, str | None]  # a module, and one of its names or all of them
 
 _FOLLOWED = ("dkp.kernel", "dkp.solvers")
 # These cannot change a run. An algorithm's own row of the registry is in its id.
@@ -20,10 +22,18 @@ _NO_MEANING_IN_OURS = _NO_MEANING | {"annotation", "returns", "exc"}  # the last
 
 
 def fingerprint(*parts: object) -> str:
+    """Return the SHA-256 of any values that JSON can hold."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()
 
 
+def identifier(name: str, digest: str) -> str:
+    """Return a folder's name, NAME-DIGEST, that is safe everywhere whatever the user's text."""
+    plain = re.sub(r"[^A-Za-z0-9]+", "-", name)[:40].strip("-")
+    return f"{plain or 'x'}-{digest[:ID_DIGITS]}"
+
+
 def _is_remark(node: object) -> bool:
+    """Whether a node has no effect: a docstring, or an empty part of an f-string."""
     is_constant = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
     return is_constant or (isinstance(node, ast.Constant) and node.value == "")
 
@@ -49,7 +59,7 @@ def essence(node: object, names: set[str], ours: bool = False) -> str:
 
 class _Module(NamedTuple):
     statements: dict[str, list[ast.stmt]]  # by the name that they define, or "" if none
-    imports: dict[str, Definition]
+    imports: dict[str, Symbol]
 
 
 @cache
@@ -73,7 +83,8 @@ def _parse(module: str) -> _Module:
     return parsed
 
 
-def _uses(module: str, names: set[str]) -> Iterator[Definition]:
+def _uses(module: str, names: set[str]) -> Iterator[Symbol]:
+    """Yield where these names, as used in a module, are defined."""
     statements, imports = _parse(module)
     for name in names:
         first, _, attribute = name.partition(".")
@@ -83,7 +94,8 @@ def _uses(module: str, names: set[str]) -> Iterator[Definition]:
 
 
 @cache
-def _define(module: str, name: str | None) -> tuple[str, frozenset[Definition]]:
+def _define(module: str, name: str | None) -> tuple[str, frozenset[Symbol]]:
+    """Return the essence of a name's definition, and the symbols that it uses."""
     statements, imports = _parse(module)
     if name is None:
         return "", frozenset((module, each) for each in statements)
@@ -94,13 +106,14 @@ def _define(module: str, name: str | None) -> tuple[str, frozenset[Definition]]:
     return text, frozenset([(module, ""), *_uses(module, names)])
 
 
-def code_digest(*roots: Definition) -> str:
+def code_digest(*roots: Symbol) -> str:
     """Return a digest of these definitions in dkp, and of those that they use, directly or not."""
-    found: set[Definition] = set()
+    found: set[Symbol] = set()
     waiting = set(roots)
     while waiting:
-        module, name = definition = waiting.pop()
+        symbol = waiting.pop()
+        module, name = symbol
         if module.startswith(_FOLLOWED) and name not in _IGNORED:
-            found.add(definition)
+            found.add(symbol)
             waiting |= _define(module, name)[1] - found
-    return fingerprint(sorted({_define(*definition)[0] for definition in found}))
+    return fingerprint(sorted({_define(*symbol)[0] for symbol in found}))

@@ -3,16 +3,16 @@
 import os
 import sys
 import time
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from dkp.kernel.jit import cache_users_code_under
 from dkp.solvers.harness.loading import load_function
 from dkp.solvers.protocol import Algorithm
+from dkp.study.entries.users import UserFunction
 from dkp.study.identity.code import fingerprint
 from dkp.study.identity.imports import is_installed, note
-from dkp.study.identity.user_code import dependencies, file_digest, read_code
+from dkp.study.identity.user_code import file_digest
 
 
 class _Follower:
@@ -21,7 +21,9 @@ class _Follower:
     def __init__(self, known: list[Path], folder: Path | None) -> None:
         self.seen = {str(path.resolve()) for path in known}
         self.key = fingerprint([file_digest(path) for path in known])
-        self.folder, self.home, self.started = folder and folder.resolve(), Path.cwd(), time.time()
+        self.folder = folder and folder.resolve()
+        self.home = Path.cwd()
+        self.started = time.time()
         cache_users_code_under(self.key[:16])
 
     def __call__(self, event: str, arguments: tuple[Any, ...]) -> None:
@@ -48,8 +50,10 @@ class _Follower:
             note(self.folder, os.path.relpath(path, self.home), digest)
 
 
-def load_followed(source: Mapping[str, Any], folder: Path | None = None) -> Algorithm:
-    """Import an entry's function, in a process that does nothing else from now on."""
-    known = [*read_code(Path(source["file"])).files, *dependencies(source.get("depends", ()))]
-    sys.addaudithook(_Follower(known, folder))
-    return load_function(source["file"], source["function"])
+def load_followed(algorithm: UserFunction, folder: Path | None = None) -> Algorithm:
+    """Import a user's function, in a process that does nothing else from now on.
+
+    Any further file of the user's that it imports, now or during a run, is noted in `folder`.
+    """
+    sys.addaudithook(_Follower(algorithm.files(), folder))
+    return load_function(algorithm.file, algorithm.function)

@@ -62,11 +62,14 @@ def probe_digest(name: str) -> str:
 
 def revised(changed: Collection[str] = ()) -> list[Row]:
     """Return the table for today's code."""
-    rows, names = [], [*dkp.ALGORITHMS, FUNCTION]
-    for name in sorted(set(changed) - set(names)):
-        raise unknown_name("algorithm", name, names)
+    names = [*dkp.ALGORITHMS, FUNCTION]
+    if unknown := set(changed) - set(names):
+        raise unknown_name("algorithm", min(unknown), names)
+    rows = []
     for name in names:
-        row, code, runs = stated().get(name), current_code(name), probe_digest(name)
+        row = stated().get(name)
+        code = current_code(name)
+        runs = probe_digest(name)
         if row is None or name in changed:
             number = int(row.revision.partition(".")[0]) + 1 if row else 1
             row = Row(name, f"{number}.{code[:6]}", code, runs, "")  # no other clone's revision

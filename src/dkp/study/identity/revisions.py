@@ -18,9 +18,12 @@ TABLE = DATA / "revisions.csv"
 
 
 class Row(NamedTuple):
-    """`runs` is a digest of the probes' runs.
+    """A row of data/revisions.csv.
 
-    `first_release` is the digest under which dkp 0.1 filed this algorithm, if its runs still hold.
+    Attributes:
+        code: A digest of the code that is known to give this revision's runs.
+        runs: A digest of a few probe runs.
+        first_release: The digest under which dkp 0.1 filed the algorithm, if those runs still hold.
     """
 
     algorithm: str
@@ -32,12 +35,14 @@ class Row(NamedTuple):
 
 @cache
 def stated() -> dict[str, Row]:
+    """Return the rows of the table, by algorithm."""
     with TABLE.open(newline="", encoding="utf-8") as file:
         return {row["algorithm"]: Row(**row) for row in csv.DictReader(file)}
 
 
 @cache
 def current_code(name: str) -> str:
+    """Return a digest of the code that makes an algorithm's runs, as it is now."""
     solve = "dkp.solvers.solve"
     if name == FUNCTION:
         return code_digest(
@@ -52,8 +57,5 @@ def is_edited(name: str) -> bool:
 
 
 def revision(name: str) -> str:
+    """Return what stands for an algorithm's code in an id."""
     return f"edited {current_code(name)}" if is_edited(name) else stated()[name].revision
-
-
-def first_release(name: str) -> str:
-    return "" if is_edited(name) else stated()[name].first_release

@@ -103,14 +103,15 @@ def read_code(path: Path) -> Code:
     return Code(_collect(path, {}))
 
 
-def stated_defaults(file: str, function: str) -> dict[str, str]:
+def stated_defaults(file: Path, function: str) -> dict[str, str]:
     """Return a function's default options as they are written, if it is defined in its file."""
-    for node in ast.parse(Path(file).read_bytes()).body:
+    _, tree = parse(file)
+    for node in tree.body:
         if isinstance(node, ast.FunctionDef) and node.name == function:
-            plain = zip(node.args.args[::-1], node.args.defaults[::-1], strict=False)
-            pairs = [
-                *[*plain][::-1],
-                *zip(node.args.kwonlyargs, node.args.kw_defaults, strict=True),
-            ]
+            arguments = node.args
+            # Positional defaults belong to the last parameters.
+            positional = zip(arguments.args[::-1], arguments.defaults[::-1], strict=False)
+            by_keyword = zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True)
+            pairs = [*reversed(list(positional)), *by_keyword]
             return {name.arg: ast.unparse(default) for name, default in pairs if default}
     return {}

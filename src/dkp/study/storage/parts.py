@@ -13,6 +13,7 @@ from dkp.study.storage.records import Record, read_checked
 
 
 def _span(path: Path) -> range:
+    """Return the seeds that the name of a record or a part stands for."""
     first, last = map(int, path.name.partition(".")[0].split("-"))
     return range(first, last + 1)
 
@@ -36,14 +37,16 @@ def read_parts(folder: Path, instance: Instance) -> list[Record]:
 
 def remove_parts(record: Path) -> None:
     """Remove the parts that a record has made needless, if it exists."""
+    if not record.exists():
+        return
     seeds = _span(record)
-    for path in _parts(record.parent) if record.exists() else ():
+    for path in _parts(record.parent):
         if _span(path)[0] in seeds and _span(path)[-1] in seeds:
             path.unlink(missing_ok=True)
 
 
 def remove_needless_parts(root: Path) -> None:
-    """Do so for all records, once a run of the workflow has succeeded."""
+    """Remove the parts of all finished records, once a run of the workflow has succeeded."""
     for folder in sorted({path.parent for path in root.glob("*/*/*.part.npz")}):
         for record in folder.glob("[0-9]*-*[0-9].npz"):
             remove_parts(record)

@@ -8,8 +8,11 @@ from pathlib import Path
 import yaml
 
 from dkp.errors import InputError
-from dkp.study.config import load_config, parse_yaml, schema
+from dkp.study.config import load_config
+from dkp.study.earlier_releases import ALIAS
 from dkp.study.plan import Plan, Selection
+from dkp.study.settings.files import parse_yaml
+from dkp.study.settings.schema import known_keys
 
 
 def configs_here() -> Iterator[Path]:
@@ -17,7 +20,7 @@ def configs_here() -> Iterator[Path]:
     for path in sorted(p for suffix in ("yaml", "yml", "json") for p in Path().glob(f"*.{suffix}")):
         with contextlib.suppress(UnicodeDecodeError, yaml.YAMLError):
             content = parse_yaml(path.read_text(encoding="utf-8"))
-            if not isinstance(content, dict) or not content.keys() & schema()["properties"].keys():
+            if not isinstance(content, dict) or not content.keys() & known_keys():
                 continue
         yield path
 
@@ -43,10 +46,8 @@ def unused_records(
     for plan in studies:
         for selection in selections(plan):
             for block in plan.needed(selection):
-                used |= {
-                    block.path.resolve(),
-                    *map(Path.resolve, block.path.parent.glob("*.part.npz")),
-                }
+                used.add(block.path.resolve())
+                used.update(part.resolve() for part in block.path.parent.glob("*.part.npz"))
     unused = defaultdict(list)
     for root in {plan.store.root.resolve(): plan.store.root for plan in studies}.values():
         for path in sorted(root.glob("*/*/[0-9]*-[0-9]*.npz")):
@@ -56,12 +57,13 @@ def unused_records(
 
 
 def remove(unused: dict[Path, list[Path]]) -> None:
+    """Delete what `unused_records` found, and the folders that this empties."""
     for folder, records in unused.items():
         for record in records:
             record.unlink()
-        notes = [] if any(folder.glob("*/*.npz")) else folder.glob("same-as-*")
-        for note in notes:
-            note.unlink()
+        if not any(folder.glob("*/*.npz")):
+            for alias in folder.glob(f"{ALIAS}*"):
+                alias.unlink()
         for emptied in (*{record.parent for record in records}, folder):
             with contextlib.suppress(OSError):  # it still holds something
                 emptied.rmdir()

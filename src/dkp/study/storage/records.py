@@ -21,6 +21,7 @@ from dkp.atomic import write_atomically
 from dkp.errors import InputError
 from dkp.instances.instance import Instance, by_choice
 from dkp.solvers.result import Result
+from dkp.study import earlier_releases
 
 FORMAT_VERSION = 3
 _UNREADABLE = (OSError, EOFError, KeyError, ValueError, TypeError, RuntimeError)
@@ -29,8 +30,29 @@ _ADDED = ("self_reported", "uncounted", "unseen", "cut_elsewhere", "cpu_seconds"
 _RISES = ("improvements", "timeline")
 
 
+class DamagedRecordError(InputError):
+    """A record that cannot be used. `finding` says why, without the advice."""
+
+    def __init__(self, path: Path, cause: str) -> None:
+        self.finding = f"run record {path}: {cause}"
+        super().__init__(f"{self.finding}; delete it and run the workflow again")
+
+
 class Record(NamedTuple):
-    """A job's results by seed, and its header: `algorithm_id`, `instance_digest` and provenance."""
+    """The runs of one job: an algorithm on an instance, for a block of seeds.
+
+    Attributes:
+        header: What was run and where: `algorithm`, `instance`, `instance_digest`, `processor`,
+            `versions` and more.
+        results: Each seed's `dkp.Result`.
+
+    Example:
+        >>> import dkp
+        >>> from dkp.study.records import Record
+        >>> record = Record({"instance": "UDKP1"}, {1: dkp.solve(dkp.benchmark("UDKP1"))})
+        >>> record.results[1].value
+        85740
+    """
 
     header: Mapping[str, Any]
     results: Mapping[int, Result]
@@ -44,7 +66,9 @@ def _checksum(arrays: Mapping[str, NDArray[Any]]) -> str:
 
 
 def write_record(path: Path, record: Record) -> None:
-    results, none = list(record.results.values()), np.zeros((0, 2), np.int64)
+    """Write a record, whole or not at all."""
+    results = list(record.results.values())
+    none = np.zeros((0, 2), np.int64)
     rises = {
         name: [none if (rows := getattr(result, name)) is None else rows for result in results]
         for name in _RISES
@@ -67,37 +91,52 @@ def write_record(path: Path, record: Record) -> None:
     write_atomically(path, content.getvalue())
 
 
-def damaged(path: Path, cause: str) -> InputError:
-    return InputError(f"run record {path}: {cause}; delete it and run the workflow again")
-
-
 def read_record(path: str | os.PathLike[str]) -> Record:
-    """Return a record whose checksum is right."""
+    """Read a run record of any release.
+
+    Args:
+        path: A file such as results/runs/ALGORITHM/INSTANCE/1-30.npz.
+
+    Returns:
+        A `Record`: its header, and each seed's `dkp.Result`.
+
+    Raises:
+        ValueError: If the file is cut off, fails its checksum, or is of a later release.
+
+    Example:
+        >>> import dkp, pathlib
+        >>> from dkp.study.records import read_record
+        >>> study = dkp.compare(algorithms=["greedy"], instances=["UDKP1"], progress=False)
+        >>> path = next(pathlib.Path("results/runs").glob("exact-*/UDKP1-*/1-1.npz"))
+        >>> read_record(path).results[1].value
+        85740
+    """
     path = Path(path)
     content = io.BytesIO(path.read_bytes())
     try:
         with np.load(content) as archive:
             arrays = dict(archive)
         header = json.loads(arrays["header"].tobytes())
-        version, checksum = header["format_version"], str(arrays.pop("checksum", ""))
+        version = header["format_version"]
+        checksum = str(arrays.pop("checksum", ""))
     except (zipfile.BadZipFile, zlib.error, *_UNREADABLE):
-        raise damaged(path, "it is cut off or damaged") from None
+        raise DamagedRecordError(path, "it is cut off or damaged") from None
     if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(f"run record {path} has format version {version}; upgrade dkp to read it")
     if checksum != _checksum(arrays):
-        raise damaged(path, "it does not match its checksum")
-    runs, results = header.pop("runs"), {}
+        raise DamagedRecordError(path, "it does not match its checksum")
+    runs = header.pop("runs")
 
     def by_run(array: str, length: str) -> list[NDArray[np.int64]]:
         return np.split(arrays[array], np.cumsum([run[length] for run in runs])[:-1])
 
     histories = by_run("history", "iterations")
     rises = {name: by_run(name, name) for name in _RISES if name in arrays}
+    results = {}
     for place, (run, choices) in enumerate(zip(runs, arrays["choices"], strict=True)):
         fields = {name: run[name] for name in (*_SCALARS, *_ADDED) if name in run}
         fields |= {name: rows[place] for name, rows in rises.items() if len(rows[place])}
-        if version == 1 and "file" in header["algorithm"]:  # it counted for itself
-            fields["self_reported"] = run["evaluations"] is not None
+        fields |= earlier_releases.missing_fields(header, run)
         results[run["seed"]] = Result(
             run["algorithm"], choices=choices, history=histories[place], **fields
         )
@@ -109,18 +148,19 @@ def read_checked(path: Path, algorithm_id: str, instance: Instance, seeds: range
     record = read_record(path)
     found = record.header["algorithm_id"], record.header["instance_digest"], list(record.results)
     if found != (algorithm_id, instance.digest, list(seeds)):
-        raise damaged(path, "it holds the runs of another job")
+        raise DamagedRecordError(path, "it holds the runs of another job")
     try:
         choices = instance.check_choices([result.choices for result in record.results.values()])
     except InputError as error:
-        raise damaged(path, str(error)) from None
+        raise DamagedRecordError(path, str(error)) from None
     items = choices + np.arange(0, 4 * instance.groups, 4)
-    values, costs = (
-        by_choice(t).take(items).sum(axis=1) for t in (instance.values, instance.costs)
-    )
+    values = by_choice(instance.values).take(items).sum(axis=1)
+    costs = by_choice(instance.costs).take(items).sum(axis=1)
     for (seed, result), value, cost in zip(record.results.items(), values, costs, strict=True):
         if cost > instance.capacity:
-            raise damaged(path, f"the solution of seed {seed} exceeds the capacity")
+            raise DamagedRecordError(path, f"the solution of seed {seed} exceeds the capacity")
         if (value, cost, value) != (result.value, result.cost, result.history[-1]):
-            raise damaged(path, f"the solution of seed {seed} does not have its value and cost")
+            raise DamagedRecordError(
+                path, f"the solution of seed {seed} does not have its value and cost"
+            )
     return record

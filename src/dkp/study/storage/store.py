@@ -11,19 +11,19 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from dkp.atomic import write_atomically
+from dkp.study import earlier_releases
 from dkp.study.algorithms import AlgorithmEntry
-from dkp.study.identity.code import fingerprint
+from dkp.study.entries.users import UserFunction
+from dkp.study.identity.code import ID_DIGITS, fingerprint
 from dkp.study.identity.imports import noted
 from dkp.study.identity.user_code import file_digest
-from dkp.study.instances import ID_DIGITS, InstanceEntry
+from dkp.study.instances import InstanceEntry
 from dkp.study.storage.records import read_record
-
-# In a folder of an earlier release, whose name followed other rules: what it was taken for.
-_ALIAS = "same-as-"
 
 
 class Stored(NamedTuple):
+    """A record on disk, of seeds `first` to `last`."""
+
     first: int
     last: int
     path: Path
@@ -36,55 +36,52 @@ def _names(folder: Path) -> list[str]:
         return []
 
 
+def _digest(name: str) -> str:
+    """Return the digest that ends an id, or the name of a folder."""
+    return name[-ID_DIGITS:]
+
+
 class Store:
     """A view of the folder as it was when each part of it was first asked for."""
 
     def __init__(self, results: Path) -> None:
         self.root = results / "runs"
-        self._listed, self.stored = cache(self._list), cache(self._stored)
+        self._subfolders = cache(self._list_subfolders)
+        self.stored = cache(self._list_stored)
 
-    def _list(self, folder: Path) -> dict[str, list[Path]]:
+    def _list_subfolders(self, parent: Path) -> dict[str, list[Path]]:
+        """Return a folder's subfolders, by each digest under which they are known."""
         found = defaultdict(list)
-        for name in _names(folder):
-            inside = _names(folder / name) if folder == self.root else ()
-            for known_as in (name, *(alias for alias in inside if alias.startswith(_ALIAS))):
-                found[known_as[-ID_DIGITS:]].append(folder / name)
+        for name in _names(parent):
+            folder = parent / name
+            found[_digest(name)].append(folder)
+            if parent == self.root:
+                for alias in _names(folder):
+                    if alias.startswith(earlier_releases.ALIAS):
+                        found[_digest(alias)].append(folder)
         return found
 
     def folders(self, algorithm: AlgorithmEntry) -> list[Path]:
         """Return the folders that hold an algorithm's runs."""
-        listed, ids = self._listed(self.root), (algorithm.id, *algorithm.former_ids)
-        return list(dict.fromkeys(path for id in ids for path in listed.get(id[-ID_DIGITS:], ())))
+        by_digest = self._subfolders(self.root)
+        digests = map(_digest, (algorithm.id, *algorithm.former_ids))
+        return list(dict.fromkeys(path for each in digests for path in by_digest.get(each, ())))
 
-    def instance_folders(self, algorithm: AlgorithmEntry, instance: InstanceEntry) -> list[Path]:
-        digest = instance.digest[:ID_DIGITS]
-        return [
-            p for folder in self.folders(algorithm) for p in self._listed(folder).get(digest, ())
-        ]
+    def _list_stored(self, algorithm: AlgorithmEntry, instance: InstanceEntry) -> list[Stored]:
+        """Return the records of an algorithm on an instance that may be used."""
+        found = []
+        for parent in self.folders(algorithm):
+            for folder in self._subfolders(parent).get(_digest(instance.id), ()):
+                for name in _names(folder):
+                    seeds = re.fullmatch(r"(\d+)-(\d+)\.npz", name)
+                    if seeds and not self._is_outdated(algorithm, folder / name):
+                        found.append(Stored(int(seeds[1]), int(seeds[2]), folder / name))
+        return found
 
-    def _stored(self, algorithm: AlgorithmEntry, instance: InstanceEntry) -> list[Stored]:
-        found = [
-            Stored(int(match[1]), int(match[2]), folder / name)
-            for folder in self.instance_folders(algorithm, instance)
-            for name in _names(folder)
-            if (match := re.fullmatch(r"(\d+)-(\d+)\.npz", name))
-        ]
-        return [record for record in found if not self._is_outdated(algorithm, record.path)]
-
-    def _is_outdated(self, algorithm: AlgorithmEntry, path: Path) -> bool:
-        """Whether a record of an earlier release lacks what a run would show today."""
-        if path.parts[-3][-ID_DIGITS:] == algorithm.id[-ID_DIGITS:]:
+    def _is_outdated(self, algorithm: AlgorithmEntry, record: Path) -> bool:
+        if _digest(record.parts[-3]) == _digest(algorithm.id):
             return False
-        if algorithm.revised_as == "exact":  # today's may prove it
-            return not read_record(path).results[1].optimal
-        if not algorithm.supervised:
-            return False
-        # An answer that beat all that was counted was put down to the last evaluation.
-        runs = read_record(path).results.values()
-        at_end = (
-            r.improvements is not None and r.improvements[-1, 0] == r.evaluations for r in runs
-        )
-        return 2 * sum(at_end) > len(runs)
+        return earlier_releases.is_outdated(algorithm.runnable, lambda: read_record(record).results)
 
     def current(self, algorithm: AlgorithmEntry) -> AlgorithmEntry:
         """Return the entry with an id whose runs imported no file that has changed since."""
@@ -93,13 +90,14 @@ class Store:
             now = [(file, file_digest(Path(file))) for file, _ in then]
             if now == then:
                 break
-            name, digest = algorithm.id[:-ID_DIGITS], algorithm.id[-ID_DIGITS:]
-            successor = name + fingerprint(digest, dict(now))[:ID_DIGITS]
+            digest = fingerprint(_digest(algorithm.id), dict(now))
+            successor = algorithm.id[:-ID_DIGITS] + digest[:ID_DIGITS]
             algorithm = replace(algorithm, id=successor, former_ids=())
         return algorithm
 
     def note_aliases(self, algorithm: AlgorithmEntry) -> None:
-        for folder in self.folders(algorithm) if "file" in algorithm.source else ():
-            alias = folder / (_ALIAS + algorithm.id[-ID_DIGITS:])
-            if folder.name[-ID_DIGITS:] != algorithm.id[-ID_DIGITS:] and not alias.exists():
-                write_atomically(alias, "")
+        """Mark the folders of earlier releases that hold a function's runs with today's id."""
+        if isinstance(algorithm.definition, UserFunction):
+            for folder in self.folders(algorithm):
+                if _digest(folder.name) != _digest(algorithm.id):
+                    earlier_releases.note_alias(folder, algorithm.id)

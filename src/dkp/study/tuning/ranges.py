@@ -5,9 +5,11 @@ from typing import Any
 
 from dkp.errors import InputError
 from dkp.solvers.protocol import LIMITS, RESERVED
-from dkp.solvers.registry import built_in
+from dkp.study.entries.built_in import BuiltInAlgorithm
+from dkp.study.entries.runnable import Runnable
 
 Range = list[Any] | dict[str, Any]  # choices; or low, high and perhaps log
+Tune = bool | Mapping[str, Range] | None  # an entry's `tune`: True asks for the usual ranges
 
 
 def _between(low: float, high: float, log: bool = False) -> Range:
@@ -46,35 +48,47 @@ DEFAULTS: dict[str, Range] = {
 _OWN: dict[str, dict[str, Range]] = {"bssa-hull": {"positions": ["real", "fixed"]}}
 
 
-def ranges_of(source: Mapping[str, Any], tune: Any, has_budget: bool) -> dict[str, Range]:
+def _usual_ranges(algorithm: BuiltInAlgorithm) -> dict[str, Range]:
+    """Return the ranges of `tune: true`, for the options that the entry leaves open."""
+    known = DEFAULTS | _OWN.get(algorithm.name, {})
+    fixed = {*algorithm.options, *algorithm.registered.preset}
+    if algorithm.budget is None:  # a larger population would simply get more evaluations
+        fixed.add("population")
+    open_options = [option for option in algorithm.default_options() if option not in fixed]
+    return {option: known[option] for option in open_options if option in known}
+
+
+def _check_range(option: str, allowed: Range) -> None:
+    if option in (*LIMITS, *RESERVED):
+        raise InputError(f"{option} cannot be tuned")
+    if isinstance(allowed, dict) and not allowed["low"] < allowed["high"]:
+        raise InputError(f"tune.{option}: low must be below high")
+    if isinstance(allowed, dict) and allowed.get("log") and allowed["low"] <= 0:
+        raise InputError(f"tune.{option}: with log, low must be above 0")
+
+
+def ranges_of(algorithm: Runnable, tune: Tune) -> dict[str, Range]:
     """Return the checked ranges of an entry's `tune`."""
-    name = source.get("algorithm")
-    if name and not built_in(name).stochastic:
-        raise InputError(f"{name} has nothing to tune")
-    if tune is True:
-        if not name:
-            raise InputError("tune: true is for built-in algorithms; give yours a range an option")
-        known = DEFAULTS | _OWN.get(name, {})
-        own = [option for option in vars(built_in(name).options({})) if option in known]
-        fixed = {*source["options"], *built_in(name).preset}
-        if not has_budget:  # a larger population would simply get more evaluations
-            fixed.add("population")
-        return {option: known[option] for option in own if option not in fixed}
-    for option, allowed in tune.items():
-        if option in (*LIMITS, *RESERVED):
-            raise InputError(f"{option} cannot be tuned")
-        if isinstance(allowed, dict) and not allowed["low"] < allowed["high"]:
-            raise InputError(f"tune.{option}: low must be below high")
-        if isinstance(allowed, dict) and allowed.get("log") and allowed["low"] <= 0:
-            raise InputError(f"tune.{option}: with log, low must be above 0")
-        if name:
-            built_in(name).check_names([option])
-    return dict(tune)
+    if not algorithm.stochastic:
+        raise InputError(f"{algorithm.default_label} has nothing to tune")
+    if isinstance(tune, Mapping):
+        for option, allowed in tune.items():
+            _check_range(option, allowed)
+        if isinstance(algorithm, BuiltInAlgorithm):
+            algorithm.registered.check_names(tune)
+        return dict(tune)
+    if not isinstance(algorithm, BuiltInAlgorithm):
+        raise InputError(
+            "tune: true is for built-in algorithms. For yours, give a range for each option, as in "
+            "tune: { rate: { low: 0.1, high: 0.9 } }"
+        )
+    return _usual_ranges(algorithm)
 
 
-def made_to_fit(name: str, given: Mapping[str, Any], tried: Mapping[str, Any]) -> dict[str, Any]:
+def made_to_fit(algorithm: BuiltInAlgorithm, tried: Mapping[str, Any]) -> dict[str, Any]:
     """Return a built-in algorithm's trial within the limits that its options set each other."""
-    options, fitted = vars(built_in(name).options({})) | {**given, **tried}, dict(tried)
+    options = {**algorithm.default_options(), **algorithm.options, **tried}
+    fitted = dict(tried)
     for option in ("leaders", "sigma_pairs"):
         if isinstance(fitted.get(option), int):
             fitted[option] = min(fitted[option], options["population"])

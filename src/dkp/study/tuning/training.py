@@ -1,14 +1,15 @@
 """The instances on which entries are tuned."""
 
+import math
 import warnings
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from dkp.instances.generator import FAMILIES, generate
 from dkp.instances.instance import Instance
-from dkp.study.instances import InstanceEntry, instance_entries, load_instance
+from dkp.study.instance_sources import GeneratedInstance, InstanceItem
+from dkp.study.instances import InstanceEntry, instance_entries
 
 FIRST_SEED = 1_000_001  # of runs and of generated instances
 
@@ -18,20 +19,22 @@ def _traits(instance: Instance) -> np.ndarray:
     return np.array([ratios[:, :2].std(), ratios[:, :2].mean(), np.diff(ratios[:, 1:]).mean()])
 
 
-def _like(entry: InstanceEntry, seed: int) -> dict[str, Any]:
+def _nearest_family(instance: Instance) -> str:
+    traits = _traits(instance)
+    return min(FAMILIES, key=lambda each: math.dist(_traits(generate(each, 500)), traits))
+
+
+def _like(entry: InstanceEntry, seed: int) -> GeneratedInstance:
     """Return a recipe of this size and tightness, and of the family that is most like it."""
-    instance, family = load_instance(entry.source), entry.family
-    if family not in FAMILIES:
-        unlike = {
-            f: np.linalg.norm(_traits(generate(f, 500)) - _traits(instance)) for f in FAMILIES
-        }
-        family = min(unlike, key=lambda each: float(unlike[each]))
-    ratio = min(1.0, round(instance.capacity / max(1, int(instance.costs[:, 2].sum())), 2))
-    recipe = {"generate": family, "groups": entry.groups, "seed": seed, "capacity_ratio": ratio}
-    return recipe | {key: entry.source[key] for key in ("largest",) if key in entry.source}
+    instance = entry.source.load()
+    family = entry.family if entry.family in FAMILIES else _nearest_family(instance)
+    all_bundles = max(1, int(instance.costs[:, 2].sum()))
+    ratio = min(1.0, round(instance.capacity / all_bundles, 2))
+    largest = entry.source.largest if isinstance(entry.source, GeneratedInstance) else None
+    return GeneratedInstance(family, entry.groups, seed, ratio, largest)
 
 
-def _generated(study: Sequence[InstanceEntry]) -> list[Mapping[str, Any]]:
+def _generated(study: Sequence[InstanceEntry]) -> list[InstanceItem]:
     """Return two recipes a family, like its instances at the quartiles of size."""
     models = []
     for family in sorted({entry.family for entry in study}):
@@ -41,9 +44,10 @@ def _generated(study: Sequence[InstanceEntry]) -> list[Mapping[str, Any]]:
 
 
 def training_instances(
-    items: Sequence[Any] | None, study: Sequence[InstanceEntry]
+    items: Sequence[InstanceItem], study: Sequence[InstanceEntry]
 ) -> tuple[InstanceEntry, ...]:
-    found = tuple(e for item in items or _generated(study) for e in instance_entries(item))
+    """Return the instances that `tuning` lists or, if it lists none, some like the study's."""
+    found = instance_entries(items or _generated(study))
     tested = {entry.digest for entry in study}
     if shared := [entry.name for entry in found if entry.digest in tested]:
         warnings.warn(

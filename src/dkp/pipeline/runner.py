@@ -1,0 +1,29 @@
+"""What a job hands to `dkp.solve` for each kind of algorithm."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import dkp
+from dkp.solvers.harness.program import Program
+from dkp.study.entries.built_in import BuiltInAlgorithm
+from dkp.study.entries.runnable import Runnable
+from dkp.study.entries.users import UserFunction, UserProgram
+from dkp.study.identity.following import load_followed
+
+
+@contextmanager
+def runner_of(definition: Runnable, folder: Path | None) -> Iterator[str | dkp.Supervised]:
+    """Yield a built-in algorithm's name, or a user's code under supervision.
+
+    The further files that a function imports are noted in `folder`, if one is given.
+    """
+    if isinstance(definition, UserProgram):
+        with dkp.Supervised(Program(definition.command)) as supervised:
+            yield supervised
+    elif isinstance(definition, UserFunction):
+        with dkp.Supervised.loading(lambda: load_followed(definition, folder)) as supervised:
+            yield supervised
+    else:
+        assert isinstance(definition, BuiltInAlgorithm)
+        yield definition.name

@@ -1,0 +1,55 @@
+"""An entry such as `bssa2`, or `{algorithm: bssa2, options: {leaders: 2}}`."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from dkp.solvers.protocol import LIMITS, check_limits
+from dkp.solvers.registry import BuiltIn, built_in
+from dkp.study.entries.runnable import Runnable
+from dkp.study.identity.code import fingerprint, identifier
+from dkp.study.identity.revisions import revision
+
+
+@dataclass(frozen=True, kw_only=True)
+class BuiltInAlgorithm(Runnable):
+    """One of `dkp.ALGORITHMS`. Once prepared, it has only the options that differ from defaults."""
+
+    name: str
+
+    @property
+    def registered(self) -> BuiltIn:
+        """Its row of `dkp.ALGORITHMS`."""
+        return built_in(self.name)
+
+    @property
+    def default_label(self) -> str:
+        return self.registered.label
+
+    @property
+    def revised_as(self) -> str:
+        return self.name
+
+    @property
+    def stochastic(self) -> bool:
+        return self.registered.stochastic
+
+    def prepared(self) -> Self:
+        # The options get one spelling, such as 2.0 for 2, so that equal runs get one id.
+        options = self.registered.changed_options(self.own_options)
+        given = self._stored_options()["options"]
+        limits = check_limits(*(given.get(name) for name in LIMITS))
+        options |= {name: limit for name, limit in limits._asdict().items() if limit is not None}
+        return replace(self, name=self.name.lower(), options={}).with_options(options)
+
+    def default_options(self) -> dict[str, Any]:
+        return dict(vars(self.registered.options({})))
+
+    def digest(self) -> str:
+        preset = dict(self.registered.preset)
+        return fingerprint(self.name, preset, *self._options_in_id(), revision(self.name))
+
+    def current_id(self) -> str:
+        return identifier(self.name, self.digest())
+
+    def _stored_keys(self) -> dict[str, Any]:
+        return {"algorithm": self.name}

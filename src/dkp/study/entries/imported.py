@@ -1,0 +1,77 @@
+"""An entry such as `{runs: matlab.xlsx}`. This is all that the plan knows of reading such runs."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+from dkp.sheets.files import paths_of
+from dkp.study.identity.code import fingerprint, identifier
+from dkp.study.imported.outside_run import OutsideRun
+from dkp.study.imported.runs import first_runs, read_outside
+
+_FROM_READING = ("name", "reading", "unchecked", "negated")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportedRuns:
+    """Runs that were made elsewhere. The last four fields are known once they have been read.
+
+    Attributes:
+        path: A file, folder, pattern or zip.
+        keys: The entry's keys that say how to read it, such as `columns`.
+        name: Which algorithm in the files this is.
+        reading: A sentence on how the files were read.
+        unchecked: Whether some runs have no packing, so that their values are only claimed.
+        negated: Whether the values were negative, and were read as positive.
+    """
+
+    path: str
+    keys: Mapping[str, Any] = field(default_factory=dict)
+    name: str = ""
+    reading: str = ""
+    unchecked: bool = False
+    negated: bool = False
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any]) -> Self:
+        """Read an entry of the config, or what `stored` returned."""
+        others = ("runs", "label", "options", *_FROM_READING)
+        keys = {key: value for key, value in stored.items() if key not in others}
+        found = {key: stored[key] for key in _FROM_READING if key in stored}
+        return cls(path=stored["runs"], keys=keys, **found)
+
+    def stored(self) -> dict[str, Any]:
+        """Return it as study.json has it."""
+        found = {key: getattr(self, key) for key in _FROM_READING}
+        return {"runs": self.path, **self.keys, "options": {}, **found}
+
+    def files(self) -> list[Path]:
+        """Return the files that it is read from."""
+        return paths_of(Path(self.path))
+
+    def read(self, instances: Sequence[str], seeds: int) -> Iterator["ImportedAlgorithm"]:
+        """Yield each algorithm in the files, with the runs that a study of this size uses."""
+        found = read_outside({"runs": self.path, **self.keys}, instances, seeds)
+        for name, by_instance in found.runs.items():
+            runs = [run for own in by_instance.values() for run in own]
+            stochastic = not all(run.deterministic for run in runs)
+            definition = replace(
+                self,
+                name=name,
+                reading=found.reading,
+                unchecked=not all(run.choices for run in runs),
+                negated=found.negated,
+            )
+            used = first_runs(self.path, name, by_instance, instances, seeds if stochastic else 1)
+            algorithm_id = identifier(name, fingerprint(found.digest, name))
+            yield ImportedAlgorithm(definition, algorithm_id, stochastic, used)
+
+
+class ImportedAlgorithm(NamedTuple):
+    """One algorithm that was found in an entry's files, with its runs by instance."""
+
+    definition: ImportedRuns
+    id: str
+    stochastic: bool
+    runs: dict[str, list[OutsideRun]]

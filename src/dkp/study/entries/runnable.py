@@ -1,0 +1,110 @@
+"""What the algorithms that dkp runs have in common: built-in ones, functions and programs."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+from dkp.solvers.protocol import LIMITS, Limits, check_limits
+from dkp.study.budget import BUDGET_OPTIONS, Budget
+from dkp.study.identity.code import identifier
+
+
+@dataclass(frozen=True, kw_only=True)
+class Runnable(ABC):
+    """An algorithm that dkp runs, with its options.
+
+    Attributes:
+        options: Keyword arguments for `solve`, without those of the budget.
+        budget: What each run may spend. Without one, a swarm makes 2n iterations.
+    """
+
+    options: Mapping[str, Any] = field(default_factory=dict)
+    budget: Budget | None = None
+
+    @property
+    @abstractmethod
+    def default_label(self) -> str:
+        """Its name in tables, if the config gives it no label."""
+
+    @property
+    @abstractmethod
+    def revised_as(self) -> str:
+        """The row of data/revisions.csv that stands for our part of its code."""
+
+    @abstractmethod
+    def prepared(self) -> Self:
+        """Check it against the registry or the user's files, and fill in what those tell."""
+
+    @abstractmethod
+    def digest(self) -> str:
+        """Return a digest that changes when its runs would. It reads the code as it is now."""
+
+    @abstractmethod
+    def _stored_keys(self) -> dict[str, Any]:
+        """Return the keys of the stored form that only this kind has."""
+
+    @property
+    def stochastic(self) -> bool:
+        """Whether it searches, and so gets the study's budget and all of its seeds."""
+        return True
+
+    def files(self) -> list[Path]:
+        """Return the user's files that its runs depend on, as far as the entry shows them."""
+        return []
+
+    def default_options(self) -> dict[str, Any]:
+        """Return the values that its options have when none is given, where we know them."""
+        return {}
+
+    def current_id(self) -> str:
+        """Return the name of the folder for its runs, given the code as it is now."""
+        return identifier(self.default_label, self.digest())
+
+    def with_options(self, changes: Mapping[str, Any]) -> Self:
+        """Return it with further options. `evaluations` and `cpu_seconds` go into the budget."""
+        stored = self._stored_options()
+        options = stored["options"] | dict(changes)
+        budget = Budget.from_stored(stored | {"options": options})
+        # `evaluations: null` stays among the options, where it declines the study's budget.
+        kept = {
+            name: value
+            for name, value in options.items()
+            if name not in BUDGET_OPTIONS or value is None
+        }
+        return replace(self, options=kept, budget=budget)
+
+    @property
+    def takes_study_budget(self) -> bool:
+        """Whether it searches, and its options say nothing of a budget."""
+        declines = any(name in self.options for name in BUDGET_OPTIONS)
+        return self.stochastic and self.budget is None and not declines
+
+    @property
+    def own_options(self) -> dict[str, Any]:
+        """The options without the limits, which any algorithm takes."""
+        return {name: value for name, value in self.options.items() if name not in LIMITS}
+
+    def options_on(self, groups: int) -> dict[str, Any]:
+        """Return the keyword arguments of `solve` for an instance of this size."""
+        of_budget = self.budget.options_on(groups) if self.budget else {}
+        return {**self.options, **of_budget}
+
+    def limits_on(self, groups: int) -> Limits:
+        """Return its budget and any time limit, for an instance of this size."""
+        options = self.options_on(groups)
+        return check_limits(*(options.get(name) for name in LIMITS))
+
+    def stored(self) -> dict[str, Any]:
+        """Return it as records, jobs and study.json have it."""
+        return self._stored_keys() | self._stored_options()
+
+    def _stored_options(self) -> dict[str, Any]:
+        if self.budget is None:
+            return {"options": dict(self.options)}
+        return self.budget.stored(self.options)
+
+    def _options_in_id(self) -> tuple[object, object]:
+        by_size = self.budget.part_of_id if self.budget else None
+        return self._stored_options()["options"], by_size

@@ -1,0 +1,114 @@
+"""Entries with a user's own code: `{file: mine.py}` and `{command: [./mine, "{instance}"]}`."""
+
+import ast
+import contextlib
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+from dkp.solvers.harness.command import check_command
+from dkp.solvers.registry import ALGORITHMS
+from dkp.study.entries.runnable import Runnable
+from dkp.study.identity.code import fingerprint
+from dkp.study.identity.revisions import FUNCTION, revision
+from dkp.study.identity.user_code import (
+    command_files,
+    dependencies,
+    file_digest,
+    read_code,
+    stated_defaults,
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class UserCode(Runnable):
+    """A user's function or program. Its runs are supervised from another process.
+
+    Attributes:
+        depends: Further files, folders or patterns that it reads; None if the entry does not say.
+    """
+
+    depends: tuple[str, ...] | None = None
+
+    @property
+    def revised_as(self) -> str:
+        return FUNCTION
+
+    def listed_files(self) -> list[Path]:
+        """Return the files that `depends` stands for."""
+        return dependencies(self.depends or ())
+
+    def _stored_keys(self) -> dict[str, Any]:
+        return {} if self.depends is None else {"depends": list(self.depends)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class UserFunction(UserCode):
+    """A function in a Python file.
+
+    Attributes:
+        defaults: Once prepared, the defaults of its parameters, as they are written in the file.
+    """
+
+    file: str
+    function: str = "search"
+    defaults: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def default_label(self) -> str:
+        return Path(self.file).stem
+
+    def prepared(self) -> Self:
+        return replace(self, defaults=stated_defaults(Path(self.file), self.function))
+
+    def files(self) -> list[Path]:
+        return [*read_code(Path(self.file)).files, *self.listed_files()]
+
+    def default_options(self) -> dict[str, Any]:
+        values = {}
+        for name, text in self.defaults.items():
+            with contextlib.suppress(ValueError):  # it is no plain value
+                values[name] = ast.literal_eval(text)
+        return values
+
+    def digest(self) -> str:
+        code = read_code(Path(self.file))
+        listed = [file_digest(file) for file in self.listed_files()]
+        # It may hand part of its work to a built-in swarm, whose runs can be corrected.
+        words = code.words | set(re.findall(r"[\w-]+", json.dumps(self.options)))
+        swarms = sorted(words & (ALGORITHMS.keys() - {"exact"}))
+        revisions = [revision(name) for name in (FUNCTION, *swarms)]
+        return fingerprint([code.digest, self.function], listed, *self._options_in_id(), revisions)
+
+    def _stored_keys(self) -> dict[str, Any]:
+        own = {"file": self.file, "function": self.function, "defaults": dict(self.defaults)}
+        return own | super()._stored_keys()
+
+
+@dataclass(frozen=True, kw_only=True)
+class UserProgram(UserCode):
+    """A command, in any language, that prints its packings."""
+
+    command: tuple[str, ...]
+
+    @property
+    def default_label(self) -> str:
+        files = command_files(self.command)  # a script says more than its interpreter
+        return (files[0] if files else Path(self.command[0])).stem
+
+    def prepared(self) -> Self:
+        check_command(self.command, self.options_on(groups=1))
+        return self
+
+    def files(self) -> list[Path]:
+        return [*self.listed_files(), *command_files(self.command)]
+
+    def digest(self) -> str:
+        files = [file_digest(file) for file in self.files()]
+        return fingerprint(self.command, files, *self._options_in_id(), [revision(FUNCTION)])
+
+    def _stored_keys(self) -> dict[str, Any]:
+        return {"command": list(self.command)} | super()._stored_keys()
