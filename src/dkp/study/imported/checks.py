@@ -3,16 +3,19 @@
 A check is left out once the entry declares what it would doubt.
 """
 
+import math
+from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from dkp.errors import some_of
-from dkp.study.imported.layout import Description
+from dkp.study.imported.layout import DETAIL_ROLES, Description
 from dkp.study.imported.reader import Found, Reading
 from dkp.study.imported.table import Row, size
 from dkp.study.imported.words import (
+    heading,
     is_nameless,
     is_other_quantity,
     is_run,
@@ -51,8 +54,11 @@ def never_falls(numbers: Sequence[float]) -> bool:
 def climbs(numbers: Sequence[float]) -> bool:
     """Whether numbers rise as a history does, or as several do that are put end to end."""
     rises = sum(before < after for before, after in pairwise(numbers))
-    falls = sum(before > after for before, after in pairwise(numbers))
-    return rises > 0 and (falls == 0 or (rises >= 8 and rises >= 2.4 * falls + 2))
+    falls = [n for n, (before, after) in enumerate(pairwise(numbers), 1) if before > after]
+    if not falls:
+        return rises > 0
+    steps = math.gcd(len(numbers), *falls)  # of each history, if they are equally long
+    return rises >= 8 and (steps > 2 or rises >= 2.4 * len(falls) + 2)
 
 
 def best(found: Found) -> int:
@@ -78,6 +84,12 @@ def _has_own_labels(reading: Reading) -> bool:
     headings = [reading.table.headings[place] for place in reading.layout.values]
     is_headed = reading.layout.across == "runs" and all(map(is_run, headings))
     return is_headed or "seed" in reading.layout.columns
+
+
+def _open_columns(trial: Trial) -> list[int]:
+    """Return the columns that are neither used nor declared to be ignored."""
+    ignored = trial.reading.table.places(trial.description.ignore)
+    return [place for place in trial.reading.unused() if place not in ignored]
 
 
 def _each_run_once(trial: Trial) -> Iterator[str]:
@@ -110,8 +122,19 @@ def _runs_are_no_steps(trial: Trial) -> Iterator[str]:
         is_suspect = trial.is_too_many(sample) or (is_climbing and len(sample) > 3)
         if layout.counter is not None and _counts_steps(counts) and is_suspect:
             yield trial.doubt(sample[0], f"{reading.table.title(layout.counter)} counts steps")
-        if is_climbing and trial.is_too_many(sample):
+        if not trial.is_too_many(sample):
+            continue
+        if is_climbing:
             yield trial.doubt(sample[0], "the values rise, as the steps of a run do")
+        for place in _open_columns(trial) if layout.across != "runs" else ():
+            counts = sizes([each.rows[0] for each in sample], place)
+            is_unheaded = is_nameless(reading.table.headings[place])
+            if (
+                _counts_steps(counts)
+                and climbs(counts)
+                and (is_unheaded or not never_falls(counts))
+            ):
+                yield trial.doubt(sample[0], f"{reading.table.title(place)} may count steps")
 
 
 def _rows_are_steps(trial: Trial) -> Iterator[str]:
@@ -197,27 +220,33 @@ def _splits(trial: Trial, sample: Sequence[Found], place: int) -> bool:
     for each in sample:
         counts = sizes(each.rows, reading.layout.counter)
         is_counted = len(set(counts)) == len(each.rows)
-        if not is_counted and is_text and len({row.at(place) for row in each.rows}) > 1:
+        cells = [row.at(place) for row in each.rows]
+        if not is_counted and len(set(cells)) > 1 and (is_text or (counts and _has_groups(cells))):
             return True
     return False
 
 
 def splitting_columns(trial: Trial) -> Iterator[int]:
     """Yield the columns that split the rows into groups, but are neither used nor ignored."""
-    ignored = trial.reading.table.places(trial.description.ignore)
     samples = trial.reading.samples()
-    for place in trial.reading.unused():
-        if place not in ignored and any(_splits(trial, sample, place) for sample in samples):
+    for place in _open_columns(trial):
+        if any(_splits(trial, sample, place) for sample in samples):
             yield place
 
 
 def _no_groups_are_merged(trial: Trial) -> Iterator[str]:
-    """No unused column splits the rows into groups."""
+    """No unused column, and no title, splits the rows into groups."""
     table = trial.reading.table
     for place in splitting_columns(trial):
         kinds = some_of(list(dict.fromkeys(table.column(place))), 3)
         text = f"{table.title(place)} splits the rows into groups ({kinds})"
         yield trial.doubt(trial.reading.found[0], text)
+    if trial.description.down or trial.reading.layout.down == "steps":
+        return
+    for sample in filter(trial.is_too_many, trial.reading.samples()):
+        sections = Counter(bisect(table.breaks, each.rows[0].line) for each in sample)
+        if len(sections) > 1 and min(sections.values()) > 1 and not sample[0].run.label:
+            yield trial.doubt(sample[-1], "a title or header splits the rows into groups")
 
 
 def _runs_are_values(trial: Trial) -> Iterator[str]:
@@ -231,38 +260,67 @@ def _runs_are_values(trial: Trial) -> Iterator[str]:
             is_failed_run = value == 0 and each is not sample[0]
             if is_small(value, values) and not is_failed_run:
                 yield trial.doubt(each, f"{value} is small among values up to {max(values)}")
-        first, *others = values
-        has_few_more = trial.seeds is not None and 1 < trial.seeds < len(values) <= trial.seeds + 4
-        optimum = reading.table.names.optimum(sample[0].run.instance)
-        is_bare = not _has_own_labels(reading) and not reading.table.header
-        if is_bare and has_few_more and len(set(others)) > 1 and first in (optimum, max(others)):
-            yield trial.doubt(sample[0], f"{first} may be the optimum or the best of the runs")
+        is_nameless_first = is_nameless(reading.table.headings[sample[0].places[0]])
+        if is_nameless_first and not _has_own_labels(reading) and trial.is_too_many(sample):
+            yield from _stray_first_run(trial, sample)
+
+
+def _stray_first_run(trial: Trial, sample: Sequence[Found]) -> Iterator[str]:
+    """Of too many runs, the first may be a row of counts, the capacity or the optimum."""
+    first, *others = map(best, sample)
+    margin = max(3 * (max(others) - min(others)), 0.05 * max(others))
+    if not min(others) - margin <= first <= max(others) + margin:
+        yield trial.doubt(sample[0], f"{first} is far from the other runs, and may be none")
+    optimum = trial.reading.table.names.optimum(sample[0].run.instance)
+    if first == optimum and first > max(others) and len(others) == trial.seeds:
+        yield trial.doubt(sample[0], f"{first} is the optimum, and may be no run")
+
+
+def _rivals(trial: Trial) -> Iterator[tuple[str, list[float]]]:
+    """Yield each unused column of numbers: its heading, and its largest number for each run."""
+    reading = trial.reading
+    for place in filter(reading.table.has_figures, _open_columns(trial)):
+        tops = [max(sizes(each.rows, place), default=0) for each in reading.found]
+        yield reading.table.headings[place], tops
 
 
 def _no_better_column(trial: Trial) -> Iterator[str]:
     """The column that is taken for the value has no rival among those that are not used."""
     reading, table = trial.reading, trial.reading.table
-    if reading.layout.across or trial.description.declares("value"):
+    if len(reading.layout.values) > 1 or trial.description.declares("value"):
         return
-    chosen = table.headings[reading.layout.values[0]]
     if table.sheet.delimiter == " " and not table.column(len(table.headings) - 1):
         yield f"{table.source.place(table.header)}: there are more headings than columns"
-    ignored = table.places(trial.description.ignore)
+    chosen = table.headings[reading.layout.values[0]]
+    values = list(map(best, reading.found))
     samples = reading.samples()
-    is_constant = all(len({best(each) for each in sample}) == 1 for sample in samples)
-    for place in reading.unused():
-        name = table.headings[place]
-        if place in ignored or is_other_quantity(name) or not table.has_figures(place):
-            continue
-        pairs = [(best(f), max(sizes(f.rows, place), default=0)) for f in reading.found]
-        varies = len({rival for _, rival in pairs}) > len(samples)
-        is_near = all(not is_small(min(pair), pair) for pair in pairs)
-        is_better = "best" in words_in(name) and any(rival > value for value, rival in pairs)
-        is_below_bound = is_constant and "best" in words_in(chosen) and varies
-        is_below_bound = is_below_bound and all(rival <= value for value, rival in pairs)
-        is_logged = reading.layout.down == "steps"
-        if is_near and ((is_better and (varies or is_logged) and role_of(name)) or is_below_bound):
-            yield trial.doubt(reading.found[0], f"the value could be {chosen} or {name}")
+    is_constant = all(len(set(map(best, sample))) == 1 for sample in samples)
+    may_be_bound = is_constant and heading(chosen) not in ("value", "profit", "fitness")
+    for name, tops in _rivals(trial):
+        pairs = list(zip(values, tops, strict=True))
+        varies = len(set(tops)) > len(samples) or reading.layout.down == "steps"
+        is_near = varies and all(0.8 * value <= top <= 1.25 * value for value, top in pairs)
+        is_above = any(top > value for value, top in pairs)
+        if is_other_quantity(name):
+            is_rival = not _is_vouched_for(reading) and is_small(max(values), tops)
+        elif is_above:
+            is_better = role_of(name) == "value" and "best" in words_in(name) and is_near
+            is_rival = is_better or (not _is_vouched_for(reading) and varies)
+        else:
+            is_rival = is_near and may_be_bound and len(set(tops)) > len(samples)
+        if is_rival:
+            yield trial.doubt(reading.found[0], f"the value could be {chosen or 'this'} or {name}")
+
+
+def _columns_are_algorithms(trial: Trial) -> Iterator[str]:
+    """A table with a column for each algorithm has no steps, and no facts of a single run."""
+    reading, table = trial.reading, trial.reading.table
+    is_proposed = reading.layout.across == "algorithms" and not trial.description.across
+    if not is_proposed or len(reading.layout.values) == 1:
+        return
+    has_details = any(role_of(table.headings[p]) in DETAIL_ROLES for p in _open_columns(trial))
+    if has_details or reading.layout.down == "steps":
+        yield f"{table.source.place(table.header)}: no heading says which column has the value"
 
 
 _CHECKS: tuple[Callable[[Trial], Iterator[str]], ...] = (
@@ -272,6 +330,7 @@ _CHECKS: tuple[Callable[[Trial], Iterator[str]], ...] = (
     _runs_are_no_steps,
     _rows_are_steps,
     _columns_are_steps,
+    _columns_are_algorithms,
     _no_better_column,
 )
 

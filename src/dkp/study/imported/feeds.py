@@ -1,7 +1,7 @@
 """The checks across tables: which of them feed each algorithm, and whether that can be so."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -88,55 +88,67 @@ def check_files(feeds: Feeds, seeds: int | None) -> Iterator[str]:
             yield f"{text}, without run numbers; they are taken for different runs"
 
 
-def _is_other_figure(own: Values, every: Sequence[Values]) -> bool:
-    """Whether values look like an optimum, a setting or a count beside the other algorithms'."""
-    tops = {name: max(max(each.get(name, [0])) for each in every) for name in own}
-    if all(is_small(max(own[name]), [tops[name]]) for name in own):
-        return True
-    is_constant = all(len(values) > 1 and len(set(values)) == 1 for values in own.values())
-    is_bound = all(own[name][0] == tops[name] for name in own)
-    is_setting = len(own) > 1 and len({values[0] for values in own.values()}) == 1
-    return is_constant and (is_bound or is_setting)
+def _is_tiny(own: Values, every: Iterable[Values]) -> bool:
+    """Whether values are small beside another algorithm's on every instance, as times would be."""
+    return any(
+        all(name in other and is_small(max(own[name]), other[name]) for name in own)
+        for other in every
+    )
 
 
-def _doubts_of_titles(
-    firsts: dict[str, Feed], values: dict[str, Values], description: Description
-) -> Iterator[tuple[Part, str]]:
-    """Yield doubts that columns, sheets or variables are algorithms, as their titles suggest."""
+def _is_fixed(own: Values, every: Collection[Values]) -> bool:
+    """Whether values look like an optimum or a setting: the top ones, or the same everywhere."""
+    if not all(len(values) > 1 and len(set(values)) == 1 for values in own.values()):
+        return False
+    is_top = all(own[name][0] >= max(other.get(name, [0])) for name in own for other in every)
+    return is_top or (len(own) > 1 and len({values[0] for values in own.values()}) == 1)
+
+
+def _titled(firsts: dict[str, Feed], description: Description) -> dict[str, Feed]:
+    """Return the algorithms that only the title of a column, sheet or variable suggests."""
     titled = {}
     for algorithm, feed in firsts.items():
         is_heading = feed.reading.layout.across == "algorithms" and not description.across
         is_sheet = feed.reading.is_named_by_origin and algorithm in feed.part.source.titles
         if is_heading or (is_sheet and description.sheet is None):
             titled[algorithm] = feed
-    if len(titled) < 2:
-        return
+    return titled if len(titled) > 1 else {}
+
+
+def _doubts_of_titles(
+    firsts: dict[str, Feed], values: dict[str, Values], description: Description
+) -> Iterator[tuple[Part, str]]:
+    """Yield doubts that columns, sheets or variables are algorithms, as their titles suggest."""
+    titled = _titled(firsts, description)
     for algorithm, feed in titled.items():
         has_one_run = all(len(own) == 1 for own in values[algorithm].values())
         is_unnumbered = not feed.runs[0].label and not description.down
         if has_one_run and is_unnumbered and feed.reading.layout.across == "algorithms":
             yield feed.part, f"{some_of(list(titled), 3)} could be runs or algorithms"
         has_own_words = any(value_words(algorithm) - value_words(other) for other in titled)
-        if has_own_words or _is_other_figure(values[algorithm], list(values.values())):
+        if has_own_words or _is_fixed(values[algorithm], values.values()):
             yield feed.part, f"{algorithm} may be an algorithm, or some other figure"
 
 
-def _doubts_of_paths(
+def _doubts_of_names(
     firsts: dict[str, Feed], values: dict[str, Values], description: Description
 ) -> Iterator[tuple[Part, str]]:
-    """Yield doubts that files whose names hardly differ are of different algorithms."""
-    named = [
-        algorithm
-        for algorithm, feed in firsts.items()
-        if feed.reading.is_named_by_origin and "algorithm" not in feed.part.origin.declared
-    ]
-    for first, second in combinations(named, 2):
-        feed = firsts[second]
+    """Yield doubts that what has another path or title is of another algorithm."""
+    guessed = _titled(firsts, description)
+    for algorithm, feed in firsts.items():
+        if feed.reading.is_named_by_origin and "algorithm" not in feed.part.origin.declared:
+            guessed[algorithm] = feed
+    for algorithm, feed in guessed.items():
+        if _is_tiny(values[algorithm], values.values()):
+            yield feed.part, f"{algorithm} may be an algorithm, or some other figure"
+    for first, second in combinations(guessed, 2):
+        feed = guessed[second]
         if without_fillers(first) == without_fillers(second):
             yield feed.part, f"{first} and {second} may be one algorithm"
-        differ_by_number = re.sub(r"\d+", "", first) == re.sub(r"\d+", "", second)
-        may_be_steps = not feed.runs[0].label and not description.down
-        if differ_by_number and may_be_steps and all(map(climbs, values[second].values())):
+        start_alike = re.split(r"[\W\d_]", first)[0] == re.split(r"[\W\d_]", second)[0]
+        both = [*values[first].values(), *values[second].values()]
+        may_be_steps = not feed.runs[0].label and not description.down and all(map(climbs, both))
+        if start_alike and may_be_steps:
             yield feed.part, f"{first} and {second} may be runs, whose rows are steps"
 
 
@@ -147,7 +159,7 @@ def check_algorithms(feeds: Feeds, description: Description) -> None:
     for (algorithm, instance), own in feeds.items():
         firsts.setdefault(algorithm, own[0])
         values.setdefault(algorithm, {})[instance] = [r.value for feed in own for r in feed.runs]
-    for doubts in (_doubts_of_titles, _doubts_of_paths):
+    for doubts in (_doubts_of_titles, _doubts_of_names):
         if found := next(doubts(firsts, values, description), None):
             part, doubt = found
             raise UnclearError(f"{part.title}: {doubt}", part)

@@ -82,6 +82,13 @@ def _unused(found: Survey) -> Iterator[str]:
         yield from (f"row {label}" for label in reading.table.summaries)
 
 
+def _above_optimum(found: Survey, names: Names) -> Iterator[str]:
+    for run in found.runs:
+        optimum = names.optimum(run.instance)
+        if optimum is not None and run.value > optimum:
+            yield f"{run.place}: {run.value} is above the optimum of {run.instance}, {optimum}"
+
+
 def inspection(
     item: Mapping[str, Any], instances: Sequence[str] = (), seeds: int | None = None
 ) -> tuple[str, list[str]]:
@@ -99,6 +106,7 @@ def inspection(
     unused = "; ".join(dict.fromkeys(_unused(found))) or "nothing"
     lines = [described(description.path, found), "", entry, "", *_table_of_runs(found)]
     warnings = list(warnings_of(found, description))
+    warnings += list(_above_optimum(found, names))[:1]
     for algorithm, own in grouped(found.runs).items() if seeds else ():
         warnings += surplus_warning(description.path, algorithm, own, seeds or 0)
     return "\n".join([*lines, "", f"Not used: {unused}"]), warnings

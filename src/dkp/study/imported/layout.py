@@ -24,6 +24,7 @@ class Description:
     Attributes:
         path: A file, folder, zip or pattern, perhaps with wildcards such as `{seed}`.
         sheet: The sheets or variables to read, as a pattern of the same kind.
+        lines: The lines or rows to read, as a range such as "1..16".
         header: The line of the headings, or 0 if there are none.
         columns: The columns of each role in `COLUMN_ROLES`.
         down: Whether the rows of one algorithm and instance are runs, or steps of a run.
@@ -34,6 +35,7 @@ class Description:
 
     path: str
     sheet: str | None = None
+    lines: str | None = None
     header: int | None = None
     columns: tuple[tuple[str, tuple[Column, ...]], ...] = ()
     down: Down | None = None
@@ -50,6 +52,7 @@ class Description:
         return cls(
             path=str(entry["runs"]),
             sheet=entry.get("sheet"),
+            lines=entry.get("lines"),
             header=entry.get("header"),
             columns=tuple((role, _as_tuple(given)) for role, given in columns.items()),
             down=entry.get("down") or ("runs" if runs_in == "rows" else None),
@@ -69,6 +72,7 @@ class Description:
         keys = {
             "runs": self.path,
             "sheet": self.sheet,
+            "lines": self.lines,
             "header": self.header,
             "columns": columns or None,
             "down": self.down,

@@ -23,7 +23,7 @@ from dkp.study.imported.paths import contents_of, fixed_part, has_wildcards
 from dkp.study.imported.proposals import Columns, known_columns, proposals
 from dkp.study.imported.reader import read
 from dkp.study.imported.survey import survey
-from dkp.study.imported.table import Table, is_number, read_table
+from dkp.study.imported.table import Table, read_table
 from dkp.study.imported.words import Names, is_nameless, is_other_quantity
 
 _MOST_SHOWN = 4
@@ -112,13 +112,14 @@ def _with_any_values(table: Table, keys: Columns, free: list[int], part: Part) -
         for place in free
         if table.has_figures(place) and not table.is_index(place)
     }
-    candidates = [place for place in tops if not is_other_quantity(table.headings[place])]
-    largest = [tops[place] for place in candidates]
-    scale = table.names.optimum(part.origin.instance or "") or max(largest, default=0)
-    values = [p for p in candidates if not is_small(tops[p], [scale])] or candidates
+    instances = [part.origin.instance or "", *table.column(keys.get("instance", (0,))[0])]
+    optima = (table.names.optimum(table.names.of(name) or "") for name in instances)
+    scale = next(filter(None, optima), None) or max(tops.values(), default=0)
+    large = [place for place in tops if not is_small(tops[place], [scale])] or list(tops)
+    values = [place for place in large if not is_other_quantity(table.headings[place])]
 
     ways: list[tuple[tuple[int, ...], Down, Across | None]] = []
-    for value in values if len(values) <= _MOST_SINGLE_COLUMNS else ():
+    for value in large if len(large) <= _MOST_SINGLE_COLUMNS else ():
         ways += [((value,), "runs", None), ((value,), "steps", None)]
     if len(values) > 1:
         meanings: list[Across] = ["runs", "steps"]
@@ -126,8 +127,9 @@ def _with_any_values(table: Table, keys: Columns, free: list[int], part: Part) -
             meanings = ["instances"]
         elif not any(is_nameless(table.headings[place]) for place in values):
             meanings = ["algorithms", "runs"]
-        ways += [(tuple(values), "runs", across) for across in meanings]
-        ways += [(tuple(values), "steps", across) for across in meanings if across != "steps"]
+        for places in (tuple(values), tuple(values[1:])):  # the first may be a count or a bound
+            ways += [(places, "runs", across) for across in meanings]
+            ways += [(places, "steps", across) for across in meanings if across != "steps"]
 
     for places, down, across in ways:
         columns = keys | {"value": places}
@@ -190,7 +192,7 @@ def _candidates(
     if len(titles) > 1 and description.sheet is None:
         yield from (replace(description, sheet=title) for title in [*titles[:12], "{algorithm}"])
     line, text = next(part.source.lines(), (0, ""))
-    if description.header is None and is_number(text):  # it may be a count or a heading
+    if description.header is None and not re.search("[A-Za-z]{2}", text):  # it may be a header
         yield replace(description, header=line)
     with contextlib.suppress(InputError):
         own_seeds = 1 if part.origin.seed else seeds

@@ -79,8 +79,8 @@ def match(pattern: str, text: str, names: Names | None = None) -> dict[str, str]
     Where it could be divided in several ways, an instance is a known one and a seed is a number.
     """
     anything = "[^/]+?"
-    known = rf"(?<![^\W_])(?i:{names.pattern})(?!\d)" if names else anything
-    for instance in (known, anything):
+    known = rf"(?i:{names.pattern})(?!\d)" if names else anything
+    for instance in (rf"(?<![^\W_]){known}", known, anything):
         for seed in (r"(?<!\d)\d+", anything):
             if found := _as_regex(pattern, instance, seed).fullmatch(text):
                 return found.groupdict()

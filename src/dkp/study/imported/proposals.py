@@ -6,7 +6,7 @@ from dataclasses import replace
 from dkp.errors import InputError
 from dkp.study.imported.layout import DETAIL_ROLES, Across, Description, Down, Layout
 from dkp.study.imported.paths import Origin
-from dkp.study.imported.table import Table, is_number
+from dkp.study.imported.table import Table, is_number, size
 from dkp.study.imported.words import (
     ROLES,
     heading,
@@ -87,7 +87,20 @@ def _may_hold_values(table: Table, place: int) -> bool:
     return table.has_figures(place) or (is_nameless(name) and not table.column(place))
 
 
-def _value_columns(table: Table, spare: list[int], named: tuple[int, ...]) -> tuple[int, ...]:
+def _only_column_near_optimum(table: Table, places: list[int], origin: Origin) -> tuple[int, ...]:
+    """Return the column of values among seeds, times and the like, as in `42 70030 1.5`."""
+    optimum = table.names.optimum(origin.instance or "")
+    is_log = origin.seed and len(table.rows) > 1  # whose other column we should not lose
+    if not optimum or is_log or len(places) > 3:
+        return ()
+    tops = {p: max((size(cell) or 0 for cell in table.column(p)), default=0) for p in places}
+    large = [place for place in places if tops[place] > optimum / 10]
+    return (large[0],) if len(large) == 1 and 0.9 * optimum <= tops[large[0]] <= optimum else ()
+
+
+def _value_columns(
+    table: Table, spare: list[int], named: tuple[int, ...], origin: Origin
+) -> tuple[int, ...]:
     """Return the columns that seem to hold values. `named` is one that is headed as such."""
     headings = table.headings
     if steps := [place for place in spare if is_step(headings[place])]:
@@ -99,6 +112,8 @@ def _value_columns(table: Table, spare: list[int], named: tuple[int, ...]) -> tu
     candidates = [place for place in spare if _may_hold_values(table, place)]
     if instances := [place for place in spare if table.names.of(headings[place])]:
         return tuple(instances)
+    if not table.header and (near := _only_column_near_optimum(table, candidates, origin)):
+        return near
     return tuple(runs or [place for place in candidates if headings[place]] or candidates)
 
 
@@ -143,7 +158,7 @@ def proposals(table: Table, description: Description, origin: Origin) -> list[La
     columns = known_columns(table, description, origin)
     if not description.declares("value"):
         spare = _spare(table, description, columns)
-        columns["value"] = _value_columns(table, spare, columns.get("value", ()))
+        columns["value"] = _value_columns(table, spare, columns.get("value", ()), origin)
     if not columns["value"]:
         return []
     meanings = _meanings(table, columns)
@@ -155,5 +170,6 @@ def proposals(table: Table, description: Description, origin: Origin) -> list[La
     if "instances" not in meanings and "instance" not in columns and not origin.instance:
         return []
     if not meanings:
-        raise InputError(f"{table.source.place(table.header)}: no heading says which is the value")
+        place = table.source.place(table.header)
+        raise InputError(f"{place}: no heading says which column has the value")
     return [layout for across in meanings for layout in _layouts(columns, across, description)]

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from dkp.sheets.formulas import from_text
-from dkp.study.imported.layout import Layout
+from dkp.study.imported.layout import NAMING_ROLES, Layout
 from dkp.study.imported.outside_run import OutsideRun
 from dkp.study.imported.paths import Origin
 from dkp.study.imported.table import Row, Table, is_missing, is_number, size
@@ -72,14 +72,20 @@ def _rows_of_runs(table: Table, layout: Layout) -> list[list[Row]]:
     """Gather the rows that belong to one run."""
     if layout.down == "runs":
         return [[row] for row in table.rows]
-    logs: list[list[Row]] = []
-    latest: dict[tuple[str, ...], list[Row]] = {}
+    by_names: dict[tuple[str, ...], list[Row]] = {}
     for row in table.rows:
-        key = tuple(_text(row, layout, role) for role in ("algorithm", "instance", "seed"))
-        if key not in latest or _starts_again(latest[key][-1], row, table, layout):
-            latest[key] = []
-            logs.append(latest[key])
-        latest[key].append(row)
+        key = tuple(_text(row, layout, role) for role in NAMING_ROLES)
+        by_names.setdefault(key, []).append(row)
+    logs: list[list[Row]] = []
+    for rows in by_names.values():
+        counts = {size(row.at(layout.place("iteration"))) for row in rows}
+        if "seed" in layout.columns and len(counts) == len(rows):  # its steps may be in any order
+            rows.sort(key=lambda row: size(row.at(layout.place("iteration"))) or 0)
+        logs.append([rows[0]])
+        for above, row in pairwise(rows):
+            if _starts_again(above, row, table, layout):
+                logs.append([])
+            logs[-1].append(row)
     return logs
 
 

@@ -89,6 +89,11 @@ def warnings_of(found: Survey, description: Description) -> Iterator[str]:
     if unused := list(dict.fromkeys(columns)):
         which = "column" if len(unused) == 1 else "columns"
         yield f"{description.path}: the figures in {which} {some_of(unused, 8)} are not used"
+    titled = [each for each in found.readings if each.layout.across == "algorithms"]
+    if titled and len(titled[0].layout.values) > 1 and not description.across:
+        listed = some_of([titled[0].table.headings[p] for p in titled[0].layout.values], 4)
+        text = f"the columns {listed} are taken for algorithms; if they are, say across: algorithms"
+        yield f"{description.path}: {text}"
     yield from first_of(found.remarks)
     yield from first_of(list(_suspect_runs(found, description)))
     for reading in found.readings:

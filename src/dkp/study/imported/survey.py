@@ -16,9 +16,10 @@ from dkp.study.imported.feeds import check_algorithms, check_files, feeds_of, te
 from dkp.study.imported.layout import Description
 from dkp.study.imported.outside_run import OutsideRun
 from dkp.study.imported.parts import Files, Part, UnclearError, chosen_sheets, parts_of
+from dkp.study.imported.paths import without_fillers
 from dkp.study.imported.reader import Reading
 from dkp.study.imported.table import AbsentColumnError, read_table
-from dkp.study.imported.words import Names, is_other_quantity, is_summary, role_of
+from dkp.study.imported.words import Names, is_other_quantity, is_summary, role_of, words_in
 
 
 @dataclass
@@ -42,26 +43,40 @@ class Survey:
         return [run for reading in self.readings for run in reading.runs]
 
 
-def _is_named_as_no_values(part: Part, description: Description, has_value: bool) -> bool:
-    """Whether a name such as `Time` or `Frogs_UDKP1_mean.csv` says that it has no runs' values."""
+def _is_sheet_of_other_figures(part: Part, description: Description) -> bool:
+    """Whether a sheet or variable has a name such as `Time` or `Mean`."""
     for title in part.source.titles if description.sheet is None else ():
         role = role_of(title)
         if role in ("seconds", "evaluations") or (role is None and is_summary(title)):
             return True
-    is_declared = "algorithm" in part.origin.declared or description.declares("value")
-    names = part.origin.names[1:]
-    return not is_declared and not has_value and any(map(is_other_quantity, names[-1:]))
+    return False
+
+
+def _is_companion(part: Part, algorithms: set[str]) -> bool:
+    """Whether a file is such as `Frogs_UDKP1_time.csv`, beside one of the algorithm Frogs."""
+    if "algorithm" in part.origin.declared or len(part.origin.names) == 1:
+        return False
+    words = words_in(part.origin.algorithm)
+    return any(
+        is_other_quantity(" ".join(words[cut:]))
+        and (not cut or " ".join(words[:cut]) in algorithms)
+        for cut in range(len(words))
+    )
 
 
 def _read_parts(
     parts: list[Part], description: Description, names: Names, seeds: int | None
 ) -> Iterator[tuple[Part, Reading | InputError | None]]:
     """Yield each part with its reading, or with why it has none if that is worth saying."""
+    algorithms = {" ".join(words_in(without_fillers(p.origin.algorithm))) for p in parts}
     for part in parts:
+        if _is_sheet_of_other_figures(part, description):
+            yield part, None
+            continue
         try:
             table = read_table(part.source, description, names, bool(part.origin.seed))
             has_value = len(parts) == 1 or "value" in map(role_of, table.headings)
-            if not table.rows or _is_named_as_no_values(part, description, has_value):
+            if not table.rows or (not has_value and _is_companion(part, algorithms)):
                 yield part, None
             elif is_of_summaries(table, description, part.origin):
                 cause = "these are summaries, not runs; give the file as published"

@@ -50,6 +50,14 @@ def size(cell: str) -> float | None:
         return None
 
 
+def span(text: str, most: int) -> range:
+    """Return the numbers of a range such as "2..31" or "2..", up to `most`."""
+    ends = _RANGE.fullmatch(text)
+    if not ends:
+        raise InputError(f"{text!r} is not a range such as 2..31")
+    return range(int(ends[1]), min(int(ends[2] or most), most) + 1)
+
+
 def is_numbering(cells: Sequence[str]) -> bool:
     """Whether cells count evenly from the start: 0, 1, 2 or 1, 2, 3 or 100, 200, 300."""
     if len(cells) > 3 and not is_numbering(cells[:3]):
@@ -71,6 +79,7 @@ class Table:
         headings: One for each column; "" where there is none.
         rows: The rows of data.
         restarts: The lines of the rows that follow a repeat of the header.
+        breaks: The lines of comments and of repeats of the header, in order.
         gaps: The empty lines between the rows of a single column.
         summaries: The labels, such as `Mean`, of the rows that were left out.
     """
@@ -81,6 +90,7 @@ class Table:
     headings: list[str]
     rows: list[Row]
     restarts: set[int] = field(default_factory=set)
+    breaks: list[int] = field(default_factory=list)
     gaps: list[int] = field(default_factory=list)
     summaries: list[str] = field(default_factory=list)
     _wholes: dict[str, int] = field(default_factory=dict, init=False)
@@ -124,8 +134,8 @@ class Table:
         width = len(self.headings)
         if isinstance(column, int):
             places = [column - 1] if column <= width else []
-        elif span := _RANGE.fullmatch(column):
-            places = list(range(int(span[1]) - 1, min(int(span[2] or width), width)))
+        elif _RANGE.fullmatch(column):
+            places = [number - 1 for number in span(column, width)]
         elif column in self.headings:
             places = [self.headings.index(column)]
         else:
@@ -203,38 +213,53 @@ def _numbers_columns(row: Row, names: Names, is_one_run: bool) -> bool:
         return not row.cells[0] or role_of(row.cells[0]) in ("seed", "iteration")
     if any(names.of(cell) for cell in row.cells if not is_number(cell)):
         return False
-    return is_numbering([cell for cell in row.cells if is_number(cell)])
+    numbers = [cell for cell in row.cells if is_number(cell)]
+    if role_of(row.cells[0]) in ("iteration", "evaluations") and len(numbers) > 2:
+        return True
+    return is_numbering(numbers)
+
+
+def _header_by_words(rows: list[Row], names: Names, is_one_run: bool) -> int | None:
+    """Return the index of a row above the data that has headings which we know."""
+    likely = None
+    for index, (row, below) in enumerate(pairwise(rows[:_TOP_ROWS])):
+        if likely is None and _numbers_columns(row, names, is_one_run):
+            return index
+        if _has_number(row):
+            is_data = is_number(row.cells[0]) or any(map(names.of, row.cells))
+            if is_data and _has_number(below):
+                break
+            continue
+        roles = {role_of(cell) for cell in row.cells} - {None}
+        if len(roles) > 1 and "value" in roles and len(below.cells) > 1:
+            return index
+        is_title = sum(map(bool, row.cells)) == 1 and len(below.cells) > len(row.cells)
+        is_known = any(_is_known_heading(cell, names) for cell in row.cells)
+        if likely is None and is_known and not is_title and _has_number(below):
+            likely = index
+    return likely
 
 
 def _find_header(rows: list[Row], names: Names, is_one_run: bool) -> tuple[Row | None, int]:
     """Return the header, if there is one, and the index of the first row of data."""
-    for index, (row, below) in enumerate(pairwise(rows[:_TOP_ROWS])):
-        is_title = sum(map(bool, row.cells)) == 1 and len(below.cells) > len(row.cells)
-        if _numbers_columns(row, names, is_one_run):
-            return row, index + 1
-        if not _has_number(row):
-            roles = {role_of(cell) for cell in row.cells} - {None}
-            is_known = any(_is_known_heading(cell, names) for cell in row.cells)
-            if len(roles) > 1 and len(row.cells) >= len(below.cells) > 1 and "value" in roles:
-                return row, index + 1
-            if is_known and not is_title and _has_number(below):
-                return row, index + 1
-        elif _has_number(below) and (is_number(row.cells[0]) or any(map(names.of, row.cells))):
-            break
+    index = _header_by_words(rows, names, is_one_run)
+    if index is not None:
+        return rows[index], index + 1
 
-    # No row has headings that we know. The data start at the first row that is as wide as most.
     widths = [len(row.cells) for row in rows[:_TOP_ROWS] if _has_number(row)]
     usual = max(sorted(set(widths)), key=widths.count, default=0)
-    for start, row in enumerate(rows):
-        is_named = is_number(row.cells[0]) or any(map(names.of, row.cells[:2]))
-        if _has_number(row) and (is_named or len(row.cells) == usual):
-            above = rows[start - 1]
-            has_header = start > 0 and not _has_number(above)
-            is_title = sum(map(bool, above.cells)) == 1 and len(above.cells) < usual
-            if has_header and len(above.cells) == 1 and is_missing(above.cells[0]):
-                return None, start - 1
-            return (above if has_header and not is_title else None), start
-    return None, len(rows)
+
+    def is_data(row: Row) -> bool:
+        starts_as_data = is_number(row.cells[0]) or any(map(names.of, row.cells[:2]))
+        return _has_number(row) and (starts_as_data or len(row.cells) == usual)
+
+    start = next((index for index, row in enumerate(rows) if is_data(row)), len(rows))
+    if start == 0 or _has_number(above := rows[start - 1]):
+        return None, start
+    if all(map(is_missing, above.cells)):  # a first run that is NaN
+        return None, start - 1
+    is_title = sum(map(bool, above.cells)) == 1 and len(above.cells) < usual
+    return (None if is_title else above), start
 
 
 def _declared_header(rows: list[Row], description: Description) -> tuple[Row | None, int] | None:
@@ -319,6 +344,9 @@ def read_table(source: InputText, description: Description, names: Names, one_ru
     headed = find_sheet(source, str, lambda cells: len(set(map(role_of, cells)) - {None}) > 1)
     sheet = headed or any_sheet(source)
     every_row = [Row(line, _trimmed(cells)) for line, cells in sheet.rows()]
+    if description.lines:
+        wanted = span(description.lines, every_row[-1].line if every_row else 0)
+        every_row = [row for row in every_row if row.line in wanted]
     rows = _without_comments(every_row, names)
     header, start = _declared_header(rows, description) or _find_header(rows, names, one_run)
 
@@ -330,6 +358,7 @@ def read_table(source: InputText, description: Description, names: Names, one_ru
                 restarts.add(row.line)
     headings = _headings(header, body, sheet)
     table = Table(sheet, names, header.line if header else 0, headings, body, restarts)
+    table.breaks = sorted({row.line for row in every_row} - {row.line for row in body})
     if body and len(headings) == 1:
         filled = {row.line for row in every_row}
         gaps = [line for line in range(body[0].line, body[-1].line) if line not in filled]

@@ -70,11 +70,13 @@ _NUMBERED = re.compile(r"(var|v|unnamed|column)?\d*")  # as MATLAB, R, pandas an
 # Words that say what a file holds, and so are no part of an algorithm's name.
 _FILLERS = """result results data output out runs convergence curve curves history log logs trace
     final values value fitness profit objective"""
-_TIMES = "time times seconds runtime cputime elapsed evaluations evals fes nfe"
-_OTHER_QUANTITIES = f"""{_TIMES} cost costs weight weights capacity error gap dim dimension size
-    items population iterations generations diversity solution solutions choices summary stats
-    statistics mean average avg median worst std stdev sd optimum opt optimal known bks bound"""
-_VALUES = "value profit fitness objective obj score best max min valor valeur wert"
+_OTHER_QUANTITIES = """time times seconds runtime cputime elapsed evaluations evals fes nfe cost
+    costs weight weights capacity error gap dim dims dimension size items population iterations
+    generations diversity solution solutions choices summary stats statistics mean average avg
+    median worst std stdev sd optimum opt optimal known bks bound"""
+# Words that speak of a run's value or weight, also in a few other languages.
+_VALUES = """value profit fitness objective obj score initial final current weight valor valeur wert
+    mejor melhor beneficio gewinn peso poids gewicht"""
 
 
 @lru_cache(maxsize=4096)
@@ -126,9 +128,9 @@ def is_filler(word: str) -> bool:
 
 
 def is_other_quantity(name: str) -> bool:
-    """Whether a name starts or ends with a quantity that is no run's value, such as a time."""
-    words = words_in(name)
-    return any(word in _OTHER_QUANTITIES.split() for word in words[:1] + words[-1:])
+    """Whether a name is that of a quantity which is no run's value, such as `Mean time`."""
+    own = [word for word in words_in(name) if not is_filler(word) and word not in ("best", "max")]
+    return bool(own) and set(own) <= set(_OTHER_QUANTITIES.split())
 
 
 def value_words(name: str) -> frozenset[str]:
@@ -138,7 +140,8 @@ def value_words(name: str) -> frozenset[str]:
 
 def is_quantity(name: str) -> bool:
     """Whether a name is that of something measured, and so of no algorithm."""
-    return bool(role_of(name) or figure_of(name) or is_other_quantity(name) or value_words(name))
+    is_other = any(map(is_other_quantity, words_in(name)))
+    return bool(role_of(name) or figure_of(name) or is_other or value_words(name))
 
 
 class Names:
