@@ -16,6 +16,7 @@ SEEDS = 30
 
 
 def _has_default_runs(algorithm: AlgorithmEntry, has_all_seeds: bool) -> bool:
+    """Return whether its runs should be those from which the reference was made."""
     if algorithm.origin == "user":
         return False
     is_as_by_default = not algorithm.runnable.options and algorithm.budget is None
@@ -24,16 +25,20 @@ def _has_default_runs(algorithm: AlgorithmEntry, has_all_seeds: bool) -> bool:
 
 def run_digests(plan: Plan, runs: Runs) -> pd.DataFrame:
     """Return a digest for each built-in algorithm, with default options, on each of the 40."""
-    published = {entry.sha256: entry.name for entry in catalogue().values()}
-    names = {i.name: published[i.digest] for i in runs.selection.instances if i.digest in published}
+    name_by_digest = {entry.sha256: entry.name for entry in catalogue().values()}
+    benchmark_names = {
+        instance.name: name_by_digest[instance.digest]
+        for instance in runs.selection.instances
+        if instance.digest in name_by_digest
+    }
     has_all_seeds = runs.selection.seeds >= SEEDS
     keys = {a.key for a in runs.selection.algorithms if _has_default_runs(a, has_all_seeds)}
     first_seeds = runs.frame[runs.frame["seed"] <= SEEDS]
-    rows = [
-        (key, names[str(name)], hashlib.sha256("".join(own["digest"]).encode()).hexdigest()[:16])
-        for (key, name), own in first_seeds.groupby(["algorithm", "instance"])
-        if key in keys and name in names
-    ]
+    rows = []
+    for (key, name), own in first_seeds.groupby(["algorithm", "instance"]):
+        if key in keys and name in benchmark_names:
+            digest = hashlib.sha256("".join(own["digest"]).encode()).hexdigest()
+            rows.append((key, benchmark_names[str(name)], digest[:16]))
     return pd.DataFrame(rows, columns=["algorithm", "instance", "digest"])
 
 
@@ -45,10 +50,17 @@ def against_reference(plan: Plan, runs: Runs) -> pd.DataFrame:
 
 
 def agreement(plan: Plan, runs: Runs) -> Table:
-    digests, rows = against_reference(plan, runs), []
+    """Return a row for each algorithm, which says whether its runs are the reference runs."""
+    digests = against_reference(plan, runs)
+    rows = []
     for key, label in marked_labels(runs).items():
         own = digests[digests["algorithm"] == key]
-        unlike = list(own["instance"][~own["matches"]])
-        outcome = f"DIFFERENT on {len(unlike)}, such as {unlike[0]}" if unlike else "identical"
-        rows.append([label, len(own), outcome if len(own) else "no reference for these runs"])
+        different = list(own["instance"][~own["matches"]])
+        if own.empty:
+            outcome = "no reference for these runs"
+        elif different:
+            outcome = f"DIFFERENT on {len(different)}, such as {different[0]}"
+        else:
+            outcome = "identical"
+        rows.append([label, len(own), outcome])
     return Table(["Algorithm", "Instances compared", "Outcome"], rows)

@@ -19,10 +19,11 @@ CONCLUSIONS = {
     "same sampler and repair with its positions held fixed within the same bounds",
     "2 beats no swarm": "likewise for BSSA2",
 }
-SURVIVAL = 0.75
+SURVIVAL = 0.75  # the share of the instances on which a conclusion must hold
 
 
 def _beats_control(runs: Runs, reading: Reading, variant: str) -> float:
+    """Return on how many instances a variant beats its control. A control gets NaN."""
     if reading == reading.control:
         return np.nan
     test = compare(runs, [(reading.label(variant), reading.control.label(variant))])
@@ -30,15 +31,25 @@ def _beats_control(runs: Runs, reading: Reading, variant: str) -> float:
 
 
 def by_reading(runs: Runs, readings: Sequence[Reading]) -> pd.DataFrame:
-    """Return each variant's mean gap, and the instances on which each conclusion holds."""
-    means, gaps = runs.table("value"), runs.table("gap").mean()
+    """Return a row for each reading.
+
+    It has each variant's mean gap, and then the number of instances on which each of `CONCLUSIONS`
+    holds.
+    """
+    means = runs.table("value")
+    gaps = runs.table("gap").mean()
     rows = {}
     for reading in readings:
         labels = [reading.label(variant) for variant in VARIANTS]
         one, two, three, four = (means[label] for label in labels)
-        helped = [_beats_control(runs, reading, variant) for variant in VARIANTS[:2]]
-        ahead = np.minimum(one, two) > np.maximum(three, four)
-        counts = [holds.sum() for holds in (ahead, three > four, two > one, two > means["greedy"])]
-        rows[str(reading)] = [*gaps[labels], *counts, *helped]
+        counts = [  # in the order of CONCLUSIONS
+            (np.minimum(one, two) > np.maximum(three, four)).sum(),
+            (three > four).sum(),
+            (two > one).sum(),
+            (two > means["greedy"]).sum(),
+            _beats_control(runs, reading, "bssa1"),
+            _beats_control(runs, reading, "bssa2"),
+        ]
+        rows[str(reading)] = [*gaps[labels], *counts]
     columns = [*(variant.upper() for variant in VARIANTS), *CONCLUSIONS]
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns)

@@ -18,25 +18,29 @@ FAMILIES = {family: ALL_FAMILIES[family] for family in RECIPES}
 
 
 def variants(plan: Plan) -> Selection:
+    """Return the runs of BSSA1 to BSSA4, and of the user's own algorithms."""
     return plan.main.keep(VARIANTS, users=True)
 
 
 def single_runs(plan: Plan) -> Selection:
+    """Return the first seed of `variants` on the figures' instances, for Fig 3."""
     return replace(variants(plan).on(plan.figure_instances), seeds=1)
 
 
 def compared(plan: Plan) -> Selection:
+    """Return the runs of Tables 5 to 9: BSSA1, BSSA2, their rivals and the user's own."""
     return plan.main.keep(COMPARED, users=True)
 
 
 def timed(plan: Plan) -> Selection:
+    """Return the runs of Table 10. They are on the uncorrelated instances, if there are any."""
     pair = plan.main.keep(("bssa2", "bpso8"), users=True)
     uncorrelated = pair.family("uncorrelated")
     return uncorrelated if uncorrelated.instances else pair
 
 
 def scope(plan: Plan, selection: Selection) -> list[str]:
-    """Return notes on whom a table of the paper leaves out, and on a budget that is not its own."""
+    """Return the notes for a table of the paper: whom it leaves out, and any other budget."""
     absent = [a.label for a in plan.main.algorithms if a not in selection.algorithms]
     notes = []
     if absent:
@@ -68,6 +72,7 @@ class Reading(NamedTuple):
 
     @property
     def control(self) -> "Reading":
+        """The reading with the same bounds in which the salps never move."""
         return Reading(self.bounds, 1, "fixed")
 
 
@@ -83,6 +88,7 @@ def readings(plan: Plan) -> list[Reading]:
 
 
 def sensitivity(plan: Plan) -> Selection:
+    """Return each variant under each reading, and greedy."""
     algorithms = [
         AlgorithmItem(
             BuiltInAlgorithm(name=variant, options=reading._asdict()), reading.label(variant)
@@ -116,10 +122,12 @@ SEARCHES = {
 
 
 def encoded(search: str, encoding: str) -> str:
+    """Return the label of one of `SEARCHES` with one of `ENCODINGS`."""
     return f"{search}, {encoding}"
 
 
 def encodings(plan: Plan) -> Selection:
+    """Return each of `SEARCHES` with each of `ENCODINGS`."""
     algorithms = [
         AlgorithmItem(
             BuiltInAlgorithm(name=name, options=options | bits), encoded(search, encoding)

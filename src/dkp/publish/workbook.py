@@ -18,23 +18,33 @@ from dkp.study.plan import Plan
 
 _HEADER_ROW = 4
 _EXACT = 10**15  # Excel keeps 15 digits
+_LEAST_WIDTH = 70  # of a sheet, in characters, so that its caption has room
+
+
+def _with_decimals(decimals: int) -> str:
+    return "0." + "0" * decimals if decimals else "0"
 
 
 def _number_format(cell: Cell) -> str:
-    if fixed := re.fullmatch(r"\+?\.(\d+)f", cell.spec):
-        return f"{0:.{fixed[1]}f}"
+    """Return Excel's format for a number, as near as it gets to the cell's own."""
+    fixed = re.fullmatch(r"\+?\.(\d+)f", cell.spec)
+    if fixed:
+        return _with_decimals(int(fixed[1]))
     if cell.spec in (".3g", "nemenyi", ".4e") and cell.content:
         if abs(cell.content) < 1e-4:
             return "0.00E+00"
-        return f"{0:.{max(0, 2 - math.floor(math.log10(abs(cell.content))))}f}"
+        exponent = math.floor(math.log10(abs(cell.content)))
+        return _with_decimals(max(0, 2 - exponent))  # three significant digits
     return "General"
 
 
 def _put(sheet: Worksheet, row: int, column: int, cell: Cell) -> Any:
+    """Write a cell, as a number if Excel can hold it exactly, and return Excel's cell."""
     target: Any = sheet.cell(row, column)
     content = cell.content.item() if isinstance(cell.content, np.generic) else cell.content
     if isinstance(content, int | float) and abs(content) < _EXACT:
-        target.value, target.number_format = content, _number_format(cell)
+        target.value = content
+        target.number_format = _number_format(cell)
     elif text := printable(str(cell)):
         target.value = text
         target.data_type = "s"  # and so no formula, whatever it starts with
@@ -45,30 +55,46 @@ def _put(sheet: Worksheet, row: int, column: int, cell: Cell) -> Any:
 
 
 def _paragraph(sheet: Worksheet, row: int, cell: Cell, widths: list[int]) -> None:
+    """Write text across all columns, in a row that is tall enough for it."""
     _put(sheet, row, 1, cell).alignment = Alignment(wrap_text=True, vertical="top")
     sheet.merge_cells(start_row=row, end_row=row, start_column=1, end_column=len(widths))
-    sheet.row_dimensions[row].height = 15 * math.ceil(1.1 * len(str(cell)) / sum(widths) + 0.01)
+    lines = math.ceil(1.1 * len(str(cell)) / sum(widths) + 0.01)
+    sheet.row_dimensions[row].height = 15 * lines
+
+
+def _column_widths(lines: list[list[Cell]]) -> list[int]:
+    """Return each column's width in characters. A narrow table gets an empty column beside it."""
+    widths = []
+    for column in zip(*lines, strict=True):
+        longest = max(len(str(cell)) for cell in column)
+        widths.append(min(60, longest + 3))
+    if sum(widths) < _LEAST_WIDTH:
+        widths.append(_LEAST_WIDTH - sum(widths))
+    return widths
+
+
+def _put_lines(sheet: Worksheet, lines: list[list[Cell]], textual: list[bool]) -> None:
+    """Write the header, in bold and underlined, and the rows below it."""
+    sides = [Alignment(horizontal="left" if text else "right", indent=1) for text in textual]
+    for row, line in enumerate(lines, _HEADER_ROW):
+        is_header = row == _HEADER_ROW
+        for column, cell in enumerate(line, 1):
+            target = _put(sheet, row, column, cell._replace(bold=cell.bold or is_header))
+            target.alignment = sides[column - 1]
+            if is_header:
+                target.border = Border(bottom=Side("thin"))
 
 
 def _fill(sheet: Worksheet, table: Table, title: str, caption: str) -> None:
+    """Write the title, caption, table and notes, to be printed one page wide."""
     lines = [[as_cell(entry) for entry in line] for line in (table.columns, *table.rows)]
-    widths = [
-        min(60, 3 + max(len(str(cell)) for cell in column)) for column in zip(*lines, strict=True)
-    ]
-    widths += [max(0, 70 - sum(widths))] if sum(widths) < 70 else []
+    widths = _column_widths(lines)
     for column, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(column)].width = width
     _paragraph(sheet, 1, Cell(title, bold=True), widths)
     _paragraph(sheet, 2, Cell(caption), widths)
-    sides = [
-        Alignment(horizontal="left" if text else "right", indent=1) for text in table.textual()
-    ]
-    for row, line in enumerate(lines if table.rows else (), _HEADER_ROW):
-        for column, cell in enumerate(line, 1):
-            target = _put(sheet, row, column, cell._replace(bold=cell.bold or row == _HEADER_ROW))
-            target.alignment = sides[column - 1]
-            if row == _HEADER_ROW:
-                target.border = Border(bottom=Side("thin"))
+    if table.rows:
+        _put_lines(sheet, lines, table.textual())
     for row, note in enumerate(table.notes, _HEADER_ROW + len(lines) + 1):
         _paragraph(sheet, row, Cell(note), widths)
     sheet.freeze_panes = f"A{_HEADER_ROW + 1}"
@@ -77,10 +103,13 @@ def _fill(sheet: Worksheet, table: Table, title: str, caption: str) -> None:
 
 
 def render(plan: Plan, page: str) -> bytes:
-    book, loader, content = Workbook(), Loader(plan), io.BytesIO()
+    """Return the content of the .xlsx file."""
+    book = Workbook()
     book.remove(book.worksheets[0])
+    loader = Loader(plan)
     for output in exhibits(plan, page):
-        heading = output.product.title, output.product.caption_in(plan)
-        _fill(book.create_sheet(output.name), loader.table(output), *heading)
+        sheet = book.create_sheet(output.name)
+        _fill(sheet, loader.table(output), output.product.title, output.product.caption_in(plan))
+    content = io.BytesIO()
     book.save(content)
     return content.getvalue()

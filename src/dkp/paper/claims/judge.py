@@ -13,10 +13,11 @@ from dkp.solvers.registry import ALGORITHMS
 from dkp.study.plan import Plan
 
 SEEDS = 30
+_NO_FINDING = Finding("", "")
 
 
 def _evidence(claim: Claim, runs: Runs) -> Runs | str:
-    """Return the runs that the paper would have had, or what is missing."""
+    """Return the runs on which the paper judged a claim, or a text on what is lacking."""
     present = {entry.digest: entry for entry in runs.selection.instances}
     wanted = [entry for entry in catalogue().values() if entry.family in claim.families]
     selection = runs.selection.keep(claim.algorithms)
@@ -37,22 +38,25 @@ def _evidence(claim: Claim, runs: Runs) -> Runs | str:
 
 
 def _rests_on(evidence: Runs) -> str:
-    algorithms, grounds = evidence.selection.algorithms, ["calibrated bounds"]
-    for words, chosen in (
-        ("our settings for", [a for a in algorithms if a.origin == "rival"]),
-        ("reconstructed", [a for a in algorithms if a.origin == "reconstruction"]),
-        ("changed options of", [a for a in algorithms if a.runnable.options]),
-    ):
-        if chosen:
-            grounds.append(f"{words} {', '.join(algorithm.label for algorithm in chosen)}")
-    return "; ".join(grounds)
+    """Return the choices of ours, and of the user's, on which a verdict depends."""
+    algorithms = evidence.selection.algorithms
+    concerned = {
+        "our settings for": [a.label for a in algorithms if a.origin == "rival"],
+        "reconstructed": [a.label for a in algorithms if a.origin == "reconstruction"],
+        "changed options of": [a.label for a in algorithms if a.runnable.options],
+    }
+    grounds = [f"{words} {', '.join(labels)}" for words, labels in concerned.items() if labels]
+    return "; ".join(["calibrated bounds", *grounds])
 
 
 def _without_reconstructions(claim: Claim, evidence: Runs) -> Finding:
-    firm = [a.key for a in evidence.selection.algorithms if a.origin != "reconstruction"]
-    if len(firm) == len(evidence.keys) or (claim.about and not set(claim.about) & set(firm)):
-        return Finding("", "")
-    return claim.judge(evidence.restrict(evidence.selection.keep(firm)))
+    """Judge a claim again with the reconstructions left out, where that means something."""
+    others = [a.key for a in evidence.selection.algorithms if a.origin != "reconstruction"]
+    has_none = len(others) == len(evidence.keys)
+    is_only_about_them = bool(claim.about) and set(claim.about).isdisjoint(others)
+    if has_none or is_only_about_them:
+        return _NO_FINDING
+    return claim.judge(evidence.restrict(evidence.selection.keep(others)))
 
 
 def verdicts(plan: Plan, runs: Runs) -> pd.DataFrame:
@@ -60,13 +64,15 @@ def verdicts(plan: Plan, runs: Runs) -> pd.DataFrame:
     rows = []
     for claim in (*variant_claims(), *rival_claims()):
         evidence = _evidence(claim, runs)
+        grounds = ""
+        second_finding = _NO_FINDING
         if isinstance(evidence, str):
-            finding, grounds, firm = Finding(evidence, UNTESTED), "", Finding("", "")
+            finding = Finding(evidence, UNTESTED)
         else:
-            finding, grounds = claim.judge(evidence), _rests_on(evidence)
-            firm = _without_reconstructions(claim, evidence)
-            if finding.verdict in (UNTESTABLE, CONTRADICTS):
-                grounds, firm = "", Finding("", "")
+            finding = claim.judge(evidence)
+            if finding.verdict not in (UNTESTABLE, CONTRADICTS):
+                grounds = _rests_on(evidence)
+                second_finding = _without_reconstructions(claim, evidence)
         rows.append(
             {
                 "id": claim.id,
@@ -76,8 +82,8 @@ def verdicts(plan: Plan, runs: Runs) -> pd.DataFrame:
                 "rule": claim.rule,
                 "verdict": finding.verdict,
                 "rests_on": grounds,
-                "ours_without_reconstructions": firm.ours,
-                "verdict_without_reconstructions": firm.verdict,
+                "ours_without_reconstructions": second_finding.ours,
+                "verdict_without_reconstructions": second_finding.verdict,
             }
         )
     return pd.DataFrame(rows)

@@ -1,7 +1,8 @@
 """Claims 8 to 11 and the counts of first places, on the comparison with the rivals.
 
-The field is the paper's as far as it is known: MS1 and MMBO are absent on IDKP, and have no Stdev
-or Gap. IHHO competes everywhere, since the text does not name its three instances a family.
+The competitors are the paper's, as far as they are known: MS1 and MMBO are absent on IDKP, and
+have no Stdev or Gap. IHHO ran on three instances of each family, but the text does not say which,
+so here it competes on all.
 
 On SDKP, UDKP and WDKP the text gives BPSO8 all ten Gaps, while others lead on Average, from which
 Gap follows. No table can do that, so there the other four criteria are compared.
@@ -31,67 +32,85 @@ from dkp.paper.studies import COMPARED, FAMILIES
 from dkp.resources import DATA
 from dkp.solvers.registry import ALGORITHMS
 
-_PARTIAL = ["ms1", "mmbo"]
+_PARTIAL = ["ms1", "mmbo"]  # the paper has only some of their figures
 _IMPOSSIBLE = (
     "Gap follows from Average, so BPSO8 cannot have all ten Gaps while others lead on Average."
 )
 
 
 def _entrants(family: str) -> tuple[str, ...]:
+    """Return the algorithms that the paper compares on a family."""
     return tuple(key for key in COMPARED if family != "inverse" or key not in _PARTIAL)
 
 
-def _field(runs: Runs, family: str) -> dict[str, pd.DataFrame]:
-    field = merits(criteria(runs.restrict(runs.selection.family(family))))
+def _merits_in(runs: Runs, family: str) -> dict[str, pd.DataFrame]:
+    """Return each criterion's merits on a family, for the algorithms that have it in the paper."""
+    by_criterion = merits(criteria(runs.restrict(runs.selection.family(family))))
     for criterion in ("Stdev", "Gap"):
-        field[criterion] = field[criterion].drop(columns=_PARTIAL, errors="ignore")
-    return field
+        by_criterion[criterion] = by_criterion[criterion].drop(columns=_PARTIAL, errors="ignore")
+    return by_criterion
 
 
-def _count(runs: Runs, family: str, keys: Sequence[str], on: Sequence[str], together: bool) -> int:
-    """Count the cells in which any of the algorithms is first, or all of them together."""
-    field = _field(runs, family)
-    firsts = pd.concat(
-        [first_places(field[c]).reindex(columns=[*keys], fill_value=False) for c in on]
-    )
-    return int((firsts.all(axis=1) if together else firsts.any(axis=1)).sum())
+def _count_firsts(
+    runs: Runs, family: str, keys: Sequence[str], on: Sequence[str], together: bool = False
+) -> int:
+    """Count the first places of the algorithms `keys`, over a family and the criteria `on`.
+
+    An instance and criterion counts once if any of them is first there, or with `together`, if all
+    of them are.
+    """
+    by_criterion = _merits_in(runs, family)
+    count = 0
+    for criterion in on:
+        is_first = first_places(by_criterion[criterion]).reindex(columns=[*keys], fill_value=False)
+        counted = is_first.all(axis=1) if together else is_first.any(axis=1)
+        count += int(counted.sum())
+    return count
 
 
 def _leaders(runs: Runs, family: str) -> dict[str, list[str]]:
     """Return, for each criterion, the algorithms with the best average rank."""
-    totals = {name: ranks(merit).sum() for name, merit in _field(runs, family).items()}
+    totals = {name: ranks(merit).sum() for name, merit in _merits_in(runs, family).items()}
     return {name: list(total.index[total == total.min()]) for name, total in totals.items()}
 
 
 def _list_leaders(runs: Runs, leaders: dict[str, list[str]]) -> str:
-    return ", ".join(f"{c} {'/'.join(map(runs.labels.__getitem__, k))}" for c, k in leaders.items())
+    """Return such as "Best BPSO8, Average BSSA1/BSSA2"."""
+    named = []
+    for criterion, keys in leaders.items():
+        labels = "/".join(runs.labels[key] for key in keys)
+        named.append(f"{criterion} {labels}")
+    return ", ".join(named)
 
 
 def _inverse(runs: Runs) -> Finding:
-    count, cells = _count(runs, "inverse", ["bssa1", "bssa2"], CRITERIA, False), 5 * len(runs.names)
-    return Finding(f"first in {count} of {cells}", graded(count >= 0.9 * cells, 2 * count >= cells))
+    """Judge claim 8."""
+    count = _count_firsts(runs, "inverse", ["bssa1", "bssa2"], CRITERIA)
+    cells = len(CRITERIA) * len(runs.names)
+    verdict = graded(holds=count >= 0.9 * cells, partly=2 * count >= cells)
+    return Finding(f"first in {count} of {cells}", verdict)
 
 
 def _strong_and_uncorrelated(runs: Runs) -> Finding:
-    leaders = {family: _leaders(runs, family) for family in ("strong", "uncorrelated")}
-    parts = [
-        ("bpso8" if criterion == "Best" else "bssa1") in keys
-        for found in leaders.values()
-        for criterion, keys in found.items()
-        if criterion != "Gap"
-    ]
-    listed = "; ".join(f"{FAMILIES[f]}: {_list_leaders(runs, x)}" for f, x in leaders.items())
-    return Finding(
-        f"{sum(parts)} of 8 parts; on Gap the paper {CONTRADICTS}. {listed}", by_parts(parts)
-    )
+    """Judge claim 9."""
+    claimed = {"Best": "bpso8", "Average": "bssa1", "Worst": "bssa1", "Stdev": "bssa1"}
+    parts = []
+    listed = []
+    for family in ("strong", "uncorrelated"):
+        leaders = _leaders(runs, family)
+        parts += [key in leaders[criterion] for criterion, key in claimed.items()]
+        listed.append(f"{FAMILIES[family]}: {_list_leaders(runs, leaders)}")
+    ours = f"{sum(parts)} of 8 parts; on Gap the paper {CONTRADICTS}. {'; '.join(listed)}"
+    return Finding(ours, by_parts(parts))
 
 
 def _weak(runs: Runs, paper_count: int) -> Finding:
+    """Judge claim 10. `paper_count` is how often MMBO has the best Best in the paper."""
     leaders = _leaders(runs, "weak")
     parts = [sum("bssa1" in keys for keys in leaders.values()) >= 3]
     ours = _list_leaders(runs, leaders)
     if "mmbo" in runs.keys:
-        count = _count(runs, "weak", ["mmbo"], ["Best"], False)
+        count = _count_firsts(runs, "weak", ["mmbo"], ["Best"])
         parts.append(by_count(count, paper_count) == HOLDS)
         ours += f"; MMBO has the best Best {count} times"
     else:
@@ -100,36 +119,58 @@ def _weak(runs: Runs, paper_count: int) -> Finding:
 
 
 def _first_place_claim(number: int, row: dict[str, str], impossible_gaps: int) -> Claim:
+    """Return the claim for a count of first places.
+
+    Args:
+        number: Its place in data/paper_first_places.csv, from 1.
+        row: Its row there.
+        impossible_gaps: The first places on Gap that the paper gives BPSO8 in this family, and
+            that it cannot have. If there are any, Gap is left out of a count over all criteria.
+    """
     family = next(family for family, prefix in FAMILIES.items() if prefix == row["family"])
-    keys, paper = tuple(row["algorithms"].split()), int(row["count"])
-    on = CRITERIA if row["criteria"] == "all" else tuple(row["criteria"].split())
-    together, stated, where = row["counting"] == "together", str(paper), ", ".join(on)
-    contradictory = impossible_gaps and on == ("Gap",)
-    if on == CRITERIA:
-        where = "the four criteria other than Gap" if impossible_gaps else "all five criteria"
-        on = tuple(criterion for criterion in on if not impossible_gaps or criterion != "Gap")
-        if impossible_gaps and "bpso8" in keys:
-            stated = f"{paper - impossible_gaps} ({paper} less {impossible_gaps} Gaps)"
-            paper -= impossible_gaps
+    keys = tuple(row["algorithms"].split())
+    together = row["counting"] == "together"
+    paper_count = int(row["count"])
+    stated = str(paper_count)
+    if row["criteria"] != "all":
+        on = row["criteria"].split()
+        where = ", ".join(on)
+    elif not impossible_gaps:
+        on = list(CRITERIA)
+        where = "all five criteria"
+    else:
+        on = [criterion for criterion in CRITERIA if criterion != "Gap"]
+        where = "the four criteria other than Gap"
+        if "bpso8" in keys:
+            stated = f"{paper_count - impossible_gaps} ({paper_count} less {impossible_gaps} Gaps)"
+            paper_count -= impossible_gaps
+    is_impossible = impossible_gaps > 0 and on == ["Gap"]
 
     def judge(runs: Runs) -> Finding:
-        count = _count(runs, family, keys, on, together)
-        return Finding(str(count), CONTRADICTS if contradictory else by_count(count, paper))
+        count = _count_firsts(runs, family, keys, on, together)
+        return Finding(str(count), CONTRADICTS if is_impossible else by_count(count, paper_count))
 
-    who = (" and " if together else " or ").join(ALGORITHMS[key].label for key in keys)
-    if together:
-        who += " together"
-    text = f"{row['family']}: first places of {who}, on {where}."
-    rule = _IMPOSSIBLE if contradictory else COUNT_RULE
-    return Claim(f"F{number}", text, stated, rule, judge, _entrants(family), (family,), keys)
+    labels = [ALGORITHMS[key].label for key in keys]
+    who = f"{' and '.join(labels)} together" if together else " or ".join(labels)
+    return Claim(
+        id=f"F{number}",
+        text=f"{row['family']}: first places of {who}, on {where}.",
+        paper=stated,
+        rule=_IMPOSSIBLE if is_impossible else COUNT_RULE,
+        judge=judge,
+        algorithms=_entrants(family),
+        families=(family,),
+        about=keys,
+    )
 
 
 def rival_claims() -> list[Claim]:
+    """Return claims 8 to 11, and then one for each count of first places."""
     with (DATA / "paper_first_places.csv").open(newline="") as file:
         rows = list(csv.DictReader(file))
     counts = {(row["family"], row["algorithms"], row["criteria"]): row["count"] for row in rows}
     mmbo_best = int(counts["WDKP", "mmbo", "Best"])
-    return [
+    claims = [
         Claim(
             "8",
             "On IDKP, BSSA1 or BSSA2 leads nearly everywhere.",
@@ -169,8 +210,8 @@ def rival_claims() -> list[Claim]:
             ("bssa2", "bpso8"),
             ("uncorrelated",),
         ),
-        *(
-            _first_place_claim(number, row, int(counts.get((row["family"], "bpso8", "Gap"), 0)))
-            for number, row in enumerate(rows, 1)
-        ),
     ]
+    for number, row in enumerate(rows, 1):
+        impossible_gaps = int(counts.get((row["family"], "bpso8", "Gap"), 0))
+        claims.append(_first_place_claim(number, row, impossible_gaps))
+    return claims

@@ -2,7 +2,7 @@
 
 import csv
 from functools import cache
-from itertools import combinations
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -22,22 +22,28 @@ from dkp.paper.claims.verdicts import (
 from dkp.paper.studies import FAMILIES, VARIANTS
 from dkp.resources import DATA
 
-STEEP, FLAT = ["bssa1", "bssa2"], ["bssa3", "bssa4"]
+# The variants, by the slope of their transfer function.
+STEEP = ["bssa1", "bssa2"]
+FLAT = ["bssa3", "bssa4"]
 EARLY = 10  # the iteration that stands for "the first iterations"
 
 
 @cache
 def stated() -> dict[str, float]:
+    """Return the figures that the paper's text gives, by name."""
     with (DATA / "paper_figures.csv").open(newline="") as file:
         return {row["figure"]: float(row["value"]) for row in csv.DictReader(file)}
 
 
+def _early_median(runs: Runs, key: str, name: str) -> float:
+    """Return the median over the seeds of the best value after `EARLY` iterations."""
+    return float(np.median([history[:EARLY][-1] for history in runs.histories[key, name]]))
+
+
 def _ahead_early(runs: Runs) -> Finding:
+    """Judge claim 1."""
     early = pd.DataFrame(
-        {
-            key: [np.median([h[:EARLY][-1] for h in runs.histories[key, n]]) for n in runs.names]
-            for key in VARIANTS
-        }
+        {key: [_early_median(runs, key, name) for name in runs.names] for key in VARIANTS}
     )
     ahead = int((early[STEEP].min(axis=1) > early[FLAT].max(axis=1)).sum())
     gaps = runs.table("gap")
@@ -45,7 +51,10 @@ def _ahead_early(runs: Runs) -> Finding:
     growing = 0
     for family in FAMILIES:
         by_size = sorted(runs.selection.family(family).instances, key=lambda entry: entry.groups)
-        growing += bool(lead[by_size[-1].name] > max(lead[by_size[0].name], 0))
+        on_smallest = lead[by_size[0].name]
+        on_largest = lead[by_size[-1].name]
+        if on_largest > max(on_smallest, 0):
+            growing += 1
     return Finding(
         f"ahead on {ahead} of {len(early)}; a larger lead in {growing} of 4 families",
         by_parts([ahead >= 0.9 * len(early), growing == len(FAMILIES)]),
@@ -53,7 +62,9 @@ def _ahead_early(runs: Runs) -> Finding:
 
 
 def _no_overlap(runs: Runs) -> Finding:
-    best, worst = runs.table("value", "max"), runs.table("value", "min")
+    """Judge claim 2."""
+    best = runs.table("value", "max")
+    worst = runs.table("value", "min")
     apart = best[FLAT].max(axis=1) < worst[STEEP].min(axis=1)
     return Finding(
         f"{apart.sum()} of {len(apart)}", graded(apart.mean() > 0.5, apart.mean() > 0.25)
@@ -61,18 +72,22 @@ def _no_overlap(runs: Runs) -> Finding:
 
 
 def _second_is_better(runs: Runs) -> Finding:
-    mean, spread = runs.table("value"), runs.table("value", "std").round(8)
-    better, steadier = mean["bssa2"] - mean["bssa1"], spread["bssa1"] - spread["bssa2"]
-    counts = [(int((lead > 0).sum()), int((lead < 0).sum())) for lead in (better, steadier)]
+    """Judge claim 3."""
+    mean = runs.table("value")
+    spread = runs.table("value", "std").round(8)
+    better = (mean["bssa2"] > mean["bssa1"]).sum()
+    worse = (mean["bssa2"] < mean["bssa1"]).sum()
+    steadier = (spread["bssa2"] < spread["bssa1"]).sum()
+    less_steady = (spread["bssa2"] > spread["bssa1"]).sum()
     return Finding(
-        "better on {} and worse on {}; steadier on {} and less so on {}".format(
-            *counts[0], *counts[1]
-        ),
-        by_parts(wins > losses for wins, losses in counts),
+        f"better on {better} and worse on {worse}; "
+        f"steadier on {steadier} and less so on {less_steady}",
+        by_parts([better > worse, steadier > less_steady]),
     )
 
 
 def _differs_from_flat(runs: Runs) -> Finding:
+    """Judge claim 4."""
     significant = compare(runs, [("bssa1", key) for key in FLAT])["p"] < ALPHA
     return Finding(
         f"{significant.sum()} of {len(significant)} tests",
@@ -81,32 +96,38 @@ def _differs_from_flat(runs: Runs) -> Finding:
 
 
 def _differs_from_second(runs: Runs) -> Finding:
+    """Judge claim 5."""
     count = int((compare(runs, [("bssa1", "bssa2")])["p"] < ALPHA).sum())
     paper = int(stated()["significant_instances"])
     return Finding(f"{count} of {len(runs.names)}", by_count(count, paper))
 
 
 def _friedman(runs: Runs) -> Finding:
+    """Judge claim 6."""
     statistic, p = friedman(runs.table("value"))
     near = abs(statistic / stated()["friedman_statistic"] - 1) <= 0.05
     return Finding(f"{statistic:.2f}, p = {p:.4e}", graded(near, p < ALPHA))
 
 
 def _nemenyi(runs: Runs) -> Finding:
-    table, paper = nemenyi(runs.table("value")), stated()
-    p = {pair: float(table[pair[0]][pair[1]]) for pair in combinations(VARIANTS, 2)}
-    steep, flat = p.pop(("bssa1", "bssa2")), p.pop(("bssa3", "bssa4"))
+    """Judge claim 7."""
+    paper = stated()
+    p_values = nemenyi(runs.table("value"))
+    steep = float(p_values["bssa1"]["bssa2"])
+    flat = float(p_values["bssa3"]["bssa4"])
+    across = max(float(p_values[one][other]) for one, other in product(STEEP, FLAT))
     parts = (
         steep >= paper["nemenyi_bssa1_bssa2"],
         abs(flat / paper["nemenyi_bssa3_bssa4"] - 1) <= 0.1,
-        max(p.values()) <= paper["nemenyi_others"],
+        across <= paper["nemenyi_others"],
     )
-    return Finding(f"{steep:.3g}; {flat:.3g}; at most {max(p.values()):.2g}", by_parts(parts))
+    return Finding(f"{steep:.3g}; {flat:.3g}; at most {across:.2g}", by_parts(parts))
 
 
 def variant_claims() -> list[Claim]:
+    """Return claims 1 to 7."""
     paper = stated()
-    rows = (
+    rows = (  # the text, the paper's figure, the rule and the judge
         (
             "BSSA1 and BSSA2 are ahead of BSSA3 and BSSA4 from the first iterations, and more so "
             "on large instances.",

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from dkp.analysis.runs import Runs
 
-HOLDS, PARTLY, FAILS = "holds", "partly holds", "does not hold"
+HOLDS = "holds"
+PARTLY = "partly holds"
+FAILS = "does not hold"
 UNTESTED = "cannot be tested with this config"
 UNTESTABLE = "untestable"
 CONTRADICTS = "contradicts its own definition"
@@ -15,14 +17,24 @@ COUNT_RULE = "Holds within 20% of the paper's count, partly within 50% or 1."
 
 
 class Finding(NamedTuple):
+    """What we measured, in words, and the verdict that follows."""
+
     ours: str
     verdict: str
 
 
 class Claim(NamedTuple):
-    """A claim, with the algorithms and benchmark families that its test needs.
+    """A claim of the paper, and how it is judged.
 
-    `about` lists the algorithms that the claim names, of the `algorithms` in the comparison.
+    Attributes:
+        id: Its number in the list of verdicts.
+        text: What it says.
+        paper: The figure that the paper gives for it.
+        rule: How it is judged, in words.
+        judge: The same as a function of the runs.
+        algorithms: Those whose runs the test needs.
+        families: The benchmark's families on which it needs them.
+        about: For a count of first places, the algorithms whose places are counted.
     """
 
     id: str
@@ -36,14 +48,19 @@ class Claim(NamedTuple):
 
 
 def graded(holds: bool, partly: bool) -> str:
-    return HOLDS if holds else PARTLY if partly else FAILS
+    """Return the best verdict whose condition is met."""
+    if holds:
+        return HOLDS
+    return PARTLY if partly else FAILS
 
 
 def by_parts(parts: Iterable[bool]) -> str:
+    """Judge by `PARTS_RULE`."""
     listed = [bool(part) for part in parts]
     return graded(all(listed), 2 * sum(listed) >= len(listed))
 
 
 def by_count(ours: int, paper: int) -> str:
+    """Judge by `COUNT_RULE`."""
     off = abs(ours - paper)
     return graded(5 * off <= paper, 2 * off <= paper or off <= 1)

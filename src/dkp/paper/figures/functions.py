@@ -17,14 +17,18 @@ def _figure() -> Figure:
 
 
 def reach(plan: Plan, runs: Runs) -> Figure:
-    figure, iteration = _figure(), np.arange(101)
+    """Return Fig 1: the leader's reach over 100 iterations."""
+    figure = _figure()
+    iteration = np.arange(101)
     panel = figure.add_subplot(xlabel="Iteration k", ylabel="c\u2081", xlim=(0, 100))
     panel.plot(iteration, 2 * np.exp(-((4 * iteration / 100) ** 2)), color="black")
     return figure
 
 
 def sigmoids(plan: Plan, runs: Runs) -> Figure:
-    figure, x = _figure(), np.linspace(-10, 10, 401)
+    """Return Fig 2: each variant's transfer function, with the default bounds shaded."""
+    figure = _figure()
+    x = np.linspace(-10, 10, 401)
     panel = figure.add_subplot(xlabel="Coordinate x", ylabel="Sig(x)", xlim=(-10, 10))
     panel.axvspan(*ALGORITHMS["bssa1"].options({}).bounds, color="0.93", linewidth=0)
     for number, key in enumerate(VARIANTS):

@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 import seaborn as sns
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from dkp.analysis.marks import SIGN, marked_labels
 from dkp.analysis.runs import Runs
@@ -12,79 +14,115 @@ from dkp.comparison.overview import by_family
 from dkp.paper import studies
 from dkp.paper.sensitivity import CONCLUSIONS, SURVIVAL, by_reading
 from dkp.render import axes, style
-from dkp.render.facets import Grid, Legend, facets, split
+from dkp.render.facets import Entry, Grid, Legend, facets, split
 from dkp.render.heat import gap_colours, heat_map
 from dkp.study.plan import Plan
 
 
-def sensitivity(plan: Plan, runs: Runs) -> Figure:
-    readings, instances = studies.readings(plan), len(runs.names)
-    frame, beside = by_reading(runs, readings), style.width() > 55 * style.em()
-    looks = {key.upper(): style.look(number) for number, key in enumerate(studies.VARIANTS)}
-    markers = [(label, look._asdict() | {"linestyle": "none"}) for label, look in looks.items()]
-    legend = Legend([*markers, ("greedy", style.OPTIMUM.line())])
-    height, rows = (2 - beside) * (13 + 2 * len(frame)) * style.em(), np.arange(len(frame)) + 0.5
-    figure, (above, below) = style.stacked(height, legend.height)
-    left, right = above.subplots(2 - beside, 1 + beside, sharey=True)
+def _centres(cells: int) -> NDArray[np.float64]:
+    """Return the coordinates of the middles of a heat map's rows or columns."""
+    return np.arange(0.5, cells)
+
+
+def _draw_conclusions(panel: Axes, frame: pd.DataFrame, instances: int) -> None:
+    """Draw on how many instances each conclusion holds, in bold where it survives."""
     counts = frame[list(CONCLUSIONS)].astype(float)
     sns.heatmap(
-        counts, ax=right, annot=True, cmap="Blues", vmin=0, vmax=1.15 * instances, cbar=False
+        counts, ax=panel, annot=True, cmap="Blues", vmin=0, vmax=1.15 * instances, cbar=False
     )
-    for text in right.texts:
+    for text in panel.texts:
         survives = float(text.get_text()) >= SURVIVAL * instances
         text.set(color="white" if survives else "black", weight="bold" if survives else "normal")
-    right.set_xticks(np.arange(len(CONCLUSIONS)) + 0.5, CONCLUSIONS, rotation=90)
-    right.set_xlabel(f"Instances, of {instances},\non which BSSA ...")
-    right.tick_params(length=0)
-    for label, line in markers:
-        left.plot(frame[label], rows, **line)
-    greedy = runs.table("gap")["greedy"].mean()
-    left.axvline(greedy, **style.OPTIMUM.line())
-    axes.gap_axes([(left, [greedy, *frame[list(looks)].to_numpy().flat])], "x", 4)
-    left.set_xlabel("Mean gap (%)")
-    left.grid(axis="y", color="0.92")
-    for panel in (left, right):
-        panel.set_yticks(rows, frame.index, rotation=0)
+    panel.set_xticks(_centres(len(CONCLUSIONS)), CONCLUSIONS, rotation=90)
+    panel.set_xlabel(f"Instances, of {instances},\non which BSSA ...")
+    panel.tick_params(length=0)
+
+
+def _draw_gaps(panel: Axes, frame: pd.DataFrame, markers: list[Entry], greedy: float) -> None:
+    """Draw each variant's mean gap under each reading, and greedy's as a line."""
+    for label, marker in markers:
+        panel.plot(frame[label], _centres(len(frame)), **marker)
+    panel.axvline(greedy, **style.OPTIMUM.line())
+    gaps = frame[[label for label, _ in markers]].to_numpy()
+    axes.gap_axes([(panel, [greedy, *gaps.flat])], "x", most_ticks=4)
+    panel.set_xlabel("Mean gap (%)")
+    panel.grid(axis="y", color="0.92")
+
+
+def sensitivity(plan: Plan, runs: Runs) -> Figure:
+    """Return two panels with a row for each reading: side by side, or stacked if it is narrow."""
+    readings = studies.readings(plan)
+    frame = by_reading(runs, readings)
+    markers: list[Entry] = [
+        (key.upper(), style.look(number)._asdict() | {"linestyle": "none"})
+        for number, key in enumerate(studies.VARIANTS)
+    ]
+    legend = Legend([*markers, ("greedy", style.OPTIMUM.line())])
+    columns = 2 if style.width() > 55 * style.em() else 1
+    rows = 2 // columns
+    height = rows * (13 + 2 * len(frame)) * style.em()
+    figure, (above, below) = style.stacked(height, legend.height)
+    of_gaps, of_conclusions = above.subplots(rows, columns, sharey=True)
+
+    _draw_conclusions(of_conclusions, frame, len(runs.names))
+    _draw_gaps(of_gaps, frame, markers, greedy=runs.table("gap")["greedy"].mean())
+    for panel in (of_gaps, of_conclusions):
+        panel.set_yticks(_centres(len(frame)), frame.index, rotation=0)
         for row, reading in enumerate(readings[:-1], 1):
-            if reading == reading.control:
+            if reading == reading.control:  # the last with these bounds
                 panel.axhline(row, color="0.3", linewidth=0.6)
     legend.draw(below)
     return figure
 
 
+def _marked(search: str, runs: Runs) -> str:
+    """Return a search's label, with a sign if there is a note on any of its encodings."""
+    has_note = any(studies.encoded(search, each) in runs.notes for each in studies.ENCODINGS)
+    return search + SIGN if has_note else search
+
+
 def encodings(plan: Plan, runs: Runs) -> Figure:
-    gaps, searches = by_family(with_optima(runs), "gap"), list(studies.SEARCHES)
-    families = list(gaps.columns[:-1])
-    noted = {s for s in searches for e in studies.ENCODINGS if studies.encoded(s, e) in runs.notes}
-    labels = [search + SIGN if search in noted else search for search in searches]
-    grid = Grid(families, 1.3, margin=max(map(style.text_width, labels)) + 0.15)
-    figure = style.figure(grid.height((2 * len(searches) + 2) * style.em()) + 2 * style.em())
+    """Return a heat map for each family, with a row a search and a column an encoding."""
+    gaps = by_family(with_optima(runs), "gap")
+    families = list(gaps.columns[:-1])  # the last is the mean of all
+    row_labels = [_marked(search, runs) for search in studies.SEARCHES]
+    column_labels = ["\n".join(name.rsplit(maxsplit=1)) for name in studies.ENCODINGS]
+    grid = Grid(families, 1.3, margin=max(map(style.text_width, row_labels)) + 0.15)
+    cell_width = (grid.panel_width - 0.15) / len(column_labels)
+    panel_height = (2 * len(row_labels) + 2) * style.em()
+    figure = style.figure(grid.height(panel_height) + 2 * style.em())
     figure.suptitle("Mean gap to the optimum (%)", size="medium")
-    for place, (panel, family) in enumerate(zip(grid.draw(figure, "", ""), families, strict=True)):
-        cells = [[gaps[family][studies.encoded(s, e)] for e in studies.ENCODINGS] for s in searches]
-        heat_map(panel, pd.DataFrame(cells), gap_colours(gaps), (grid.panel_width - 0.15) / 3)
-        names = ["\n".join(name.rsplit(maxsplit=1)) for name in studies.ENCODINGS]
-        panel.set_xticks(np.arange(len(names)) + 0.5, names)
-        shown = labels if place % grid.columns == 0 else []
-        panel.set_yticks(np.arange(len(searches)) + 0.5, shown, rotation=0)
+    panels = grid.draw(figure, "", "")
+    for place, (panel, family) in enumerate(zip(panels, families, strict=True)):
+        cells = [
+            [gaps[family][studies.encoded(search, encoding)] for encoding in studies.ENCODINGS]
+            for search in studies.SEARCHES
+        ]
+        heat_map(panel, pd.DataFrame(cells), gap_colours(gaps), cell_width)
+        panel.set_xticks(_centres(len(column_labels)), column_labels)
+        is_leftmost = place % grid.columns == 0
+        panel.set_yticks(_centres(len(row_labels)), row_labels if is_leftmost else [], rotation=0)
     return figure
 
 
 def scaling(plan: Plan, runs: Runs) -> Figure:
-    looks, sizes = style.looks(plan, runs.selection), [i.groups for i in runs.selection.instances]
+    """Return the mean time and the mean gap against the number of groups."""
+    looks = style.looks(plan, runs.selection)
     legend = {key: (label, looks[key]._asdict()) for key, label in marked_labels(runs).items()}
     figure, drawn = facets(split(runs.keys, None), legend, Grid(["Time", "Gap"], 3), ("Groups", ""))
-    scaled = []
-    for keys, panels in drawn:
-        for panel, column in zip(panels, ("seconds", "gap"), strict=True):
-            by_size = runs.table(column).set_axis(sizes).groupby(level=0).mean()
-            for key in keys:
-                panel.plot(by_size[key], **legend[key][1])
-            axes.log_axis(panel, "x", sizes)
-            panel.set_ylabel(axes.GAP if column == "gap" else "Seconds a run")
-            if column == "gap":
-                scaled.append((panel, by_size.to_numpy()))
-            else:
-                axes.log_axis(panel, "y", by_size.to_numpy(), 6)
-    axes.gap_axes(scaled, "y", 6)
+    sizes = [instance.groups for instance in runs.selection.instances]
+    seconds = runs.table("seconds").set_axis(sizes).groupby(level=0).mean()
+    gaps = runs.table("gap").set_axis(sizes).groupby(level=0).mean()
+    gap_panels = []
+    for keys, (of_time, of_gap) in drawn:
+        for key in keys:
+            of_time.plot(seconds[key], **looks[key]._asdict())
+            of_gap.plot(gaps[key], **looks[key]._asdict())
+        axes.log_axis(of_time, "x", sizes)
+        axes.log_axis(of_gap, "x", sizes)
+        of_time.set_ylabel("Seconds a run")
+        of_gap.set_ylabel(axes.GAP)
+        axes.log_axis(of_time, "y", seconds.to_numpy(), most_ticks=6)
+        gap_panels.append((of_gap, gaps.to_numpy()))
+    axes.gap_axes(gap_panels, "y", most_ticks=6)
     return figure

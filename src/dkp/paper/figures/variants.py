@@ -13,7 +13,7 @@ from dkp.render import axes, style
 from dkp.render.facets import Grid, Legend, facets, split
 from dkp.study.plan import Plan
 
-_CLOSE = ["bssa1", "bssa2"]
+_CLOSE = ["bssa1", "bssa2"]  # their boxes are too small to tell apart without an inset
 _NONE = "No variant of BSSA is configured."
 _OPTIMUM = "optimum", style.OPTIMUM.line()
 
@@ -25,24 +25,30 @@ def _mark_optimum(panel: Axes, runs: Runs, name: str) -> None:
 
 
 def one_run(plan: Plan, runs: Runs) -> Figure:
+    """Return Fig 3: the best value after each iteration. With no iterations, there is a marker."""
     if runs.frame.empty:
         return style.message(_NONE)
-    histories = {pair: found[0] for pair, found in runs.histories.items()}
-    lined = {key: any(len(histories[key, name]) > 1 for name in runs.names) for key in runs.keys}
-    looks, grid = style.looks(plan, runs.selection), Grid(runs.names, 3)
-    legend = entries(runs, looks, lined)
+    histories = {pair: of_seeds[0] for pair, of_seeds in runs.histories.items()}
+    has_line = {key: any(len(histories[key, name]) > 1 for name in runs.names) for key in runs.keys}
+    looks = style.looks(plan, runs.selection)
     figure, drawn = facets(
-        split(runs.keys, None), legend, grid, ("Iteration", "Best value"), [_OPTIMUM]
+        split(runs.keys, None),
+        entries(runs, looks, has_line),
+        Grid(runs.names, 3),
+        ("Iteration", "Best value"),
+        extra=[_OPTIMUM],
     )
     for keys, panels in drawn:
         for panel, name in zip(panels, runs.names, strict=True):
             longest = max(len(histories[key, name]) for key in runs.keys)
             for key in keys:
-                history, look = histories[key, name], looks[key]
-                at = np.unique(np.geomspace(1, len(history), 2000).round().astype(int))
-                if lined[key]:
-                    panel.step(at, history[at - 1], where="post", **look.line())
-                last = len(history) if lined[key] else longest
+                history = histories[key, name]
+                look = looks[key]
+                if has_line[key]:
+                    # At most 2000 iterations, spread evenly along the logarithmic axis.
+                    shown = np.unique(np.geomspace(1, len(history), 2000).round().astype(int))
+                    panel.step(shown, history[shown - 1], where="post", **look.line())
+                last = len(history) if has_line[key] else longest
                 panel.plot(last, history[-1], marker=look.marker, color=look.color)
             _mark_optimum(panel, runs, name)
             axes.log_axis(panel, "x", [1, longest])
@@ -62,24 +68,26 @@ def _inset(panel: Axes, samples: Mapping[str, list[float]], colours: Sequence[st
     inset.tick_params(labelsize="x-small", length=2, pad=1)
     inset.locator_params(axis="y", nbins=3, integer=True)
     low, high = inset.get_ylim()
-    if lowest == max(max(samples[key]) for key in _CLOSE) or high - low < 2:
+    highest = max(max(samples[key]) for key in _CLOSE)
+    if lowest == highest or high - low < 2:  # too little range for whole-numbered ticks
         inset.set_ylim(lowest - 1.5, lowest + 2.5)
 
 
 def final_values(plan: Plan, runs: Runs) -> Figure:
+    """Return Fig 4: a box for each algorithm, upright as in the paper if the labels fit."""
     if runs.frame.empty:
         return style.message(_NONE)
-    looks, grid, labels = (
-        style.looks(plan, runs.selection),
-        Grid(runs.names, 3),
-        [*runs.labels.values()],
-    )
-    room = (grid.panel_width - 8 * style.em()) / len(labels) - style.em()
-    if max(map(style.text_width, labels)) > room or any(
-        a.outside for a in runs.selection.algorithms
-    ):
+    looks = style.looks(plan, runs.selection)
+    grid = Grid(runs.names, 3)
+    labels = list(runs.labels.values())
+    room_for_label = (grid.panel_width - 8 * style.em()) / len(labels) - style.em()
+    labels_fit = max(map(style.text_width, labels)) <= room_for_label
+    has_outside_runs = any(algorithm.outside for algorithm in runs.selection.algorithms)
+    if not labels_fit or has_outside_runs:
         return side_by_side(runs, looks, "value")
-    legend, colours = Legend([_OPTIMUM]), [looks[key].color for key in runs.keys]
+
+    legend = Legend([_OPTIMUM])
+    colours = [looks[key].color for key in runs.keys]
     figure, (above, below) = style.stacked(grid.height(14 * style.em()), legend.height)
     values = {key: runs.samples(key) for key in runs.keys}
     for row, panel in enumerate(grid.draw(above, "Algorithm", "Final value")):

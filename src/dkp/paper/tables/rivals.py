@@ -2,8 +2,6 @@
 
 import math
 
-import pandas as pd
-
 from dkp.analysis.runs import Runs
 from dkp.analysis.summaries import CRITERIA, criteria, merits, ranks
 from dkp.comparison.published import impossible_figures, name_cell
@@ -16,21 +14,28 @@ _NONE = "The config has no algorithm of this comparison on such an instance."
 _OURS = "Rows marked published are their authors' figures; all others are our runs."
 
 
-def _published(plan: Plan, figures: tuple[str, ...]) -> list[Published]:
-    rows = plan.published
-    return [row for row in rows if not all(math.isnan(row.figures[f.lower()]) for f in figures)]
+def _published(plan: Plan, wanted: tuple[str, ...]) -> list[Published]:
+    """Return the published rows that have at least one of these figures."""
+    return [
+        row
+        for row in plan.published
+        if any(not math.isnan(row.figures[name.lower()]) for name in wanted)
+    ]
 
 
 def _source(runs: Runs, what: str) -> str:
+    """Return the note that says whose `what`, such as "ranks", a table has."""
     if any(algorithm.outside for algorithm in runs.selection.algorithms):
         what += " but those made elsewhere"
     return f"All {what} are from our runs, not from the algorithms' authors."
 
 
 def family(plan: Plan, runs: Runs) -> Table:
+    """Return one of Tables 5 to 8: the five criteria, by instance and algorithm."""
     if runs.frame.empty:
         return Table(notes=[_NONE])
-    ours, published = criteria_cells(runs), _published(plan, CRITERIA)
+    ours = criteria_cells(runs)
+    published = _published(plan, CRITERIA)
     rows = []
     for name in runs.names:
         start = [name, runs.optima.get(name)]
@@ -49,30 +54,36 @@ def family(plan: Plan, runs: Runs) -> Table:
 
 
 def average_ranks(plan: Plan, runs: Runs) -> Table:
+    """Return Table 9: each algorithm's mean rank on each criterion, by family."""
     if runs.frame.empty:
         return Table(notes=[_NONE])
     rows = []
     for name, selection in runs.selection.by_family().items():
-        members = runs.restrict(selection)
-        means = pd.DataFrame({c: ranks(m).mean() for c, m in merits(criteria(members)).items()})
+        by_criterion = merits(criteria(runs.restrict(selection)))
+        means = {criterion: ranks(merit).mean() for criterion, merit in by_criterion.items()}
         for key, label in name_cells(runs, marked_in_csv=True).items():
-            cells = (Cell(means[c][key], ".2f", means[c][key] == means[c].min()) for c in CRITERIA)
+            cells = []
+            for criterion in CRITERIA:
+                rank = means[criterion][key]
+                cells.append(Cell(rank, ".2f", bold=rank == means[criterion].min()))
             rows.append([name, label, *cells])
     return Table(["Family", "Algorithm", *CRITERIA], rows, [_source(runs, "ranks")])
 
 
 def seconds(plan: Plan, runs: Runs) -> Table:
+    """Return Table 10: the mean seconds a run on each instance, beside any published ones."""
     if runs.frame.empty:
         return Table(notes=[_NONE])
-    means, published = runs.table("seconds"), _published(plan, ("seconds",))
+    means = runs.table("seconds")
+    published = _published(plan, ("seconds",))
     theirs = list(dict.fromkeys(row.algorithm for row in published))
     stated = {(row.instance, row.algorithm): row.figures["seconds"] for row in published}
     rows = []
     for name, times in means.iterrows():
-        own = runs.frame[runs.frame["instance"] == name]
-        ours = (Cell(time, ".3g", time == times.min()) for time in times)
+        processors = set(runs.frame["processor"][runs.frame["instance"] == name])
+        ours = (Cell(time, ".3g", bold=time == times.min()) for time in times)
         others = (Cell(stated.get((str(name), algorithm)), ".6g") for algorithm in theirs)
-        rows.append([name, *ours, *others, "; ".join(sorted(set(own["processor"])))])
+        rows.append([name, *ours, *others, "; ".join(sorted(processors))])
     columns: list[str | Cell] = [
         *name_cells(runs, marked_in_csv=True).values(),
         *(f"{name} (published)" for name in theirs),

@@ -3,6 +3,8 @@
 import csv
 import math
 
+import pandas as pd
+
 from dkp.analysis.marks import signed
 from dkp.analysis.pairs import Tests
 from dkp.analysis.runs import Runs, gap
@@ -19,19 +21,26 @@ from dkp.study.plan import Plan
 
 
 def _subset(runs: Runs) -> str:
+    """Return the note that says which seeds and instances a side study has."""
     return f"{runs.selection.seeds} seeds on {len(runs.names)} instances: {', '.join(runs.names)}."
 
 
-def sensitivity(plan: Plan, runs: Runs) -> Table:
-    frame, enough = by_reading(runs, studies.readings(plan)), SURVIVAL * len(runs.names)
-    rows = [
-        [
-            reading,
-            *(Cell(gap, ".3f") for gap in row.drop(list(CONCLUSIONS))),
-            *(Cell(count, ".0f", count >= enough) for count in row[list(CONCLUSIONS)]),
-        ]
-        for reading, row in frame.iterrows()
+def _gaps_by_family(gaps: pd.DataFrame, key: str, spec: str) -> list[Cell]:
+    """Return an algorithm's row of mean gaps, in bold where it has the family's least."""
+    return [
+        Cell(mean, spec, bold=mean == gaps[family].min()) for family, mean in gaps.loc[key].items()
     ]
+
+
+def sensitivity(plan: Plan, runs: Runs) -> Table:
+    """Return a row for each reading: the variants' gaps, and how often each conclusion holds."""
+    frame = by_reading(runs, studies.readings(plan))
+    enough = SURVIVAL * len(runs.names)
+    rows = []
+    for reading, row in frame.iterrows():
+        gaps = [Cell(mean, ".3f") for mean in row.drop(list(CONCLUSIONS))]
+        counts = [Cell(count, ".0f", bold=count >= enough) for count in row[list(CONCLUSIONS)]]
+        rows.append([reading, *gaps, *counts])
     notes = [
         f"{_subset(runs)} Greedy's mean gap is {runs.table('gap')['greedy'].mean():.3f}%.",
         " ".join(f"{name}: {meaning}." for name, meaning in CONCLUSIONS.items()),
@@ -40,24 +49,30 @@ def sensitivity(plan: Plan, runs: Runs) -> Table:
 
 
 def scaling(plan: Plan, runs: Runs) -> Table:
-    seconds, gaps = runs.table("seconds"), runs.table("gap")
-    rows = [
-        [label, i.name, i.groups, Cell(seconds[key][i.name], ".3g"), Cell(gaps[key][i.name], ".4f")]
-        for key, label in name_cells(runs, marked_in_csv=True).items()
-        for i in runs.selection.instances
-    ]
+    """Return each algorithm's mean time and gap on each instance."""
+    seconds = runs.table("seconds")
+    gaps = runs.table("gap")
+    rows = []
+    for key, label in name_cells(runs, marked_in_csv=True).items():
+        for instance in runs.selection.instances:
+            mean_time = Cell(seconds[key][instance.name], ".3g")
+            mean_gap = Cell(gaps[key][instance.name], ".4f")
+            rows.append([label, instance.name, instance.groups, mean_time, mean_gap])
     notes = [f"Processor: {'; '.join(sorted(set(runs.frame['processor'])))}."]
     return Table(["Algorithm", "Instance", "Groups", "Seconds", "Gap"], rows, notes)
 
 
 def encodings(plan: Plan, runs: Runs) -> Table:
-    gaps, paper, rows = by_family(runs, "gap"), studies.encoded("BSSA2", "2 bits"), []
+    """Return a row for each search and encoding, tested against BSSA2 with the paper's two bits."""
+    gaps = by_family(runs, "gap")
+    paper = studies.encoded("BSSA2", "2 bits")
     tests = Tests(runs, plan.config.alpha)
+    rows = []
     for search in studies.SEARCHES:
         for encoding in studies.ENCODINGS:
             key = studies.encoded(search, encoding)
             signs = tests.signs(key, paper, corrected=True).tolist()
-            cells = (Cell(x, ".3f", x == gaps[family].min()) for family, x in gaps.loc[key].items())
+            cells = _gaps_by_family(gaps, key, ".3f")
             shown = Cell(search, shown=signed(runs, key, search), note=runs.notes.get(key, ""))
             rows.append([shown, encoding, *cells, signs.count("+"), signs.count("-")])
     notes = [_subset(runs), "MS1, MMBO and IHHO are reconstructions."]
@@ -66,41 +81,50 @@ def encodings(plan: Plan, runs: Runs) -> Table:
 
 
 def dai2022(plan: Plan, runs: Runs) -> Table:
+    """Return our mean values beside those of Dai et al., where they published one."""
     with (DATA / "dai2022_means.csv").open(newline="", encoding="utf-8") as file:
         published = {row["instance"]: row for row in csv.DictReader(file)}
-    means, rows = runs.table("value"), []
-    for entry in runs.selection.instances:
-        known = published.get(getattr(by_digest().get(entry.digest), "name", ""))
+    means = runs.table("value")
+    rows = []
+    for instance in runs.selection.instances:
+        known = by_digest().get(instance.digest)
+        their_means = published.get(known.name) if known else None
+        optimum = runs.optima.get(instance.name)
         for key in runs.keys:
-            ours, theirs = means[key][entry.name], int(known[key]) if known else math.nan
-            gaps = (Cell(gap(x, runs.optima.get(entry.name)), ".4f") for x in (ours, theirs))
-            numbers = Cell(ours, ".1f"), Cell(theirs, ".0f"), Cell(ours - theirs, "+.1f")
-            rows.append([entry.name, key, *numbers, *gaps])
+            ours = means[key][instance.name]
+            theirs = int(their_means[key]) if their_means else math.nan
+            values = [Cell(ours, ".1f"), Cell(theirs, ".0f"), Cell(ours - theirs, "+.1f")]
+            gaps = [Cell(gap(ours, optimum), ".4f"), Cell(gap(theirs, optimum), ".4f")]
+            rows.append([instance.name, key, *values, *gaps])
     columns = ["Our mean", "Dai et al. (published)", "Difference", "Our gap", "Their gap"]
-    source = (
+    notes = [
+        f"{runs.selection.seeds} seeds.",
         "Published means: Table 4 of Dai, Zhou, Long and Wang, "
-        "doi:10.19734/j.issn.1001-3695.2021.12.0701, transcribed by a model from a scanned text."
-    )
-    return Table(
-        ["Instance", "Algorithm", *columns], rows, [f"{runs.selection.seeds} seeds.", source]
-    )
+        "doi:10.19734/j.issn.1001-3695.2021.12.0701, transcribed by a model from a scanned text.",
+    ]
+    return Table(["Instance", "Algorithm", *columns], rows, notes)
 
 
 def tuned(plan: Plan, runs: Runs) -> Table:
-    gaps, tests, first = by_family(runs, "gap"), Tests(runs, plan.config.alpha), runs.keys[0]
-    names, rows = name_cells(runs), []
+    """Return each algorithm's gaps and chosen options, and its tests against the first."""
+    gaps = by_family(runs, "gap")
+    tests = Tests(runs, plan.config.alpha)
+    names = name_cells(runs)
+    first = runs.keys[0]
+    test_columns: list[str | Cell] = ["Better", "Worse", *DIFFERENCE]
+    rows = []
     for algorithm in runs.selection.algorithms:
-        key, outcome = algorithm.key, [Cell(None)] * 5
-        if key != first:
+        key = algorithm.key
+        if key == first:
+            outcome = [Cell(None)] * len(test_columns)
+        else:
             signs = tests.signs(key, first, corrected=True).tolist()
             outcome = [Cell(signs.count(sign)) for sign in "+-"]
             outcome += gap_cells(tests.difference(key, first))
-        cells = (Cell(x, ".4f", x == gaps[family].min()) for family, x in gaps.loc[key].items())
+        cells = _gaps_by_family(gaps, key, ".4f")
         chosen = show_options(chosen_options(algorithm)) or "the defaults"
         rows.append([names[key], *cells, *outcome, chosen])
     efforts = dict.fromkeys(tuning_effort(a) for a in runs.selection.algorithms if a.tuning)
     notes = [_subset(runs), *(f"Tuning: {effort}." for effort in efforts)]
     notes += tests.notes([(key, first) for key in runs.keys], corrected=True)
-    return Table(
-        ["Algorithm", *gaps.columns, "Better", "Worse", *DIFFERENCE, "Chosen"], rows, notes
-    )
+    return Table(["Algorithm", *gaps.columns, *test_columns, "Chosen"], rows, notes)
