@@ -18,10 +18,12 @@ def plan(**changes):
 
 def made_up(selection, values, seconds=lambda key: 1.0):
     """Return runs in which `values(key, instance)` gives the values of the seeds."""
-    rows, histories = [], {}
+    rows = []
+    histories = {}
     for algorithm in selection.algorithms:
         for instance in selection.instances:
-            key, found = algorithm.key, np.asarray(values(algorithm.key, instance))
+            key = algorithm.key
+            found = np.asarray(values(key, instance))
             histories[key, instance.name] = found[:, None]
             rest = 1.0, seconds(key), None, "a processor", 1, "", False, 1.0
             rows += [

@@ -1,4 +1,4 @@
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,28 @@ def test_a12_counts_every_pair_of_runs_and_ties_by_half(first, second):
     expected = np.mean([(a > b) + (a == b) / 2 for a in first for b in second])
     found = inference.a12(np.array(first) + 2**60, np.array(second) + 2**60)
     assert found == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("seeds", "values", "is_exact"),
+    [(20, 7, True), (21, 7, False), (50, 6, True), (51, 6, False), (50, 7, False)],
+)
+def test_the_normal_approximation_is_used_only_for_many_seeds(seeds, values, is_exact):
+    first = np.arange(seeds) % values
+    second = np.minimum(first + 1, values - 1)
+    approximate = stats.mannwhitneyu(first, second, method="asymptotic").pvalue
+    assert (inference.two_sample(first, second) == pytest.approx(approximate)) != is_exact
+
+
+def test_each_kind_of_pair_gets_its_test():
+    low = np.arange(6)
+    high = low + 10
+    assert inference.p_value(low, high, (True, True)) == pytest.approx(2 / 924)
+    assert inference.p_value(low, high[:1], (True, False)) == 2 / 64
+    assert inference.p_value(low[:1], high, (False, True)) == 2 / 64
+    assert inference.p_value(low[:1], high[:1], (False, False)) == 0
+    assert inference.p_value(low[:1], low[:1], (False, False)) == 1
+    assert inference.p_value(low, low, (True, True)) == 1
 
 
 def test_the_sign_test_leaves_out_ties():
@@ -87,10 +109,19 @@ def test_friedmans_p_by_permutations_and_at_their_floor():
     assert twenty == (40, pytest.approx(stats.chi2.sf(40, 2)), False)
 
 
+def test_friedmans_permutations_with_ties():
+    rows = [(1, 2, 3, 4), (1.5, 1.5, 4, 3), (3, 1, 3, 3)]
+    by_chance = (np.array(list(product(*map(permutations, rows)))).sum(axis=1) ** 2).sum(axis=1)
+    exact = np.mean(by_chance >= (np.sum(rows, axis=0) ** 2).sum())
+    assert inference.friedman(pd.DataFrame(rows)).p == pytest.approx(exact, abs=0.012)
+
+
 def test_students_interval():
     sample = np.array([0.3, -1.0, 2.5, 0.1])
     low, high = stats.ttest_1samp(sample, 0).confidence_interval(0.9)
     assert inference.mean_interval(sample, 0.1) == pytest.approx((sample.mean(), low, high))
+    two = stats.ttest_1samp(sample[:2], 0).confidence_interval(0.9)
+    assert inference.mean_interval(sample[:2], 0.1)[1:] == pytest.approx(two)
     one = inference.mean_interval(sample[:1], 0.1)
     assert one == pytest.approx((0.3, np.nan, np.nan), nan_ok=True)
     assert np.isnan(inference.mean_interval(sample[:0], 0.1)).all()
@@ -107,8 +138,38 @@ def test_welchs_test_and_interval():
     )
 
 
+def test_the_interval_of_a_mean_over_several_instances():
+    """Four samples of 5 runs, with a variance of 5: an error of 2 / 4, and 4 times 4 degrees."""
+    samples = [inference.Summary(mean, 5, 5) for mean in (1, 2, 3, 6)]
+    expected = stats.t.interval(0.95, 16, loc=3, scale=0.5)
+    assert inference.interval(samples, [], 0.05) == pytest.approx((3, *expected))
+
+
+@pytest.mark.parametrize(
+    ("size", "variance", "by_student"),
+    [(2, 0.25, True), (19, 0.25, True), (20, 0.25, False), (5, 0, True)],
+)
+def test_students_test_must_agree_under_twenty_runs(size, variance, by_student):
+    few = inference.Summary(0, variance, size)
+    many = inference.Summary(0.9, 9, 30)
+    expected = stats.ttest_ind_from_stats(0, variance**0.5, size, 0.9, 3, 30, by_student).pvalue
+    assert inference.from_summaries(few, many) == pytest.approx(expected)
+    assert inference.from_summaries(many, few) == pytest.approx(expected)
+
+
+def test_a_published_mean_against_one_value():
+    one = inference.Summary(7, 0, 1)
+    assert inference.from_summaries(inference.Summary(9, 5, 5), one) == pytest.approx(
+        2 * stats.t.sf(2, 4)
+    )
+    constant = inference.Summary(7, 0, 5)
+    assert inference.from_summaries(constant, constant) == 1
+    assert inference.from_summaries(constant._replace(mean=8), constant) == 0
+
+
 def test_a_few_equal_runs_do_not_make_a_published_mean_significant():
-    few, published = inference.Summary(0, 0, 5), inference.Summary(0.2, 0.17, 30)
+    few = inference.Summary(0, 0, 5)
+    published = inference.Summary(0.2, 0.17, 30)
     assert inference.welch(few, published) < 0.05 < inference.from_summaries(few, published)
 
 

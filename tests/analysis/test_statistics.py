@@ -14,7 +14,8 @@ SAMPLE = st.lists(st.integers(0, 6), min_size=10, max_size=30)
 
 @given(SAMPLE, SAMPLE)
 def test_rank_sum_is_the_corrected_normal_approximation(first, second):
-    m, n = len(first), len(second)
+    m = len(first)
+    n = len(second)
     ties = np.unique(first + second, return_counts=True)[1]
     variance = m * n / 12 * (m + n + 1 - (ties**3 - ties).sum() / (m + n) / (m + n - 1))
     distance = abs(rankdata(first + second)[:m].sum() - m * (m + n + 1) / 2)

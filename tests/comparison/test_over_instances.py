@@ -45,6 +45,14 @@ def test_the_ranking_has_wilcoxons_test_with_holm_over_the_reference_pairs():
     assert rows["BSSA1"]["p"] == rows["BSSA1"]["Low over instances"] == ""
 
 
+def test_the_best_rank_is_bold_and_the_references_blanks_suit_their_columns():
+    table = ranking(*study({"bssa1": [1, 1], "bssa2": [2, 2]}, margin=1))
+    assert [row[1].bold for row in table.rows] == [True, False]
+    header, reference, _ = table.plain_rows()
+    blanks = dict(zip(header, reference, strict=True))
+    assert [blanks[name] for name in ("Versus", "Equivalent", "p")] == ["", "", None]
+
+
 def test_the_wins_have_it_with_holm_over_all_pairs():
     pairs = list(combinations(FIELD, 2))
     p = [stats.wilcoxon(GAPS[first], GAPS[second]).pvalue for first, second in pairs]
@@ -54,7 +62,8 @@ def test_the_wins_have_it_with_holm_over_all_pairs():
     rows = rows_of(wins(*study(FIELD)))
     assert len(rows) == 6
     for row in rows:
-        first, second = row["First"].lower(), row["Second"].lower()
+        first = row["First"].lower()
+        second = row["Second"].lower()
         found = [row["Signed-rank p"], row["Signed-rank Holm p"]]
         assert found == pytest.approx(expected[first, second])
         interval = stats.ttest_rel(GAPS[first], GAPS[second]).confidence_interval()
@@ -163,6 +172,7 @@ def test_differences_that_cancel_are_not_equivalent():
         assert row["Equivalent"] == "not shown"
         assert (row["Beyond margin"], row["Largest difference"]) == (3, 1.4)
     assert "3 of 6" in ranking(*made).html()
+    assert "the 95% interval over instances lies within 0.1 points" in ranking(*made).html()
 
 
 @pytest.mark.parametrize("side", [1, -1])

@@ -60,7 +60,8 @@ def test_post_hoc_tests_and_intervals():
 
 def test_the_summary_tests_against_the_first_of_the_users_own():
     study = Study(algorithms=["exact", dice("Some", tries=30), dice("One", tries=1)], seeds=8)
-    found, rows = values_of(study), study.rows("summary")
+    found = values_of(study)
+    rows = study.rows("summary")
     assert list(rows[0]) == [
         "Instance",
         "Algorithm",
@@ -75,7 +76,8 @@ def test_the_summary_tests_against_the_first_of_the_users_own():
     ]
     assert [row["Versus"] for row in rows] == ["+", "", "-"] * 2
     for row in rows[1:3]:
-        own, optimum = found[row["Algorithm"]]["w1"], found["exact"]["w1"][0]
+        own = found[row["Algorithm"]]["w1"]
+        optimum = found["exact"]["w1"][0]
         expected = (
             max(own),
             np.mean(own),
@@ -264,7 +266,8 @@ def test_alpha_reaches_signs_and_captions_but_not_the_papers_tables():
 def test_equivalence_needs_the_whole_interval_within_the_margin():
     algorithms = [dice("A", tries=300), dice("B", tries=301)]
     study = Study(algorithms=algorithms, seeds=8, instances=TWO[:1])
-    found, (row,) = values_of(study), study.rows("wins")
+    found = values_of(study)
+    (row,) = study.rows("wins")
     optimum = dkp.solve(INSTANCES["w1"]).value
     gaps = (100 - 100 * np.divide(found[key]["w1"], optimum) for key in "AB")
     low, high = stats.ttest_ind(*gaps, equal_var=False).confidence_interval()
@@ -279,7 +282,8 @@ def test_equivalence_needs_the_whole_interval_within_the_margin():
 
 def test_published_figures_join_the_summary_and_the_overview():
     values = [dkp.solve(INSTANCES["w1"], "firega", s, iterations=1).value for s in range(1, 5)]
-    mean, optimum = np.mean(values) - 200, dkp.solve(INSTANCES["w1"]).value
+    mean = np.mean(values) - 200
+    optimum = dkp.solve(INSTANCES["w1"]).value
     Path("p.csv").write_text(f"Instance;Best;Mean;SD;Rank;\nW1.txt;{optimum + 1};{mean};50;3;\n")
     p = stats.ttest_ind_from_stats(
         mean, 50, 20, mean + 200, np.std(values, ddof=1), 4, False
@@ -291,7 +295,8 @@ def test_published_figures_join_the_summary_and_the_overview():
             alpha=float(alpha),
         )
         with pytest.warns(UserWarning, match="Frogs on w1 cannot be right: the best is above|Rank"):
-            row, overview = study.rows("summary")[1], study.rows("overview")[1]
+            row = study.rows("summary")[1]
+            overview = study.rows("overview")[1]
         assert (row["Algorithm"], row["Versus"]) == ("Frogs (published)", sign)
     assert float(row["Gap"]) == pytest.approx(100 - 100 * mean / optimum)
     assert row["Note"] == "published in Doe; the best is above the optimum"

@@ -28,21 +28,25 @@ from dkp.study.plan import Plan
 
 def by_family(runs: Runs, column: str) -> pd.DataFrame:
     """Return means with a row an algorithm, and a column for each family and for all."""
-    table, parts = runs.table(column), runs.selection.by_family()
-    means = {n: table.loc[[e.name for e in part.instances]].mean() for n, part in parts.items()}
+    table = runs.table(column)
+    means = {}
+    for family, part in runs.selection.by_family().items():
+        names = [instance.name for instance in part.instances]
+        means[family] = table.loc[names].mean()
     return pd.DataFrame(means | {"All": table.mean()})
 
 
 def _published_gaps(plan: Plan, runs: Runs) -> Iterator[list[Cell]]:
-    """Yield rows whose means are blank unless they are over the same instances as ours."""
+    """Yield a row for each published algorithm. A mean is blank unless it has all our instances."""
     theirs = published.published_on(plan, runs)
     parts = [*runs.selection.by_family().values(), runs.selection]
     for algorithm in dict.fromkeys(row.algorithm for row in theirs):
         own = [row for row in theirs if row.algorithm == algorithm]
         gaps = pd.Series({row.instance: published.gap_of(row, runs) for row in own})
-        means = [
-            gaps.reindex([i.name for i in part.instances]).mean(skipna=False) for part in parts
-        ]
+        means = []
+        for part in parts:
+            names = [instance.name for instance in part.instances]
+            means.append(gaps.reindex(names).mean(skipna=False))
         name = published.name_cell(own, runs)
         if gaps.count() < len(runs.names):
             name = remarked(name, f"means for {gaps.count()} of {len(runs.names)} instances")
@@ -50,24 +54,27 @@ def _published_gaps(plan: Plan, runs: Runs) -> Iterator[list[Cell]]:
 
 
 def mean_gaps(plan: Plan, runs: Runs) -> Table:
-    gaps, rows = by_family(runs, "gap"), []
+    """Return each algorithm's mean gaps by family, share of optimal runs and mean evaluations."""
+    gaps = by_family(runs, "gap")
+    rows = []
     for key, label in name_cells(runs, marked_in_csv=True).items():
         own = runs.frame[runs.frame["algorithm"] == key]
         optimal = Cell(100 * (own["gap"].dropna() == 0).mean(), ".1f")
         evaluations = Cell(own["evaluations"].mean(skipna=False), ".0f")
-        if key in self_reported(runs):  # under a budget of time, it has no sign for that
+        if key in self_reported(runs):  # under a budget of time, no footnote says so
             label = remarked(label, SELF_REPORTED)
         rows.append([label, *(Cell(gap, ".4f") for gap in gaps.loc[key]), optimal, evaluations])
-    columns = ["Algorithm", *gaps.columns, "Optimal %", "Evaluations"]
-    if runs.selection != plan.main:
-        return Table(columns, rows)
-    return Table(
-        columns, [*rows, *_published_gaps(plan, runs)], published.published_notes(plan, runs)
-    )
+    notes = []
+    if runs.selection == plan.main:  # published figures have no place in a side study
+        rows += _published_gaps(plan, runs)
+        notes = published.published_notes(plan, runs)
+    return Table(["Algorithm", *gaps.columns, "Optimal %", "Evaluations"], rows, notes)
 
 
 def seconds(plan: Plan, runs: Runs) -> Table:
-    times, rows = by_family(runs, "seconds"), []
+    """Return each algorithm's mean seconds a run by family, and where they were measured."""
+    times = by_family(runs, "seconds")
+    rows = []
     for key, label in name_cells(runs, marked_in_csv=True).items():
         processors = sorted(set(runs.frame["processor"][runs.frame["algorithm"] == key]))
         rows.append([label, *(Cell(time, ".3g") for time in times.loc[key]), "; ".join(processors)])
@@ -76,11 +83,12 @@ def seconds(plan: Plan, runs: Runs) -> Table:
 
 
 def _of_built_in(algorithm: BuiltInAlgorithm) -> dict[str, Any]:
+    """Return a built-in algorithm's options, with their defaults filled in."""
     options = dict(vars(algorithm.registered.options(algorithm.own_options)))
     if options.get("iterations", 0) is None:
         options["iterations"] = "to the budget" if algorithm.budget else "2n"
     if options.get("bits") == 2:
-        del options["keep"]
+        del options["keep"]  # it chooses among three bits
     return options
 
 
@@ -99,12 +107,16 @@ def _options(algorithm: AlgorithmEntry) -> dict[str, Any]:
 
 
 def parameters(plan: Plan, runs: Runs) -> Table:
-    rows, is_tuned = [], bool(runs.selection.tunings)
+    """Return a row for each option of each algorithm, with the range over which it was tuned."""
+    is_tuned = bool(runs.selection.tunings)
+    rows = []
     for algorithm in runs.selection.algorithms:
-        options, ranges = _options(algorithm), algorithm.tuning.ranges if algorithm.tuning else {}
+        options = _options(algorithm)
+        ranges = algorithm.tuning.ranges if algorithm.tuning else {}
         if algorithm.tuning:
             options["tuning"] = tuning_effort(algorithm)
-        for name in [*options, *(name for name in ranges if name not in options)] or ["none"]:
+        names = [*options, *(name for name in ranges if name not in options)]
+        for name in names or ["none"]:
             row = [marked(algorithm), name, show_option(options.get(name, ""))]
             tried = show_range(ranges[name]) if name in ranges else ""
             rows.append([*row, tried] if is_tuned else row)

@@ -36,6 +36,12 @@ else:
     tuning = DeferredModule("dkp.comparison.tuning")
 
 
+_INTERVALS = (
+    "A {confidence} interval over seeds is about these instances. One over instances is about "
+    "others like them, and may be too narrow if a few instances make most of the difference."
+)
+
+
 def _shown(plan: Plan) -> Selection:
     return plan.main.on(plan.figure_instances)
 
@@ -56,8 +62,10 @@ FIGURES = {
     "critical_difference": _product(
         critical_difference.diagram,
         "Critical-difference diagram",
-        "Mean rank by average value over the instances; 1 is best. A bar joins algorithms that the "
-        "Nemenyi test does not tell apart at {alpha}.",
+        "Mean rank by average value over the instances; 1 is best. A bar joins algorithms that "
+        "Wilcoxon's signed-rank test of the instances' mean gaps does not tell apart at {alpha}, "
+        "with Holm's correction over all pairs. That is stricter than the ranking's, which is over "
+        "the pairs with the reference.",
     ),
     "boxes": _product(
         boxes.gaps,
@@ -98,11 +106,12 @@ TABLES = {
     "ranking": _product(
         ranking.ranking,
         "Ranking",
-        "Mean rank by average value; 1 is best. p is the exact one for the difference from the "
-        "reference's mean rank, Holm-corrected; at {alpha}, + is significantly better than the "
-        "reference, - worse, and = means only that no difference was seen. The mean gap, in "
-        "percent, and its difference from the reference's have {confidence} intervals over the "
-        "seeds of these instances. From fewer than 30 runs in all, a mean gap's may be too narrow.",
+        "Mean rank by average value; 1 is best. Difference is the mean gap, in percent, less the "
+        "reference's. " + _INTERVALS + " That of a mean gap may be too narrow with fewer than 30 "
+        "runs in all. p is from Wilcoxon's signed-rank test of the instances' mean gaps against "
+        "the reference's, and Holm p is corrected over this table's rows. By that test, at "
+        "{alpha}, + is significantly better than the reference, - worse, and = means only that no "
+        "difference was seen.",
     ),
     "totals": _product(
         summary.totals,
@@ -126,22 +135,25 @@ TABLES = {
     "attainment": _product(
         attainment.expected_effort,
         "Expected effort to reach a gap",
-        "Over all instances: the share of runs that came within the gap, and the {effort} of "
-        "all runs, each up to that point or its end, divided by the number that did.",
+        "The share of all runs that came within the gap, and the instances on which any did. On "
+        "each of those, the expected {effort} are those of all runs, each up to that point or its "
+        "end, divided by the number that reached it. The table has their mean over those instances "
+        "alone, so rows with different instances cannot be compared.",
     ),
     "wins": _product(
         significance.wins,
         "Significant wins and losses",
         "Instances on which the first algorithm is better or worse than the second: rank-sum tests "
         "at {alpha}, Holm-corrected over each pair's instances. A12 is the Vargha-Delaney chance "
-        "that a run of the first beats one of the second, ties counting half. The first's mean gap "
-        "less the second's has a {confidence} interval.",
+        "that a run of the first beats one of the second, ties counting half. Difference is the "
+        "first's mean gap less the second's. " + _INTERVALS + " The signed-rank test is of the "
+        "instances' mean gaps, with Holm's correction over all pairs of the study.",
     ),
     "pairwise": _product(
         significance.pairwise,
         "Tests on each instance",
         "Rank-sum p-values, their Holm correction over each pair's instances, A12, and "
-        "the first's mean gap less the second's with its {confidence} interval.",
+        "the first's mean gap less the second's with its {confidence} interval over seeds.",
     ),
     "parameters": _product(
         overview.parameters, "Parameters", "As used in the runs; n is the number of groups."
