@@ -8,7 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,9 +17,13 @@ from dkp.sheets import text
 from dkp.sheets.text import InputText, decode
 
 MAX_CELLS = 20_000_000
+_MAT_HEADER_BYTES = 128
+_MAT_COMPRESSED = 15  # the type of a data element that zlib has packed
+_MAT_STARTS = (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT", b"\x89HDF", b"Octave-1-")
 
 
 def _cell(content: Any) -> str:
+    """Return a cell as text on one line, and a whole number without a point."""
     if content is None or (isinstance(content, float) and math.isnan(content)):
         return ""
     if isinstance(content, float) and content.is_integer():
@@ -28,16 +32,21 @@ def _cell(content: Any) -> str:
 
 
 def _as_source(path: Path, titles: tuple[str, ...], rows: Iterable[Iterable[Any]]) -> InputText:
-    lines, cells = io.StringIO(), 0
+    """Return the rows of a sheet or variable as CSV text."""
+    lines = io.StringIO()
+    cells = 0
     writer = csv.writer(lines, lineterminator="\n")
     for row in rows:
-        writer.writerow(written := list(map(_cell, row)))
-        if (cells := cells + len(written) + 1) > MAX_CELLS:
+        written = list(map(_cell, row))
+        writer.writerow(written)
+        cells += len(written) + 1  # an empty row counts too
+        if cells > MAX_CELLS:
             raise InputError(f"{path}: more cells than the limit of {MAX_CELLS:,}")
     return InputText(path, lines.getvalue(), False, titles=titles)
 
 
 def is_workbook(content: bytes) -> bool:
+    """Whether a file is an .xlsx workbook, and not some other zip."""
     if not (content.startswith(b"PK\x03\x04") and zipfile.is_zipfile(io.BytesIO(content))):
         return False
     return "xl/workbook.xml" in zipfile.ZipFile(io.BytesIO(content)).namelist()
@@ -46,7 +55,8 @@ def is_workbook(content: bytes) -> bool:
 def _sheets(path: Path, content: bytes) -> Iterator[InputText]:
     import openpyxl
 
-    if sum(e.file_size for e in zipfile.ZipFile(io.BytesIO(content)).infolist()) > text.MAX_BYTES:
+    members = zipfile.ZipFile(io.BytesIO(content)).infolist()
+    if sum(member.file_size for member in members) > text.MAX_BYTES:
         raise InputError(f"{path}: unpacked, {text.too_large()}")
     for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True):
         sheet.reset_dimensions()  # some writers state a wrong size
@@ -54,24 +64,30 @@ def _sheets(path: Path, content: bytes) -> Iterator[InputText]:
 
 
 def _check_unpacked_size(path: Path, content: bytes) -> None:
-    """Inflate a MAT file's compressed variables a piece at a time, keeping nothing."""
-    order: Any = "little" if content[126:128] == b"IM" else "big"
-    at, total = 128, 0
-    while at + 8 <= len(content):
-        kind, size = (int.from_bytes(content[n : n + 4], order) for n in (at, at + 4))
-        rest, inflater, at = content[at + 8 : at + 8 + size], zlib.decompressobj(), at + 8 + size
-        while kind == 15 and rest and not inflater.eof:
-            total += len(inflater.decompress(rest, 10**7))
-            rest = inflater.unconsumed_tail
+    """Refuse a MAT file that is too large once unpacked. Each piece is dropped at once."""
+    order: Literal["little", "big"] = "little" if content[126:128] == b"IM" else "big"
+    start = _MAT_HEADER_BYTES
+    total = 0
+    while start + 8 <= len(content):  # an element has its type and size, and then its data
+        kind = int.from_bytes(content[start : start + 4], order)
+        size = int.from_bytes(content[start + 4 : start + 8], order)
+        packed = content[start + 8 : start + 8 + size]
+        start += 8 + size
+        inflater = zlib.decompressobj()
+        while kind == _MAT_COMPRESSED and packed and not inflater.eof:
+            total += len(inflater.decompress(packed, 10**7))
+            packed = inflater.unconsumed_tail
             if total > text.MAX_BYTES:
                 raise InputError(f"{path}: unpacked, {text.too_large()}")
 
 
 def _plain(element: Any) -> Any:
+    """Return the one number or text in a cell of a MATLAB array; None if it has more or none."""
     return element.item() if isinstance(element, np.ndarray) and element.size == 1 else None
 
 
 def _variable(path: Path, titles: tuple[str, ...], value: Any) -> Iterator[InputText]:
+    """Yield a variable as a table, or each field of a struct as one."""
     if type(value).__name__ == "MatlabOpaque":
         raise InputError(
             f"{path} holds a MATLAB table or string, which SciPy cannot read; use writetable, or "
@@ -105,15 +121,19 @@ def _variables(path: Path, content: bytes) -> Iterator[InputText]:
             yield from _variable(path, (name,), value)
 
 
+def _is_mat(path: Path, content: bytes) -> bool:
+    is_octave_text = path.suffix == ".mat" and content.startswith(b"# Created by Octave")
+    return content.startswith(_MAT_STARTS) or is_octave_text
+
+
 def sources_in(path: Path, content: bytes, encoding: str | None, scale: int = 1) -> list[InputText]:
     """Return a text file, or each sheet or variable that has anything in it."""
-    is_mat = content.startswith((b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT", b"\x89HDF", b"Octave-1-"))
-    is_mat |= path.suffix == ".mat" and content.startswith(b"# Created by Octave")
+    is_mat = _is_mat(path, content)
     if not (is_mat or is_workbook(content)):
         return [decode(path, content, encoding, scale)]
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and the like
-            found = list((_variables if is_mat else _sheets)(path, content))
+            found = list(_variables(path, content) if is_mat else _sheets(path, content))
     except InputError:
         raise
     except Exception as error:  # the libraries raise all kinds

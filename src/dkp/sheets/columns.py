@@ -8,8 +8,9 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from dkp.sheets.text import InputText, in_english
+from dkp.sheets.text import InputText, in_english, is_plain_integer
 
+# What is dropped from a number: spaces and apostrophes between thousands, and a currency.
 _SPACED = re.compile(r"(?<=\d)[ '\xa0\u202f\u2019](?=\d{3}(\D|$))|^[$€£¥]\s*|\s*[$€£¥元]$")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")
 _GROUPED_WITH_DECIMALS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*(?!\1)[.,]\d+")
@@ -19,7 +20,7 @@ csv.field_size_limit(max(csv.field_size_limit(), 50_000_000))  # a packing is on
 
 
 class Sheet(NamedTuple):
-    """A file, and its header's line and names."""
+    """A text that is split into cells. `line` and `columns` are its header's, or 0 and none."""
 
     source: InputText
     line: int
@@ -50,7 +51,8 @@ class Sheet(NamedTuple):
     def body(self) -> Iterator[tuple[int, dict[str, str]]]:
         """Yield the rows below the header, less comments."""
         for line, cells in self.rows():
-            if line > self.line and (sum(map(bool, cells)) > 2 or not cells[0].startswith("#")):
+            is_comment = cells[0].startswith("#") and sum(map(bool, cells)) <= 2
+            if line > self.line and not is_comment:
                 yield line, self.named(line, cells)
 
     def real(self, line: int, cell: str) -> float:
@@ -65,6 +67,7 @@ class Sheet(NamedTuple):
         )
 
     def require(self, needed: tuple[str, ...], optional: tuple[str, ...]) -> None:
+        """Refuse a header that lacks a needed column, or has one of either kind twice."""
         for column in (*needed, *optional):
             if self.columns.count(column) > 1:
                 raise self.source.error(self.line, f"two columns for {column}")
@@ -72,23 +75,32 @@ class Sheet(NamedTuple):
                 raise self.source.error(self.line, f"no column for {column}")
 
     def number(self, line: int, cell: str, scaled: bool = True) -> int:
+        """Return a cell's whole number. An amount is `scaled`, and a count is not."""
         scale = self.source.scale if scaled else 1
-        if cell.isdigit() and cell.isascii() and len(cell) < 19 and scale == 1:
+        if scale == 1 and is_plain_integer(cell):
             return int(cell)
         cell = _SPACED.sub("", in_english(cell))
-        if both := _GROUPED_WITH_DECIMALS.fullmatch(cell):
-            cell = cell.replace(both[1], "")
-        elif _GROUPED.fullmatch(cell) and not self.source.titles:  # a workbook has real numbers
-            usual_mark = cell[-4] == ("." if self.delimiter == "," else ",") and len(cell) < 8
-            if not (usual_mark and (scale % 1000 == 0 or cell.endswith(".000"))):
-                cause = "is not a whole number, or has a thousands separator: save it without"
-                if scaled:
-                    cause += ", or for three decimals give --scale 1000"
-                raise self.source.error(line, f"{cell!r} {cause}")
+        if grouped := _GROUPED_WITH_DECIMALS.fullmatch(cell):
+            cell = cell.replace(grouped[1], "")
+        elif self._may_have_thousands(cell, scale):
+            cause = "is not a whole number, or has a thousands separator: save it without"
+            if scaled:
+                cause += ", or for three decimals give --scale 1000"
+            raise self.source.error(line, f"{cell!r} {cause}")
         return self.source.number(line, cell.replace(",", "."), scaled)
+
+    def _may_have_thousands(self, cell: str, scale: int) -> bool:
+        """Whether the mark in such as 1.234 could part thousands, and not decimals."""
+        if self.source.titles or not _GROUPED.fullmatch(cell):  # a workbook has real numbers
+            return False
+        decimal_mark = "." if self.delimiter == "," else ","
+        has_one_decimal_mark = cell[-4] == decimal_mark and len(cell) < 8
+        decimals_are_expected = scale % 1000 == 0 or cell.endswith(".000")
+        return not (has_one_decimal_mark and decimals_are_expected)
 
 
 def plain_word(cell: str) -> str:
+    """Return a heading's letters and digits, in English and in lower case."""
     return re.sub(r"[\W_]", "", in_english(cell).lower())
 
 
@@ -108,10 +120,18 @@ def any_sheet(source: InputText) -> Sheet:
 def find_sheet(
     source: InputText, name: Callable[[str], str], is_header: Callable[[set[str]], bool]
 ) -> Sheet | None:
-    """Look for a header near the top. `name` turns a plain lower-case word into a column's name."""
+    """Return the sheet under the first header near the top, or None if there is none.
+
+    Args:
+        source: The text.
+        name: Turns a heading, as a `plain_word`, into a column's name.
+        is_header: Says whether a row with these names is a header.
+    """
     for line, text in enumerate(islice(source.raw_lines(), 200), 1):
         text = text[:10_000]
-        for delimiter in ",;\t|\uff0c\uff1b" if re.search(r"[^\W\d_]", text) else "":
+        if not re.search(r"[^\W\d_]", text):  # a header has a letter
+            continue
+        for delimiter in ",;\t|\uff0c\uff1b":
             cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
             columns = [name(plain_word(cell)) for cell in cells]
             if is_header(set(columns)):

@@ -21,6 +21,7 @@ def _may_hold_data(inner: PurePath) -> bool:
 
 
 def _unpack(path: Path, content: bytes) -> Iterator[tuple[Path, bytes]]:
+    """Yield the name and content of each file in a zip that may hold data."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
@@ -34,12 +35,14 @@ def _unpack(path: Path, content: bytes) -> Iterator[tuple[Path, bytes]]:
             inner = PurePath(entry.filename.replace("\\", "/").lstrip("/"))
             if _may_hold_data(inner):
                 with archive.open(entry) as file:
-                    yield path / inner, file.read(entry.file_size + 1)  # whatever its data hold
+                    # Its data may unpack to far more than the size that it states.
+                    yield path / inner, file.read(entry.file_size + 1)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(f"{path}: a workbook or an archive that cannot be read: {error}") from None
 
 
 def paths_of(path: Path) -> list[Path]:
+    """Return the files on disk of a file, folder or pattern, less hidden ones and readmes."""
     if path.is_dir():
         return [p for p in path.rglob("*") if p.is_file() and _may_hold_data(p.relative_to(path))]
     if not path.exists() and glob.has_magic(str(path)):
@@ -49,13 +52,17 @@ def paths_of(path: Path) -> list[Path]:
 
 
 def files_in(path: Path) -> Iterator[tuple[Path, Path, bytes]]:
-    """Yield each file on disk, or in an archive there, and its content, in natural order."""
+    """Yield the file on disk, the name and the content of each file of a path, in natural order.
+
+    The first two differ for a file in a zip.
+    """
     found = False
     for file in sorted(paths_of(path), key=lambda file: natural_order(str(file))):
         content = read_bytes(file)
         is_archive = content.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not is_workbook(content)
-        for member in _unpack(file, content) if is_archive else [(file, content)]:
+        members = _unpack(file, content) if is_archive else [(file, content)]
+        for name, member in members:
             found = True
-            yield file, *member
+            yield file, name, member
     if not found:
         raise InputError(f"{path}: it matches no file")

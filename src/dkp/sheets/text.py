@@ -52,17 +52,29 @@ def natural_order(text: str) -> list[tuple[int, int | str]]:
     return [(1, letters) if letters else (0, int(digits)) for digits, letters in parts]
 
 
+def is_plain_integer(token: str) -> bool:
+    """Whether a token is digits alone, and too few of them to pass the limit on numbers."""
+    return token.isdigit() and token.isascii() and len(token) < 19
+
+
 @dataclass
 class InputText:
-    """A file's text, with every line end made a line feed, and what its amounts are scaled by."""
+    """A file's text, with every line end made a line feed.
+
+    Attributes:
+        guessed_encoding: Whether it was taken for Windows-1252, since it is no UTF-8.
+        scale: What its amounts are multiplied by, to make them whole.
+        titles: The name of its sheet or MATLAB variable, if it is one made into CSV.
+    """
 
     path: Path
     text: str
     guessed_encoding: bool
     scale: int = 1
-    titles: tuple[str, ...] = ()  # of a workbook's sheet or a MATLAB variable, made into CSV
+    titles: tuple[str, ...] = ()
 
     def place(self, line: int) -> str:
+        """Return such as "runs.csv, line 3", for a message."""
         if self.titles:
             return f"{self.path}, {'.'.join(self.titles)}, row {line}"
         return f"{self.path}, line {line}"
@@ -94,12 +106,11 @@ class InputText:
 
     @cached_property
     def _decimal_comma(self) -> bool:
-        apart, listed = r"\d,\d+[ \t;]+\d|\d[ \t;]+\d+,\d", r"\d,\d+,\d"
-        return (
-            self.scale > 1
-            and bool(re.search(apart, self.text))
-            and not re.search(listed, self.text)
-        )
+        """Whether commas are decimal marks: decimals are expected, and no commas make a list."""
+        if self.scale <= 1:
+            return False
+        stand_apart = re.search(r"\d,\d+[ \t;]+\d|\d[ \t;]+\d+,\d", self.text)
+        return bool(stand_apart) and not re.search(r"\d,\d+,\d", self.text)
 
     def tokens(self, text: str) -> list[str]:
         """Split a list of numbers at spaces, semicolons, and commas that are no decimal marks."""
@@ -114,10 +125,8 @@ class InputText:
         if not _DECIMAL.fullmatch(text):
             raise self.error(line, f"{shown} is not a number" if token else "a number is missing")
         given = Decimal(text)
-        number, exponent = (
-            Fraction(given) * (self.scale if scaled else 1),
-            int(given.as_tuple().exponent),
-        )
+        number = Fraction(given) * (self.scale if scaled else 1)
+        exponent = int(given.as_tuple().exponent)
         if number < 0:
             raise self.error(line, f"{shown} is negative")
         if number > MAX_TOTAL:
@@ -133,15 +142,15 @@ class InputText:
         return int(number)
 
     def numbers(self, line: int, tokens: Sequence[str]) -> list[int]:
+        """Return the amounts of a line."""
         return [
-            int(token)
-            if token.isdigit() and token.isascii() and len(token) < 19 and self.scale == 1
-            else self.number(line, token)
+            int(token) if self.scale == 1 and is_plain_integer(token) else self.number(line, token)
             for token in tokens
         ]
 
 
 def _detect(content: bytes) -> str | None:
+    """Return the encoding that a byte-order mark shows, or the zero bytes of UTF-16."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -156,10 +165,11 @@ def too_large() -> str:
 
 
 def read_bytes(path: Path) -> bytes:
+    """Return the content of a file or pipe, unless it is too large."""
     try:
         with path.open("rb") as file:
             size = path.stat().st_size  # 0 for a pipe
-            content = b"" if size > MAX_BYTES else file.read(min(size or MAX_BYTES, MAX_BYTES) + 1)
+            content = b"" if size > MAX_BYTES else file.read((size or MAX_BYTES) + 1)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     if max(size, len(content)) > MAX_BYTES:
@@ -178,12 +188,14 @@ def _in_gbk(content: bytes) -> str | None:
 
 
 def decode(path: Path, content: bytes, encoding: str | None, scale: int = 1) -> InputText:
+    """Return a file's text: by its own mark, else in `encoding`, else as UTF-8, GBK or cp1252."""
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise InputError(
             f"{path}: a workbook or an archive of a kind that dkp cannot read; "
             "save it as .xlsx or CSV, or unpack it"
         )
-    encoding, guessed = _detect(content) or encoding, False
+    encoding = _detect(content) or encoding
+    guessed = False
     try:
         text = content.decode(encoding or "utf-8")
     except LookupError:
@@ -193,7 +205,8 @@ def decode(path: Path, content: bytes, encoding: str | None, scale: int = 1) -> 
             line = content.count(b"\n", 0, error.start) + 1
             raise InputError(f"{path}, line {line}: not {encoding}: {error.reason}") from None
         chinese = _in_gbk(content)
-        text, guessed = chinese or content.decode("cp1252", errors="replace"), not chinese
+        text = chinese or content.decode("cp1252", errors="replace")
+        guessed = not chinese
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     source = InputText(path, text, guessed, scale)
     if "\0" in text:
