@@ -84,3 +84,21 @@ def test_prices_in_a_folder(run, here):
     assert "--scale 10" in run("solve set")[2]
     assert "value 375 (optimal)" in run("solve set --scale 100 --capacity 2.5")[1]
     assert "also the input" in run("solve set/*.csv --scale 100 -o set/a.csv")[2]
+
+
+def test_inspect_shows_a_reading_or_the_entries_to_choose_from(run, here):
+    for seed, best in ((1, 85300), (2, 85100)):
+        (here / f"GA_UDKP1_run{seed}.txt").write_text(f"1 80000\n40 82000\n900 {best}\n")
+    status, out, error = run("inspect GA_*.txt")
+    assert (status, out) == (2, "")
+    assert "\n    40 82000\n" in error
+    assert "columns: {value: 2, evaluations: 1}, down: steps}\n" in error
+
+    status, out, error = run("inspect GA_*.txt --columns value=2 --seeds 1")
+    assert status == 0
+    assert "- {runs: '{algorithm}_{instance}_run{seed}.txt', header: 0, columns: {value: 2}" in out
+    assert re.search(r"GA +UDKP1 +2 +85300 +85200.0 +85100 +GA_UDKP1_run1.txt, line 1\n", out)
+    assert out.endswith("Not used: column 1\n")
+    assert "has 2 runs of GA on UDKP1, but the study takes only the first 1" in error
+    assert "did you mean" in run("inspect GA_{sead}.txt")[2]
+    assert "steps" in run("inspect GA_*.txt --down up")[2]

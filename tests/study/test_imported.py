@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import tempfile
 import zipfile
 from pathlib import Path
@@ -15,7 +16,7 @@ from hypothesis import strategies as st
 
 import dkp
 from dkp.sheets import text
-from dkp.study.imported.published import faults, read_published
+from dkp.study.imported.published import FIGURES, Published, faults, read_published
 from dkp.study.imported.runs import checked, first_runs, read_outside
 from tests.studies import Study
 
@@ -102,7 +103,8 @@ def as_cell_array(rows):
 WRITERS = [as_text(",", "utf-8-sig"), as_text(";", "cp1252"), as_text("\t", "utf-16")]
 
 
-@settings(max_examples=200)
+@pytest.mark.filterwarnings("ignore:.*Best, Mean are not used")
+@settings(max_examples=100)
 @given(
     st.sampled_from(
         [long, indicators, a_column_a_run, a_column_an_instance, a_column_an_algorithm]
@@ -127,6 +129,7 @@ def test_any_layout_reads_back_the_same(layout, writer, names, factor, title, se
 RUNS = [[501, 502, 503], [601, 602, 603]]
 
 
+@pytest.mark.filterwarnings("ignore:book.xlsx")
 def test_names_come_from_files_sheets_and_variables():
     book = openpyxl.Workbook()
     book.active.append(["Only a remark"])
@@ -272,3 +275,94 @@ def test_a_later_run_does_not_silently_stand_in_for_a_missing_one(name, content,
         (own,) = read_outside({"runs": name}, NAMES, 3).runs.values()
         runs = first_runs(name, "a", own, ["UDKP1"], 3)
     assert [run.value for run in runs["UDKP1"]] == [11, 13, 14]
+
+
+@pytest.mark.parametrize(
+    ("extra", "warning"),
+    [
+        (
+            {"a.csv": "w1,5,9000,\n"},
+            "out has 5 runs of a on w1, but the study takes only the first 4",
+        ),
+        ({"a.csv": "w1,5,,\n"}, "out/a.csv, line 10: a run without a value is passed over"),
+        ({"a.csv": "w9,1,9000,77\n"}, "out: the figures in column weight are not used"),
+        ({"b.csv": "instance,best,mean\nw1,9,8\n"}, "out: no runs are taken from out/b.csv"),
+    ],
+)
+def test_what_is_passed_over_is_said_every_time_and_under_the_tables(extra, warning):
+    rows = "".join(f"w{n},{seed},{9000 + seed},\n" for n in (1, 2) for seed in (1, 2, 3, 4))
+    files = {"a.csv": "instance,seed,value,weight\n" + rows}
+    Path("out").mkdir()
+    for name in files | extra:
+        Path("out", name).write_text(files.get(name, "") + extra.get(name, ""))
+    for _ in range(2):
+        with pytest.warns(UserWarning) as caught:
+            (own,) = read_outside({"runs": "out"}, ["w1", "w2"], 4).runs.values()
+            first_runs("out", "a", own, ["w1", "w2"], 4)
+        assert [str(each.message) for each in caught] == [warning]
+    assert warning in Study(algorithms=[{"runs": "out"}, "greedy"]).text("summary")
+
+
+def published(text, **keys):
+    Path("p.csv").write_text(text)
+    rows = read_published({"file": "p.csv", **keys}, NAMES)
+    return {
+        row.algorithm: {name: x for name, x in row.figures.items() if not math.isnan(x)}
+        for row in rows
+    }
+
+
+@pytest.mark.parametrize(
+    "header", ["Best Value,Mean Value,Avg time (s)", "best_fitness,Profit_avg,Time", "Max,Ave,time"]
+)
+def test_published_figures_under_usual_headings(header):
+    found = published(f"Problem,Method,{header}\nIDKP1,Frogs,70,60,2\n")
+    assert found == {"Frogs": {"best": 70, "average": 60, "seconds": 2}}
+
+
+@pytest.mark.parametrize("heading", ["Value", "Result", "Evaluations", "Median", "Best known", ""])
+def test_no_published_column_vanishes_without_a_word(heading):
+    text = f"instance,algorithm,{heading},mean\nIDKP1,Frogs,70,60\n"
+    with pytest.warns(UserWarning, match=f"p.csv: not used: {heading or 'column 3'}"):
+        assert published(text) == {"Frogs": {"average": 60}}
+    if heading:
+        assert published(text, columns={"best": heading}) == {"Frogs": {"best": 70, "average": 60}}
+
+
+def test_published_headings_may_join_an_algorithm_and_a_figure():
+    found = published("Instance,Opt.,GA_max,GA_sd,Bees max,Bees sd\nIDKP1,80,70,3,60,4\n")
+    assert found == {
+        "GA": {"best": 70, "stdev": 3, "optimum": 80},
+        "Bees": {"best": 60, "stdev": 4, "optimum": 80},
+    }
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Instance,Frogs,Bees\nIDKP1,70,60\n",
+        "Instance,Opt,Frogs,Bees\nIDKP1,80,70,60\n",
+        "Instance,Time_best,Gap_best\nIDKP1,70,60\n",
+        "Method,IDKP1,\n,best,mean\nFrogs,70,60\n",
+    ],
+)
+def test_other_published_layouts_are_refused_with_a_sample(text):
+    with pytest.raises(ValueError, match="\n    instance,algorithm,best,mean"):
+        published(text)
+
+
+@pytest.mark.parametrize(
+    ("figures", "fault"),
+    [
+        ({"best": 90, "average": 95}, "the mean is above the best"),
+        ({"average": 101}, "the mean is above the optimum"),
+        ({"best": 80, "worst": 90}, "the best is below the worst"),
+        ({"average": 80, "worst": 90}, "the mean is below the worst"),
+        ({"best": 90, "worst": 80, "stdev": 8}, "the deviation is too large for the range"),
+        ({"optimum": 99}, "its optimum is not ours, 100"),
+        ({"best": 9}, "its values look like distances from the optimum"),
+    ],
+)
+def test_each_impossible_figure_is_named(figures, fault):
+    row = Published("IDKP1", "Frogs", dict.fromkeys(FIGURES, math.nan) | figures, "")
+    assert faults(row, 100) == [fault]

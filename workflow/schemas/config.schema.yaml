@@ -28,6 +28,11 @@ properties:
       label: { $ref: "#/$defs/text" }
       runs: { $ref: "#/$defs/count" }
       encoding: { type: string }
+      columns:
+        type: object
+        propertyNames:
+          enum: [instance, algorithm, best, mean, worst, std, gap, time, runs, optimum, source]
+        additionalProperties: { $ref: "#/$defs/text" }
   exact:
     type: object
     additionalProperties: false
@@ -65,6 +70,11 @@ $defs:
   count: { type: integer, minimum: 1 }
   text: { type: string, pattern: "\\S" }
   path: { type: string, format: path, pattern: "\\S" }
+  columns: # a heading, a place from 1 or a range such as 2..31; or a list of them
+    type: [string, integer, array]
+    minimum: 1
+    minItems: 1
+    items: { type: [string, integer], minimum: 1 }
   budget:
     type: [object, "null"]
     additionalProperties: false
@@ -162,12 +172,28 @@ $defs:
             label: { $ref: "#/$defs/text" }
             encoding: { type: string }
             evaluations: { $ref: "#/$defs/count" }
-            runs_in: { enum: [rows, columns] }
+            sheet: { $ref: "#/$defs/text" }
+            lines: { type: string, pattern: "^[1-9][0-9]*\\.\\.([1-9][0-9]*)?$" }
+            header: { type: integer, minimum: 0 }
             columns:
               type: object
               propertyNames:
-                enum: [instance, algorithm, seed, value, choices, evaluations, seconds, iteration]
-              additionalProperties: { type: [string, integer], minimum: 1 }
+                enum:
+                  - instance
+                  - algorithm
+                  - seed
+                  - iteration
+                  - value
+                  - evaluations
+                  - seconds
+                  - step_seconds
+                  - choices
+                  - deterministic
+              additionalProperties: { $ref: "#/$defs/columns" }
+            down: { enum: [runs, steps] }
+            across: { enum: [runs, steps, instances, algorithms] }
+            runs_in: { enum: [rows, columns] }
+            ignore: { $ref: "#/$defs/columns" }
         else:
           if: { required: [command] }
           then:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from dkp.sheets.files import paths_of
 from dkp.study.identity.code import fingerprint, identifier
 from dkp.study.imported.outside_run import OutsideRun
+from dkp.study.imported.paths import files_of
 from dkp.study.imported.runs import first_runs, read_outside
 
 _FROM_READING = ("name", "reading", "unchecked", "negated")
@@ -18,7 +18,7 @@ class ImportedRuns:
     """Runs that were made elsewhere. The last four fields are known once they have been read.
 
     Attributes:
-        path: A file, folder, pattern or zip.
+        path: A file, folder, pattern or zip, perhaps with wildcards such as `{seed}`.
         keys: The entry's keys that say how to read it, such as `columns`.
         name: Which algorithm in the files this is.
         reading: A sentence on how the files were read.
@@ -48,7 +48,7 @@ class ImportedRuns:
 
     def files(self) -> list[Path]:
         """Return the files that it is read from."""
-        return paths_of(Path(self.path))
+        return files_of(self.path)
 
     def read(self, instances: Sequence[str], seeds: int) -> Iterator["ImportedAlgorithm"]:
         """Yield each algorithm in the files, with the runs that a study of this size uses."""

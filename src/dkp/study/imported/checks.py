@@ -94,7 +94,8 @@ def _open_columns(trial: Trial) -> list[int]:
 
 def _each_run_once(trial: Trial) -> Iterator[str]:
     """Each run is where the layout says: not both down and across, nor many in one run's file."""
-    reading, description = trial.reading, trial.description
+    reading = trial.reading
+    description = trial.description
     is_across = reading.layout.across == "runs" and not (description.down and description.across)
     is_one_run = reading.origin.seed and not _has_own_labels(reading)
     for sample in reading.samples():
@@ -112,7 +113,8 @@ def _counts_steps(counts: Sequence[float]) -> bool:
 
 def _runs_are_no_steps(trial: Trial) -> Iterator[str]:
     """What is taken for runs does not climb, and has no column that counts steps."""
-    reading, layout = trial.reading, trial.reading.layout
+    reading = trial.reading
+    layout = trial.reading.layout
     is_declared = trial.description.across if layout.across == "runs" else trial.description.down
     if layout.down == "steps" or is_declared or _has_own_labels(reading):
         return
@@ -126,7 +128,7 @@ def _runs_are_no_steps(trial: Trial) -> Iterator[str]:
             continue
         if is_climbing:
             yield trial.doubt(sample[0], "the values rise, as the steps of a run do")
-        for place in _open_columns(trial) if layout.across != "runs" else ():
+        for place in _open_columns(trial):
             counts = sizes([each.rows[0] for each in sample], place)
             is_unheaded = is_nameless(reading.table.headings[place])
             if (
@@ -139,7 +141,8 @@ def _runs_are_no_steps(trial: Trial) -> Iterator[str]:
 
 def _rows_are_steps(trial: Trial) -> Iterator[str]:
     """Rows that are taken for steps are counted, or else their values never fall."""
-    reading, layout = trial.reading, trial.reading.layout
+    reading = trial.reading
+    layout = trial.reading.layout
     if layout.down != "steps" or trial.description.down:
         return
     has_blocks = bool(reading.table.restarts) and layout.counter is not None
@@ -168,7 +171,8 @@ def _uncounted_logs(trial: Trial, sample: Sequence[Found]) -> Iterator[str]:
 
 def _columns_are_steps(trial: Trial) -> Iterator[str]:
     """Columns that are taken for steps are headed so, or else their values never fall."""
-    reading, description = trial.reading, trial.description
+    reading = trial.reading
+    description = trial.description
     if reading.layout.across != "steps" or description.across or _is_vouched_for(reading):
         return
     yield from _bare_histories(trial, reading.found)
@@ -206,7 +210,8 @@ def _has_groups(cells: Sequence[str]) -> bool:
 
 def _splits(trial: Trial, sample: Sequence[Found], place: int) -> bool:
     """Whether a column divides one algorithm's runs on an instance, or a run's rows, into kinds."""
-    reading, table = trial.reading, trial.reading.table
+    reading = trial.reading
+    table = trial.reading.table
     is_text = not table.has_figures(place)
     first_rows = {each.rows[0].line: each.rows[0] for each in sample}.values()
     cells = [row.at(place) for row in first_rows]
@@ -251,7 +256,8 @@ def _no_groups_are_merged(trial: Trial) -> Iterator[str]:
 
 def _runs_are_values(trial: Trial) -> Iterator[str]:
     """No run is a heading, a count or a summary among the values."""
-    reading, description = trial.reading, trial.description
+    reading = trial.reading
+    description = trial.description
     if _is_vouched_for(reading) or (description.declares("value") and description.down):
         return
     for sample in reading.samples():
@@ -286,7 +292,8 @@ def _rivals(trial: Trial) -> Iterator[tuple[str, list[float]]]:
 
 def _no_better_column(trial: Trial) -> Iterator[str]:
     """The column that is taken for the value has no rival among those that are not used."""
-    reading, table = trial.reading, trial.reading.table
+    reading = trial.reading
+    table = trial.reading.table
     if len(reading.layout.values) > 1 or trial.description.declares("value"):
         return
     if table.sheet.delimiter == " " and not table.column(len(table.headings) - 1):
@@ -314,7 +321,8 @@ def _no_better_column(trial: Trial) -> Iterator[str]:
 
 def _columns_are_algorithms(trial: Trial) -> Iterator[str]:
     """A table with a column for each algorithm has no steps, and no facts of a single run."""
-    reading, table = trial.reading, trial.reading.table
+    reading = trial.reading
+    table = trial.reading.table
     is_proposed = reading.layout.across == "algorithms" and not trial.description.across
     if not is_proposed or len(reading.layout.values) == 1:
         return

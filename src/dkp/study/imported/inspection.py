@@ -20,7 +20,8 @@ from dkp.study.imported.words import Names
 
 def _with_wildcards(text: str, reading: Reading) -> str:
     """Put wildcards in a path or a sheet's name, for what the runs took from it."""
-    run, origin = reading.runs[0], reading.origin
+    run = reading.runs[0]
+    origin = reading.origin
     taken = {
         "instance": re.escape(origin.instance or ""),
         "algorithm": re.escape(run.algorithm) if reading.is_named_by_origin else "",
@@ -77,6 +78,7 @@ def _table_of_runs(found: Survey) -> Iterator[str]:
 
 def _unused(found: Survey) -> Iterator[str]:
     yield from found.unused
+    yield from found.unchosen
     for reading in found.readings:
         yield from map(reading.table.title, reading.unused())
         yield from (f"row {label}" for label in reading.table.summaries)
@@ -107,6 +109,7 @@ def inspection(
     lines = [described(description.path, found), "", entry, "", *_table_of_runs(found)]
     warnings = list(warnings_of(found, description))
     warnings += list(_above_optimum(found, names))[:1]
-    for algorithm, own in grouped(found.runs).items() if seeds else ():
-        warnings += surplus_warning(description.path, algorithm, own, seeds or 0)
+    if seeds:
+        for algorithm, own in grouped(found.runs).items():
+            warnings += surplus_warning(description.path, algorithm, own, seeds)
     return "\n".join([*lines, "", f"Not used: {unused}"]), warnings

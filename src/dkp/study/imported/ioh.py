@@ -22,6 +22,12 @@ class Statement(NamedTuple):
     bests: dict[Path, list[float]]
 
 
+def statements_beside(file: Path) -> list[Path]:
+    """Return the JSON files that speak of a data file, which a pattern may have left out."""
+    function = re.fullmatch(r"(IOHprofiler_f\d+)_DIM\d+\.dat", file.name)
+    return list(file.parent.parent.glob(f"{function[1]}_*.json")) if function else []
+
+
 def statement_in(file: Path, content: bytes) -> Statement | None:
     """Return what a file says, if it is one of IOHprofiler's."""
     named = _NAME.search(content[:10_000]) if file.suffix in (".json", ".info") else None

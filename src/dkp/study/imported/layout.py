@@ -31,6 +31,7 @@ class Description:
         across: What the columns of values stand for, if there are several.
         ignore: Columns that have no bearing on the runs.
         evaluations: Of each run, where the file does not say.
+        label: The name that the study gives the algorithm. It has no bearing on the reading.
     """
 
     path: str
@@ -43,6 +44,7 @@ class Description:
     ignore: tuple[Column, ...] = ()
     encoding: str | None = None
     evaluations: int | None = None
+    label: str | None = None
 
     @classmethod
     def of(cls, entry: Mapping[str, Any]) -> Self:
@@ -60,6 +62,7 @@ class Description:
             ignore=_as_tuple(entry.get("ignore") or ()),
             encoding=entry.get("encoding"),
             evaluations=entry.get("evaluations"),
+            label=entry.get("label"),
         )
 
     def declares(self, role: str) -> bool:
@@ -80,6 +83,7 @@ class Description:
             "ignore": list(self.ignore) or None,
             "encoding": self.encoding,
             "evaluations": self.evaluations,
+            "label": self.label,
         }
         return {key: given for key, given in keys.items() if given is not None}
 

@@ -66,11 +66,11 @@ def _is_far_off(run: OutsideRun, names: Names) -> bool:
 def _likeliest(offers: Sequence[Offer], names: Names, seeds: int | None) -> list[Offer]:
     """Return the few likeliest offers, no two of which give the same runs."""
 
-    def demerits(offer: Offer) -> tuple[bool, bool, bool]:
+    def demerits(offer: Offer) -> tuple[bool, bool, bool, int]:
         samples = [runs for own in grouped(offer.runs).values() for runs in own.values()]
         counts = set(map(len, samples))
         has_constant = any(len({run.value for run in runs}) == 1 for runs in samples)
-        return min(counts) < (seeds or 2), has_constant, counts != {seeds}
+        return min(counts) < (seeds or 2), has_constant, counts != {seeds}, max(counts)
 
     distinct: dict[str, Offer] = {}
     for offer in offers:
@@ -119,8 +119,9 @@ def _with_any_values(table: Table, keys: Columns, free: list[int], part: Part) -
     values = [place for place in large if not is_other_quantity(table.headings[place])]
 
     ways: list[tuple[tuple[int, ...], Down, Across | None]] = []
-    for value in large if len(large) <= _MOST_SINGLE_COLUMNS else ():
-        ways += [((value,), "runs", None), ((value,), "steps", None)]
+    if len(large) <= _MOST_SINGLE_COLUMNS:
+        for value in large:
+            ways += [((value,), "runs", None), ((value,), "steps", None)]
     if len(values) > 1:
         meanings: list[Across] = ["runs", "steps"]
         if all(table.names.of(table.headings[place]) for place in values):
@@ -149,8 +150,10 @@ def _of_table(
 ) -> Iterator[Offer]:
     """Yield the ways to read one table."""
     table = read_table(part.source, description, names, bool(part.origin.seed))
+    if not table.rows:
+        return
     layouts = list(islice(_every_layout(table, description, part), _MOST_LAYOUTS))
-    for layout in layouts if table.rows else ():  # the list grows as groups are found
+    for layout in layouts:  # the list grows as groups are found
         with contextlib.suppress(InputError):
             reading = read(table, part.origin, layout)
             splitting = tuple(splitting_columns(Trial(reading, description, seeds or 2)))

@@ -56,7 +56,8 @@ _sources_in = lru_cache(maxsize=128)(sources_in)
 def parts_of(description: Description, files: Files, names: Names) -> tuple[list[Part], list[str]]:
     """Return the tables of an entry's files, and the names of the files that are no tables."""
     statements = [found for file in files if (found := ioh.statement_in(*file))]
-    parts, others = [], []
+    parts = []
+    others = []
     for file, content in files:
         if file.suffix.lower() in _NO_TABLES and len(files) > 1:
             if all(file != statement.file for statement in statements):

@@ -12,6 +12,7 @@ from pathlib import Path
 from dkp.errors import InputError, suggestion
 from dkp.sheets.files import files_in, paths_of
 from dkp.sheets.text import natural_order
+from dkp.study.imported import ioh
 from dkp.study.imported.layout import NAMING_ROLES
 from dkp.study.imported.words import Names, is_filler, role_of, words_in
 
@@ -53,7 +54,8 @@ def has_wildcards(path: str) -> bool:
 def _as_regex(pattern: str, instance: str, seed: str) -> re.Pattern[str]:
     """Translate a pattern, given what `{instance}` and `{seed}` may match."""
     matches = {"algorithm": "[^/]+", "instance": instance, "seed": seed}
-    pieces, seen = [], set()
+    pieces = []
+    seen = set()
     for piece in _PIECE.findall(pattern):
         if wildcard := _WILDCARD.fullmatch(piece):
             role = wildcard[1]
@@ -94,39 +96,44 @@ def fixed_part(path: str) -> Path:
     return Path(*takewhile(lambda p: not glob.has_magic(_WILDCARD.sub("*", p)), Path(path).parts))
 
 
-def _matches(path: str, file: Path) -> bool:
-    return match(Path(path).as_posix(), file.as_posix()) is not None
+def _is_selected(path: str, name: Path) -> bool:
+    """Whether a file, or the zip that has it, matches a path with wildcards."""
+    pattern = Path(path).as_posix()
+    return any(match(pattern, each.as_posix()) is not None for each in (name, *name.parents))
 
 
-def _leads_into_archive(path: str) -> bool:
-    return fixed_part(path) != Path(path) and fixed_part(path).is_file()
+def _zip_on(path: str) -> Path | None:
+    """Return the zip that a path such as `all.zip/*.csv` leads into."""
+    return next((parent for parent in Path(path).parents if parent.is_file()), None)
 
 
 def files_of(path: str) -> list[Path]:
-    """Return the files on disk that an entry with this path reads."""
-    if _leads_into_archive(path):
-        return [fixed_part(path)]
-    if not has_wildcards(path):
-        return paths_of(Path(path))
-    candidates = paths_of(Path(re.sub(r"\*?(\{\w+\}\*?)+", "*", path)))
-    return [file for file in candidates if _matches(path, file)]
+    """Return the files on disk that an entry with this path reads, in natural order."""
+    if archive := _zip_on(path):
+        return [archive]
+    if has_wildcards(path):
+        match(path, "")  # so that a misspelt wildcard is named even if there are no files
+        candidates = paths_of(Path(re.sub(r"\*?(\{\w+\}\*?)+", "*", path)))
+        files = [file for file in candidates if _is_selected(path, file)]
+    else:
+        files = paths_of(Path(path))
+    statements = [statement for file in files for statement in ioh.statements_beside(file)]
+    return sorted({*files, *statements}, key=lambda file: (natural_order(str(file)), file))
 
 
 def contents_of(path: str) -> Iterator[tuple[Path, bytes]]:
-    """Yield the name and content of each file of a path, those in archives too."""
-    if not (has_wildcards(path) or _leads_into_archive(path)):
-        yield from ((file, content) for _, file, content in files_in(Path(path)))
-        return
-    _matches(path, Path())  # so that a misspelt wildcard is named even if there are no files
-    found = [
-        (file, content)
-        for on_disk in sorted(files_of(path), key=lambda file: natural_order(str(file)))
-        for _, file, content in files_in(on_disk)
-        if _matches(path, file) or _matches(path, on_disk)
-    ]
-    if not found:
+    """Yield the name and content of each file of a path, those in zips too."""
+    files = files_of(path)
+    contents = [(name, content) for file in files for _, name, content in files_in(file)]
+    if _zip_on(path):
+        contents = [
+            (name, content)
+            for name, content in contents
+            if _is_selected(path, name) or name.match("IOHprofiler_*.json")
+        ]
+    if not contents:
         raise InputError(f"{path}: it matches no file")
-    yield from found
+    yield from contents
 
 
 def without_fillers(name: str) -> str:

@@ -112,7 +112,8 @@ def _value_columns(
     candidates = [place for place in spare if _may_hold_values(table, place)]
     if instances := [place for place in spare if table.names.of(headings[place])]:
         return tuple(instances)
-    if not table.header and (near := _only_column_near_optimum(table, candidates, origin)):
+    is_bare = not table.header and all(map(table.has_figures, spare))
+    if is_bare and (near := _only_column_near_optimum(table, candidates, origin)):
         return near
     return tuple(runs or [place for place in candidates if headings[place]] or candidates)
 
@@ -138,7 +139,9 @@ def _meanings(table: Table, columns: Columns) -> list[Across | None]:
 def _layouts(columns: Columns, across: Across | None, description: Description) -> Iterator[Layout]:
     """Yield a layout for each thing that the rows may be."""
     downs: list[Down] = ["runs"] if across == "steps" else ["runs", "steps"]
-    for down in [description.down] if description.down else downs:
+    if description.down:
+        downs = [description.down]
+    for down in downs:
         layout = Layout(columns, down, across)
         if across not in (None, "steps"):  # a row's time, say, is of none of its runs
             counters = ("evaluations",) if down == "steps" else ()

@@ -99,7 +99,9 @@ def _steps(rows: list[Row], places: tuple[int, ...], table: Table) -> Iterator[t
 
 def _named_run(reading: Reading, row: Row, place: int, values: list[int]) -> OutsideRun:
     """Return a run with its names: from its column's heading, its row, or the table's origin."""
-    table, layout, origin = reading.table, reading.layout, reading.origin
+    table = reading.table
+    layout = reading.layout
+    origin = reading.origin
     algorithm = origin.algorithm
     if layout.across == "algorithms":
         algorithm = from_text(table.headings[place])

@@ -29,12 +29,14 @@ class Survey:
     Attributes:
         readings: One for each table that has runs.
         unused: The files, sheets and variables that gave no runs.
+        unchosen: The sheets and variables that the entry's `sheet` leaves out.
         remarks: What else the user should be warned of.
         negated: Whether the values were all negative, and were made positive.
     """
 
     readings: list[Reading] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
+    unchosen: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     negated: bool = False
 
@@ -45,11 +47,10 @@ class Survey:
 
 def _is_sheet_of_other_figures(part: Part, description: Description) -> bool:
     """Whether a sheet or variable has a name such as `Time` or `Mean`."""
-    for title in part.source.titles if description.sheet is None else ():
-        role = role_of(title)
-        if role in ("seconds", "evaluations") or (role is None and is_summary(title)):
-            return True
-    return False
+    return description.sheet is None and any(
+        role_of(title) in ("seconds", "evaluations") or (is_summary(title) and not role_of(title))
+        for title in part.source.titles
+    )
 
 
 def _is_companion(part: Part, algorithms: set[str]) -> bool:
@@ -126,6 +127,8 @@ def survey(description: Description, files: Files, names: Names, seeds: int | No
     read: list[tuple[Part, Reading]] = []
     reasons: list[UnclearError] = []
     chosen = chosen_sheets(parts, description)
+    titles = {part.title for part in chosen}
+    found.unchosen = [part.title for part in parts if part.title not in titles]
     for part, outcome in _read_parts(chosen, description, names, seeds):
         if isinstance(outcome, Reading):
             read.append((part, outcome))

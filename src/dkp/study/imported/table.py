@@ -269,8 +269,8 @@ def _declared_header(rows: list[Row], description: Description) -> tuple[Row | N
         return header, sum(row.line <= description.header for row in rows)
     given = [column for _, columns in description.columns for column in columns]
     wanted = {heading(c) for c in given if isinstance(c, str) and not _RANGE.fullmatch(c)}
-    for index, row in enumerate(rows[:_TOP_ROWS] if wanted else ()):
-        if wanted <= set(map(heading, row.cells)):
+    for index, row in enumerate(rows[:_TOP_ROWS]):
+        if wanted and wanted <= set(map(heading, row.cells)):
             return row, index + 1
     return None
 
@@ -328,7 +328,8 @@ def _without_summaries(table: Table, description: Description) -> Table:
     labelling = [p for p, role in roles.items() if role in ("seed", "instance", "iteration")]
     if roles.get(0) != "algorithm":
         labelling.append(0)
-    rows, summaries = [], []
+    rows = []
+    summaries = []
     for row in table.rows:
         cells = (cell for cell in map(row.at, labelling) if not cell.isdigit())
         labels = [cell for cell in cells if is_summary(cell) and not table.names.of(cell)]
@@ -350,7 +351,8 @@ def read_table(source: InputText, description: Description, names: Names, one_ru
     rows = _without_comments(every_row, names)
     header, start = _declared_header(rows, description) or _find_header(rows, names, one_run)
 
-    body, restarts = [], set()
+    body = []
+    restarts = set()
     for above, row in pairwise([None, *rows[start:]]):
         if row and not (header and row.cells == header.cells):
             body.append(row)

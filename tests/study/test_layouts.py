@@ -1,0 +1,296 @@
+"""However runs are saved, they are read as they are, or refused."""
+
+import json
+import re
+import zipfile
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io
+import yaml
+
+from dkp.errors import InputError
+from dkp.study.imported.inspection import inspection
+from dkp.study.imported.paths import files_of
+from dkp.study.imported.runs import first_runs, read_outside
+from tests.study.saved_runs import OPTIMA, save
+
+pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore::UserWarning")]
+FROGS = {"IDKP1": [69900, 69700, 70000, 69650], "UDKP1": [85200, 85000, 85600, 84900]}
+BEES = {name: [value - 700 for value in values] for name, values in FROGS.items()}
+BOTH = {"Frogs": FROGS, "Bees": BEES}
+COUNTS = [1, 30, 200, 900, 4000, 50000]
+
+
+def runs_of(entry, seeds=4):
+    found = read_outside(entry, list(OPTIMA), seeds).runs
+    return {a: first_runs(entry["runs"], a, own, list(OPTIMA), seeds) for a, own in found.items()}
+
+
+def values_of(entry, seeds=4):
+    found = runs_of(entry, seeds).items()
+    return {
+        a: {name: [run.value for run in runs] for name, runs in own.items()} for a, own in found
+    }
+
+
+def offered(refusal):
+    return [yaml.safe_load(line) for line in re.findall(r"^  - (.*)$", str(refusal), re.M)]
+
+
+def test_saved_runs_are_read_as_they_are_or_refused():
+    outcomes = Counter()
+    for seed in range(120):
+        saved = save(seed, Path(f"{seed}/out"))
+        try:
+            found = values_of({"runs": saved.path}, saved.seeds)
+        except InputError:
+            outcomes["refused"] += 1
+            continue
+        values = {algorithm: list(own.values()) for algorithm, own in found.items()}
+        if len(saved.values) == 1:  # its name may be in no file
+            values = dict(zip(["Frogs", *values], values.values(), strict=False))
+        names = {name: re.sub("[ _](results|convergence)", "", name) for name in values}
+        assert {names[name]: own for name, own in values.items()} == saved.values, saved.recipe
+        outcomes["read"] += 1
+    assert outcomes["read"] > 2 * outcomes["refused"]
+
+
+def history(value):
+    return [value - 400 * steps for steps in range(5, -1, -1)]
+
+
+def write(path, rows):
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    lines = (",".join(map(str, row)) if isinstance(row, list | tuple) else row for row in rows)
+    Path(path).write_text("".join(f"{line}\n" for line in lines))
+
+
+def by_instance(rows_of, path="out/{a}_{i}.csv", algorithms=("Frogs",)):
+    """Return a function that writes a file an instance, with the rows for its runs' values."""
+
+    def write_all():
+        for algorithm in algorithms:
+            for name, values in BOTH[algorithm].items():
+                write(path.format(a=algorithm, i=name), rows_of(values))
+
+    return write_all
+
+
+def by_run(rows_of, path="out/{a}_{i}_run{r}.csv", algorithms=("Frogs",)):
+    """Return a function that writes a file a run, with the rows for its history."""
+
+    def write_all():
+        for algorithm in algorithms:
+            for name, values in BOTH[algorithm].items():
+                for run, value in enumerate(values, 1):
+                    write(path.format(a=algorithm, i=name, r=run), rows_of(history(value)))
+
+    return write_all
+
+
+def one_table(header, row_of, algorithms=("Frogs",)):
+    """Return a function that writes one file, with a row a run."""
+    runs = [
+        (algorithm, name, run, value)
+        for algorithm in algorithms
+        for name, values in BOTH[algorithm].items()
+        for run, value in enumerate(values, 1)
+    ]
+    return lambda: write("out/Frogs.csv", [header, *(row_of(*run) for run in runs)])
+
+
+def logs(values):
+    return [row for value in values for row in enumerate(history(value))]
+
+
+def summary_beside_runs():
+    one_table("Instance,Run,Best_Fitness", lambda a, *rest: rest)()
+    rows = [[name, max(values), np.mean(values)] for name, values in FROGS.items()]
+    write("out/All.csv", ["Instance,Best_Fitness,Mean_Fitness", *rows])
+
+
+def variables():
+    Path("out").mkdir()
+    for name, values in FROGS.items():
+        scipy.io.savemat(f"out/Frogs_{name}.mat", {"K": [30_000] * 4, "F": values})
+
+
+READ = {
+    "pandas' default": by_instance(lambda values: [",0", *enumerate(values)]),
+    "pandas with no index": by_instance(lambda values: [0, *values]),
+    "numbered steps": by_instance(
+        lambda values: [
+            ["gen", *range(6)],
+            *([f"run{n}", *history(v)] for n, v in enumerate(values)),
+        ]
+    ),
+    "counts as headings": by_instance(
+        lambda values: [["FEs", *COUNTS], *([f"r{n}", *history(v)] for n, v in enumerate(values))]
+    ),
+    "seeds and no header": by_instance(lambda values: zip([42, 7, 123, 9], values, strict=True)),
+    "a preamble": by_instance(lambda values: ["size,50", "run,profit", *enumerate(values)]),
+    "iteration as the run": by_instance(lambda values: ["Iteration,Profit", *enumerate(values)]),
+    "logs end to end": by_instance(lambda values: ["iter,fitness", *logs(values)]),
+    "a seed inside the name": by_run(
+        lambda steps: ["iter,best", *enumerate(steps)], "out/{a}_{i}_seed0{r}_curve.csv"
+    ),
+    "a seed as a folder": by_run(lambda steps: steps, "out/{i}/{a}/run_{r}/log.txt"),
+    "best and mean of a population": by_run(
+        lambda steps: ["Gen,Best,Mean", *([n, v, v - 99.5] for n, v in enumerate(steps))]
+    ),
+    "folders by family": by_instance(lambda values: values, "out/{i:.4}/{a}_{i}.txt"),
+    "a summary beside the runs": summary_beside_runs,
+}
+REFUSED = {
+    "a count and a value": by_run(lambda steps: zip(COUNTS, steps, strict=True)),
+    "a time and a value": by_run(lambda steps: [[n / 8, v] for n, v in enumerate(steps)]),
+    "a count above the runs": by_instance(lambda values: [4, *values]),
+    "counts above the histories": by_instance(lambda values: [COUNTS, *map(history, values)]),
+    "counts beside the histories": by_instance(
+        lambda values: zip(COUNTS, *map(history, values), strict=True)
+    ),
+    "a value and a weight": by_instance(lambda values: [[v, 61_000 + v % 7] for v in values]),
+    "logs under unknown headings": by_instance(lambda values: ["t,f", *logs(values)]),
+    "the optimum beside the value": one_table(
+        "caso,run,logrado,tope", lambda a, name, run, value: [name, run, value, OPTIMA[name]]
+    ),
+    "the optimum headed best": one_table(
+        "instance,run,found,best", lambda a, name, run, value: [name, run, value, OPTIMA[name]]
+    ),
+    "the current value beside the best": by_run(
+        lambda steps: ["iter,fitness,best_fitness", *([n, v - 5, v] for n, v in enumerate(steps))]
+    ),
+    "variables of other figures": variables,
+}
+
+
+@pytest.mark.parametrize("layout", READ)
+def test_usual_layouts_need_no_description(layout):
+    READ[layout]()
+    assert values_of({"runs": "out"}) == {"Frogs": FROGS}
+
+
+@pytest.mark.parametrize("layout", READ)
+def test_the_entry_in_full_reads_the_same(layout):
+    READ[layout]()
+    report, _ = inspection({"runs": "out"}, seeds=4)
+    (entry,) = yaml.safe_load(report.splitlines()[2])
+    assert {"columns", "down", "header"} <= entry.keys()
+    assert values_of(entry) == {"Frogs": FROGS}
+
+
+@pytest.mark.parametrize("layout", REFUSED)
+def test_a_refusal_offers_an_entry_that_reads_rightly(layout):
+    REFUSED[layout]()
+    with pytest.raises(InputError, match="starts:\n    ") as refusal:
+        values_of({"runs": "out"})
+    samples = []
+    for entry in offered(refusal.value):
+        own = next(iter(read_outside(entry, list(OPTIMA), 4).runs.values()))
+        samples.append({name: [run.value for run in runs] for name, runs in own.items()})
+    assert FROGS in samples
+
+
+@pytest.mark.parametrize(
+    ("write_files", "cause"),
+    [
+        (by_instance(lambda values: [v for _, v in logs(values)]), "the values rise"),
+        (by_instance(lambda values: [*values, "# Bees", *values]), "splits the rows"),
+        (by_run(lambda steps: steps[2:], "out/{a}_v{r}_{i}.csv"), "may be runs"),
+        (one_table("variant,instance,value", lambda a, i, r, v: [a, i, v], BOTH), "variant splits"),
+    ],
+)
+def test_steps_and_groups_do_not_pass_for_runs(write_files, cause):
+    write_files()
+    with pytest.raises(InputError, match=cause):
+        values_of({"runs": "out"})
+
+
+def test_two_files_do_not_feed_one_sample_without_run_numbers():
+    one_table("algorithm,instance,value", lambda a, i, r, v: [a, i, v])()
+    write("out/Best.csv", ["algorithm,instance,value", "Frogs,IDKP1,70000"])
+    with pytest.raises(InputError, match=r"Best.csv and out/Frogs.csv both have runs"):
+        values_of({"runs": "out"})
+
+
+@pytest.mark.parametrize("path", ["out/{a}/{i}_convergence.csv", "out/{a}/raw/{i}/xyz.csv"])
+def test_folders_tell_algorithms_apart(path):
+    by_instance(lambda values: values, path, BOTH)()
+    assert values_of({"runs": "out"}) == BOTH
+
+
+def test_wildcards_say_what_a_path_holds():
+    by_run(lambda steps: ["fitness", *steps], "out/my_{a}{i}-{r}-50.csv", BOTH)()
+    write("out/notes.txt", ["1 2 3"])
+    with zipfile.ZipFile("all.zip", "w") as archive:
+        for file in Path("out").iterdir():
+            archive.write(file)
+    pattern = "out/my_{algorithm}{instance}-{seed}-*.csv"
+    assert values_of({"runs": pattern}) == values_of({"runs": f"all.zip/{pattern}"}) == BOTH
+    assert set(files_of(pattern)) == set(Path("out").glob("*.csv"))
+    assert files_of(f"all.zip/{pattern}") == [Path("all.zip")]
+    with pytest.raises(InputError, match=r"unknown wildcard \{run\}; choose from .*seed"):
+        values_of({"runs": "out/{run}.csv"})
+
+
+def test_any_layout_can_be_described():
+    rows = [[p, "GA", name, *v] for p, own in BOTH.items() for name, v in own.items()]
+    write("a.csv", [[9, 9, 9, 1, 3, 5, 7], *rows, ["", "", "", 1, 2, 3, 4]])
+    columns = {"algorithm": [2, 1], "instance": 3, "value": "4..7"}
+    entry = {"runs": "a.csv", "lines": "1..5", "header": 1, "columns": columns, "across": "runs"}
+    assert values_of(entry) == {"GA Frogs": FROGS, "GA Bees": BEES}
+
+
+def timed_log(seconds):
+    rows = zip(range(6), COUNTS, [500, 700, 900, 800, 850, 600], seconds, strict=True)
+    write("UDKP1_run1.csv", ["iter,evals,fitness,time", *rows])
+
+
+def the_run(**keys):
+    (own,) = read_outside({"runs": "UDKP1_run1.csv", **keys}, ["UDKP1"], 1).runs.values()
+    return own["UDKP1"][0]
+
+
+def test_a_log_is_worth_its_best_and_has_the_totals_of_its_last_row():
+    timed_log([0.5, 1, 1.5, 2, 2.5, 3])
+    run = the_run()
+    assert (run.value, run.evaluations, run.seconds, run.counts) == (900, 50000, 3, COUNTS)
+
+
+@pytest.mark.parametrize("seconds", [[0.5] * 6, [0.45, 0.47, 0.49, 0.51, 0.53, 0.55]])
+def test_the_time_of_a_step_is_not_that_of_the_run(seconds):
+    timed_log(seconds)
+    with pytest.warns(UserWarning, match="column time are not used"):
+        assert np.isnan(the_run().seconds)
+    assert the_run(columns={"step_seconds": "time"}).seconds == pytest.approx(3)
+
+
+def write_ioh(folder, runs, info="", last=0, stated=0):
+    """`last` is added to each run's last row, and `stated` to the best in the JSON."""
+    for number, (name, values) in enumerate(runs.items(), 1):
+        data = f"data_f{number}_{name}/IOHprofiler_f{number}_DIM100.dat"
+        blocks = [f"evaluations raw_y\n1 60000\n70 {v}\n99 {v + last}" for v in values]
+        write(f"{folder}/{data}", blocks)
+        bests = [{"best": {"evals": 70, "y": value + stated}} for value in values]
+        said = {"function_name": name, "algorithm": {"name": "Frogs", "info": info}}
+        said["scenarios"] = [{"path": data, "runs": bests}]
+        write(f"{folder}/IOHprofiler_f{number}_{name}.json", [json.dumps(said)])
+
+
+@pytest.mark.parametrize("path", ["out", "out/*/*/*.dat"])
+def test_iohprofilers_runs_agree_with_its_json(path):
+    write_ioh("out/a", FROGS, last=40)
+    with pytest.warns(UserWarning, match="the last row of a run is above the best"):
+        assert values_of({"runs": path}) == {"Frogs": FROGS}
+    write_ioh("out/a", FROGS, stated=-1)
+    with pytest.raises(InputError, match=r"best is 69900, but .*json says 69899"):
+        values_of({"runs": path})
+
+
+def test_two_experiments_of_one_name_are_two_algorithms():
+    write_ioh("out/Frogs", FROGS, "small steps")
+    write_ioh("out/Frogs-1", BEES, "large steps")
+    assert values_of({"runs": "out"}) == {"Frogs": FROGS, "Frogs-1": BEES}
