@@ -2,6 +2,7 @@
 
 import contextlib
 import random
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numba
@@ -138,6 +139,40 @@ def test_one_that_minds_its_own_time_is_not_robbed_of_its_answer():
         return best.choices
 
     assert dkp.solve(SMALL, search, time_limit=0.05).value == best.value
+
+
+def wait_out(seconds):
+    end = clock() + seconds
+    while clock() < end:
+        pass
+
+
+RISING = np.tril(np.full((10, 40), 1))  # each row has one more item
+
+
+@pytest.mark.parametrize("call", [dkp.evaluate, dkp.repair])
+@pytest.mark.parametrize("batches", [1, 10])
+def test_one_that_minds_its_own_time_keeps_its_last_population(call, batches):
+    def search(instance, rng, seconds):
+        end = time.process_time() + seconds
+        while time.process_time() < end:
+            pass
+        for batch in np.split(RISING, batches):
+            call(instance, batch)
+
+    best = call(SMALL, RISING).value.max()
+    result = dkp.solve(SMALL, search, cpu_seconds=0.05)
+    assert (result.value, result.evaluations, result.stopped) == (best, 10, None)
+
+
+def test_one_that_ignores_its_time_gains_nothing_from_overtime():
+    def search(instance, rng, time_limit):
+        wait_out(time_limit)
+        while True:
+            dkp.evaluate(instance, RISING)
+
+    result = dkp.solve(SMALL, search, time_limit=0.05)
+    assert (result.choices.tolist(), result.evaluations) == (RISING[0].tolist(), 1)
 
 
 @pytest.mark.parametrize(

@@ -211,5 +211,18 @@ def test_what_is_said_of_a_run_with_two_seconds(result, notes):
     assert concerns([(result, Limits(cpu_seconds=2))]) == notes
 
 
+@pytest.mark.parametrize(
+    ("limits", "unit"), [(Limits(100), "evaluations"), (Limits(cpu_seconds=1), "seconds")]
+)
+def test_a_run_that_has_the_optimum_may_end_early(limits, unit):
+    early = replace(timed(0.03, found_at=0.01), evaluations=3)
+    proven = replace(early, bound=early.value)
+    mark = [f"used 3% of its {unit}"]
+    assert concerns([(proven, limits)]) == []
+    assert concerns([(early, limits)], optima=[early.value]) == []
+    assert concerns([(early, limits)], optima=[early.value + 1]) == mark
+    assert concerns([(early, limits)] * 2, optima=[early.value, None]) == mark
+
+
 def test_a_run_that_is_cut_off_keeps_the_best_of_any_call():
     assert dkp.solve(SMALL, looking, evaluations=100).value == BEST.value

@@ -38,6 +38,8 @@ class Result:
         cpu_seconds: The CPU time, with that of child processes and without Numba's compilation.
             None in records of dkp 0.2 and before.
         timeline: Under a budget of time, rows of a microsecond and the new best value.
+        held_back: Whether it is a program that was killed while it held output in a buffer, so that
+            it may have found better packings than we saw.
 
     Example:
         >>> import dkp
@@ -63,6 +65,7 @@ class Result:
     cut_elsewhere: bool = False
     cpu_seconds: float | None = None
     timeline: NDArray[np.int64] | None = field(default=None, repr=False)
+    held_back: bool = False
 
     @property
     def optimal(self) -> bool:

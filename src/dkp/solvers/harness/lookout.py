@@ -1,6 +1,7 @@
 """Deciding, from outside a run, when it must be killed."""
 
 import math
+import os
 import time
 
 from dkp.kernel.clock import PAUSED_AT, seconds_on
@@ -15,6 +16,7 @@ _SHORTEST_INTERVAL = 0.005
 _CPU_GRACE = 0.01  # seconds for a run that keeps calling us to end by itself
 _WALL_GRACE = 0.25
 _IDLE = 5.0  # seconds beyond its budget for which a run may use no CPU time
+_LONGEST_GAP = 0.5  # seconds between two looks, beyond which we were suspended, and the run too
 
 
 def extended(limit: float) -> float:
@@ -33,11 +35,17 @@ class Lookout:
         self._children_before = processes.cpu_seconds(pid).descendants
         self._told_to_end_at = math.inf
         self._cpu_when_busy = 0.0
-        self._wall_when_busy = 0.0
+        self._idle = 0.0
 
     @property
     def times(self) -> Times:
         return Times(self.wall, self.cpu)
+
+    @property
+    def is_past_a_limit(self) -> bool:
+        limits = self.meter.limits
+        time_limit = math.inf if limits.time_limit is None else limits.time_limit
+        return self.wall >= time_limit or self.cpu >= (limits.cpu_seconds or math.inf)
 
     @property
     def interval(self) -> float:
@@ -67,18 +75,21 @@ class Lookout:
         """Look at the run, and say whether it is past a limit and will not end by itself."""
         meter = self.meter
         is_compiling = meter.watch(fields.WALL_WATCH)[PAUSED_AT]
-        if is_compiling or not meter[fields.RUNNING]:
+        has_another_lookout = meter[fields.WATCHED_WITHIN] and self.pid != os.getpid()
+        if is_compiling or has_another_lookout or not meter[fields.RUNNING]:
             return False
+        last_look = self.wall
         self._read_clocks()
+        self._idle += min(self.wall - last_look, _LONGEST_GAP)
         if meter.is_over:
             self._told_to_end_at = min(self._told_to_end_at, self.wall)
         if self.cpu > self._cpu_when_busy + 0.02:
             self._cpu_when_busy = self.cpu
-            self._wall_when_busy = self.wall
+            self._idle = 0.0
         limits = meter.limits
         ignores_its_end = self.wall >= self._told_to_end_at + TO_UNWIND
         is_past_time_limit = self.wall >= self._deadline(limits.time_limit, _WALL_GRACE)
         is_past_budget = self.cpu >= self._deadline(limits.cpu_seconds, _CPU_GRACE)
-        is_hung = self.wall >= self._wall_when_busy + (limits.cpu_seconds or math.inf) + _IDLE
+        is_hung = self._idle >= (limits.cpu_seconds or math.inf) + _IDLE
         is_due = ignores_its_end or is_past_time_limit or is_past_budget or is_hung
         return is_due and bool(meter[fields.RUNNING])  # it may have ended while we looked

@@ -1,6 +1,9 @@
 """Counting the work of a user's algorithm, and keeping the best packing that it shows.
 
 The state is in arrays, so that Python, the user's compiled code and a supervisor share it.
+
+An algorithm that keeps its own time hands in its last packings just after that time is up. So it
+gets overtime: what it shows then counts if it ends by itself, and is discarded if we must end it.
 """
 
 import resource
@@ -15,39 +18,51 @@ from dkp.kernel.clock import CPU, WALL, WATCH_CELLS, nanoseconds_on
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.types import Choices, Integers
 from dkp.solvers.protocol import BUDGET_SPENT, TIME_UP, Limits
+from dkp.solvers.result import Times
 
 (
-    _LOCK,
+    # These are what a run has to show. Overtime starts with a copy of them.
     SPENT,  # evaluations to which the limit applies
     NESTED,  # those of runs within this one
     UNCOUNTED,  # calls of Instance.evaluate
-    _LIMIT,
-    _WALL_LIMIT,  # nanoseconds, or -1
-    _CPU_LIMIT,
-    CHILDREN,  # nanoseconds of CPU time in other processes
     BEST,  # its value, or -1
-    _SLOT,  # which half of `best` holds it, so that a kill cannot tear it
+    _SLOT,  # which third of `best` holds it, so that a kill cannot tear it
     _LOGGED,  # improvements in the log
+    _LIMIT,
+    # These are nanoseconds.
+    _WALL_LIMIT,  # or -1
+    _CPU_LIMIT,
+    CHILDREN,  # of CPU time in other processes
+    _OVERTIME,  # for which calls still count after the time is up
+    _WALL_AT_OVERTIME,
+    _CPU_AT_OVERTIME,
     # The rest are flags.
+    _LOCK,
     REFUSED,  # it has asked for more evaluations than its budget
-    LATE,  # its time is up
+    LATE,  # its time is up, and any overtime too
+    _IN_OVERTIME,
     ELSEWHERE,  # the last counted row was another instance's
     SUBMITTED,
     UNSEEN,  # it has done work that has no count
     FAULTY,  # a row was invalid where no error can be raised
+    HELD_BACK,  # a program was killed with output in its buffer
     RUNNING,
     KEEPS_TIME,  # it was told its time, and so may be about to end by itself
+    WATCHED_WITHIN,  # its own process has a lookout, so the supervisor needs none
     WALL_WATCH,
-) = range(20)
+) = range(26)
 CPU_WATCH = WALL_WATCH + WATCH_CELLS
-_LOG = CPU_WATCH + WATCH_CELLS  # triples of evaluation, microsecond and value
+_SHOWN = _LOGGED + 1  # how many fields are copied
+_ON_TIME = CPU_WATCH + WATCH_CELLS  # where the copy is
+_LOG = _ON_TIME + _SHOWN  # triples of evaluation, microsecond and value
+_SLOTS = 3  # for the best packing, the one being written, and the best before overtime
 _MOST_IMPROVEMENTS = 2**18  # later ones replace the last
 _TICK = 10_000  # the microseconds in which the system counts the CPU time of other processes
 _STATE_BYTES = 8 * (_LOG + 3 * _MOST_IMPROVEMENTS)
 
 
 def memory_needed(groups: int) -> int:
-    return _STATE_BYTES + 2 * groups
+    return _STATE_BYTES + _SLOTS * groups
 
 
 def _nanoseconds(seconds: float | None) -> int:
@@ -70,7 +85,7 @@ class Meter:
         self.limits = limits
         self.endings = 0  # how often `RunOver` has been raised
         self.state: Integers = np.frombuffer(memory, np.int64, _STATE_BYTES // 8)
-        self.best: Choices = np.frombuffer(memory, np.uint8, 2 * instance.groups, _STATE_BYTES)
+        self.best: Choices = np.frombuffer(memory, np.uint8, _SLOTS * instance.groups, _STATE_BYTES)
         self.state[:_LOG] = 0
         self.state[BEST] = -1
         self.state[_LIMIT] = limits.evaluations or np.iinfo(np.int64).max
@@ -83,6 +98,20 @@ class Meter:
     def watch(self, field: int) -> Integers:
         """Return the cells of the stopwatch `WALL_WATCH` or `CPU_WATCH`."""
         return self.state[field : field + WATCH_CELLS]
+
+    def allow_overtime(self, seconds: float) -> None:
+        self.state[_OVERTIME] = round(1e9 * min(seconds, 1e9))
+
+    def check_time(self) -> None:
+        """Let a time that is up take effect now, as it would at the next call."""
+        count_one(self.state, self.best, self.best, -1, NESTED, 0)
+
+    def discard_overtime(self, took: Times) -> Times:
+        """Forget what the run showed in overtime, and return the times that it `took` without."""
+        if not self[_IN_OVERTIME]:
+            return took
+        self.state[:_SHOWN] = self.state[_ON_TIME:_LOG]
+        return Times(self[_WALL_AT_OVERTIME] / 1e9, self[_CPU_AT_OVERTIME] / 1e9)
 
     @property
     def evaluations(self) -> int:
@@ -99,7 +128,7 @@ class Meter:
 
     @property
     def choices(self) -> Choices:
-        return self.best.reshape(2, -1)[self[_SLOT]].copy()
+        return self.best.reshape(_SLOTS, -1)[self[_SLOT]].copy()
 
     @property
     def stopped(self) -> str:
@@ -137,7 +166,9 @@ def _swap(_: Any, state: Any, field: Any, number: Any) -> Any:
 @inline
 def _keep(state: Integers, best: Choices, row: Choices, value: int, nanoseconds: int) -> None:
     """Store a new best packing, and log it."""
-    slot = 1 - state[_SLOT]
+    slot = (state[_SLOT] + 1) % _SLOTS
+    if state[_IN_OVERTIME] and slot == state[_ON_TIME + _SLOT]:
+        slot = (slot + 1) % _SLOTS
     for group in range(len(row)):
         best[slot * len(row) + group] = row[group]
     logged = min(state[_LOGGED] + 1, _MOST_IMPROVEMENTS)
@@ -148,6 +179,20 @@ def _keep(state: Integers, best: Choices, row: Choices, value: int, nanoseconds:
     _swap(state, _SLOT, slot)
     state[BEST] = value
     state[_LOGGED] = logged
+
+
+@inline
+def _start_overtime(state: Integers) -> None:
+    """Copy what the run has to show, and move its limits to the end of its overtime."""
+    for field in range(_SHOWN):
+        state[_ON_TIME + field] = state[field]
+    state[_WALL_AT_OVERTIME] = nanoseconds_on(state[WALL_WATCH:], WALL)
+    state[_CPU_AT_OVERTIME] = nanoseconds_on(state[CPU_WATCH:], CPU) + state[CHILDREN]
+    if state[_WALL_LIMIT] >= 0:
+        state[_WALL_LIMIT] = state[_WALL_AT_OVERTIME] + state[_OVERTIME]
+    if state[_CPU_LIMIT] >= 0:
+        state[_CPU_LIMIT] = state[_CPU_AT_OVERTIME] + state[_OVERTIME]
+    _swap(state, _IN_OVERTIME, 1)
 
 
 @inline
@@ -179,7 +224,11 @@ def count_row(
             late |= nanoseconds_on(state[WALL_WATCH:], WALL) >= state[_WALL_LIMIT]
         if len(best) and value > state[BEST]:
             _keep(state, best, row, value, cpu)
-        state[LATE] = late and state[BEST] >= 0
+        if late and state[BEST] >= 0:
+            if state[_OVERTIME] and not state[_IN_OVERTIME]:
+                _start_overtime(state)
+            else:
+                state[LATE] = 1
     allowed = not (state[REFUSED] or state[LATE])
     _swap(state, _LOCK, 0)
     return allowed

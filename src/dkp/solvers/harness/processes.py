@@ -6,16 +6,30 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import psutil
 
+_C_LIBRARY = ctypes.CDLL(None)
 _PR_SET_CHILD_SUBREAPER = 36
 
 
-def descendants(pid: int) -> list[psutil.Process]:
-    with contextlib.suppress(psutil.Error):
-        return psutil.Process(pid).children(recursive=True)
+def _may_have_children(pid: int, other_than: int | None) -> bool:
+    """Ask Linux, which is much quicker than psutil's search through all processes."""
+    try:
+        threads = Path(f"/proc/{pid}/task").iterdir()
+        children = [child for each in threads for child in (each / "children").read_bytes().split()]
+    except OSError:
+        return True
+    return any(int(child) != other_than for child in children)
+
+
+def descendants(pid: int, other_than: int | None = None) -> list[psutil.Process]:
+    if _may_have_children(pid, other_than):
+        with contextlib.suppress(psutil.Error):
+            found = psutil.Process(pid).children(recursive=True)
+            return [process for process in found if process.pid != other_than]
     return []
 
 
@@ -37,6 +51,15 @@ def cpu_seconds(pid: int) -> CpuSeconds:
     return CpuSeconds(own, others)
 
 
+def writes_of_descendants(pid: int) -> int:
+    """Return how often they have asked the system to write, or 0 if it does not tell."""
+    writes = 0
+    for process in descendants(pid):
+        with contextlib.suppress(psutil.Error, AttributeError, ValueError):  # macOS has no count
+            writes += process.io_counters().write_count
+    return writes
+
+
 def has_ended(child: int) -> bool:
     """Whether a child has ended. Its status is left to be collected."""
     return psutil.Process(child).status() == psutil.STATUS_ZOMBIE
@@ -48,10 +71,17 @@ def kill(processes: list[psutil.Process]) -> None:
             process.kill()
 
 
+def clear_away_orphans(guard: int) -> None:
+    """End all descendants of this process but its guard."""
+    orphans = descendants(os.getpid(), other_than=guard)
+    kill(orphans)
+    psutil.wait_procs(orphans, timeout=1)
+
+
 def adopt_orphans() -> None:
     """Keep a process among this one's descendants even after its parent has ended."""
     if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+        _C_LIBRARY.prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
 
 
 def lead_group(lifeline: int, folder: str) -> subprocess.Popen[bytes]:

@@ -185,8 +185,7 @@ class Supervised:
         for request in requests(connection):
             result = answer(function, request, self._memory)
             is_still_at_work = result.stopped and (
-                threading.active_count() > 1
-                or any(each.pid != guard for each in processes.descendants(os.getpid()))
+                threading.active_count() > 1 or processes.descendants(os.getpid(), other_than=guard)
             )
             connection.send(Reply(result, can_go_on=not is_still_at_work))
 

@@ -26,7 +26,7 @@ from dkp.study import earlier_releases
 FORMAT_VERSION = 3
 _UNREADABLE = (OSError, EOFError, KeyError, ValueError, TypeError, RuntimeError)
 _SCALARS = ("value", "cost", "evaluations", "seconds", "bound", "stopped")
-_ADDED = ("self_reported", "uncounted", "unseen", "cut_elsewhere", "cpu_seconds")
+_ADDED = ("self_reported", "uncounted", "unseen", "cut_elsewhere", "cpu_seconds", "held_back")
 _RISES = ("improvements", "timeline")
 
 
