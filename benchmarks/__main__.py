@@ -17,6 +17,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from unittest.mock import patch
 
+import numba
 import numpy as np
 
 import dkp
@@ -31,6 +32,7 @@ from dkp.instances.benchmark import catalogue
 from dkp.instances.generator import SHOP_FAMILIES
 from dkp.instances.recipe import RECIPES
 from dkp.paper.studies import VARIANTS
+from dkp.solvers.harness.independent import Independent
 from dkp.solvers.salps import bssa
 from dkp.study.machine import processor
 from dkp.study.storage.records import read_record
@@ -82,24 +84,42 @@ def rivals() -> None:
         print(instance.name, *(f"{name} {times[name] / times['bssa2']:.2f}" for name in names[1:]))
 
 
-def supervision() -> None:
-    """What a supervised run costs beyond the same run in this process."""
-    instance = dkp.benchmark("UDKP1")
+@numba.njit
+def _repair_each(instance: dkp.Instance, rows: np.ndarray) -> None:
+    for row in range(len(rows)):
+        dkp.repair(instance, rows[row])
 
+
+@numba.njit(parallel=True)
+def _repair_in_threads(instance: dkp.Instance, rows: np.ndarray) -> None:
+    for row in numba.prange(len(rows)):
+        dkp.repair(instance, rows[row])
+
+
+def _random_search(repair: Callable[..., object], rows: int) -> dkp.Algorithm:
     def search(instance: dkp.Instance, rng: np.random.Generator) -> None:
-        dkp.repair(instance, rng.integers(4, size=(5000, instance.groups)))
+        repair(instance, rng.integers(4, size=(rows, instance.groups)))
 
+    return search
+
+
+def supervision() -> None:
+    """What a supervised run costs beyond one in this process, and a fresh one beyond that."""
+    solve = partial(dkp.solve, dkp.benchmark("UDKP1"))
+    search = _random_search(dkp.repair, 5000)
     with dkp.Supervised(search) as supervised:
-        plain, apart = side_by_side(
-            {
-                "plain": partial(dkp.solve, instance, search),
-                "apart": partial(dkp.solve, instance, supervised),
-            },
-            rounds=100,
-        ).values()
+        calls = {"plain": partial(solve, search), "apart": partial(solve, supervised)}
+        plain, apart = side_by_side(calls, rounds=100).values()
     print(
         f"{plain * 1e3:.1f} ms a run, and {(apart - plain) * 1e3:.1f} ms more: {apart / plain:.2f}x"
     )
+    repairs = {"Python": dkp.repair, "njit": _repair_each, "prange": _repair_in_threads}
+    for name, repair in repairs.items():
+        search = _random_search(repair, 50)
+        with dkp.Supervised(search) as supervised, Independent(search) as independent:
+            calls = {"shared": partial(solve, supervised), "fresh": partial(solve, independent)}
+            shared, fresh = side_by_side(calls, rounds=100).values()
+        print(f"independent, in {name}: {(fresh - shared) * 1e3:.1f} ms more than supervised")
 
 
 def budgets() -> None:

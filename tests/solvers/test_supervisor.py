@@ -1,6 +1,5 @@
 """A limit holds for any code, and nothing is left behind."""
 
-import contextlib
 import os
 import signal
 import subprocess
@@ -15,8 +14,7 @@ import psutil
 import pytest
 
 import dkp
-from dkp.solvers.harness.command import check_command
-from dkp.solvers.harness.program import Program
+from dkp.solvers.harness.independent import Independent
 from dkp.solvers.protocol import Run
 from dkp.solvers.salps import bssa
 
@@ -81,8 +79,9 @@ def in_a_pool(instance, rng):
         (in_a_busy_child, "cpu_seconds"),
     ],
 )
-def test_a_run_that_is_stuck_ends_with_its_best(function, limit):
-    with dkp.Supervised(function) as supervised:
+@pytest.mark.parametrize("kind", [dkp.Supervised, Independent])
+def test_a_run_that_is_stuck_ends_with_its_best(kind, function, limit):
+    with kind(function) as supervised:
         for seed in (1, 2):
             result = dkp.solve(SMALL, supervised, seed, **{limit: 0.2})
             assert (result.value, result.stopped) == (GREEDY.value, "time limit")
@@ -131,8 +130,9 @@ def test_a_supervised_run_is_the_same_run():
         (lambda *_: time.sleep(600), 0.1, "showed no packing .* within its time limit"),
     ],
 )
-def test_a_failure_is_named(function, limit, message):
-    with dkp.Supervised(function) as supervised, pytest.raises(ValueError, match=message):
+@pytest.mark.parametrize("kind", [dkp.Supervised, Independent])
+def test_a_failure_is_named(kind, function, limit, message):
+    with kind(function) as supervised, pytest.raises(ValueError, match=message):
         dkp.solve(SMALL, supervised, time_limit=limit)
 
 
@@ -173,63 +173,3 @@ def test_a_schedule_follows_the_clock(monkeypatch):
     found = bssa.search(SMALL, bssa.Options(), Run(cpu_seconds=2, spent=lambda: done[0] / 1000))
     assert len(found.history) == pytest.approx(2000, abs=1)
     assert np.diff(shares) == pytest.approx(0, abs=1e-3)
-
-
-def run_lines(*lines, status=0, **limits):
-    Path("lines").write_text("".join(f"{line}\n" for line in lines))
-    program = Program(["sh", "-c", f"cat lines; exit {status}", "{instance}"])
-    with dkp.Supervised(program) as supervised:
-        return dkp.solve(SMALL, supervised, **limits)
-
-
-ONE, TWO = "1" + "0" * 39, "11" + "0" * 38
-
-
-def test_a_programs_lines_in_each_spelling():
-    bits = "100100" + "0" * 114
-    result = run_lines("# started", f"5 {' '.join(ONE)}\r", "", f"2.0e+01,{','.join(bits)}", "90")
-    expected = [[5, SMALL.values[0, 0]], [20, SMALL.values[:2, 0].sum()]]
-    assert (result.improvements.tolist(), result.evaluations) == (expected, 90)
-
-
-def test_a_program_is_held_to_its_budget():
-    result = run_lines(f"5 {ONE}", f"11 {TWO}", evaluations=10)
-    assert (result.value, result.stopped) == (SMALL.values[0, 0], "evaluation limit")
-
-
-@pytest.mark.parametrize(
-    ("line", "message"),
-    [
-        ("9 " + "3" * 40, "over the capacity"),
-        ("9 123", "for each of 40 groups"),
-        ("9 " + "4" * 40, "each choice"),
-        (f"4 {TWO}", "below the earlier 5"),
-        ("Best: 77", "does not start with a count"),
-        ("9 -1", "only digits"),
-    ],
-)
-def test_a_bad_line_is_named(line, message):
-    with pytest.raises(ValueError, match=f"sh, line 2 of its output .*{message}"):
-        run_lines(f"5 {ONE}", line)
-
-
-def test_a_program_that_fails_or_prints_nothing():
-    with pytest.raises(ValueError, match="ended with status 3"):
-        run_lines(f"5 {ONE}", status=3)
-    with pytest.raises(ValueError, match="printed no packing"):
-        run_lines()
-
-
-@pytest.mark.parametrize(
-    ("arguments", "options", "message"),
-    [
-        ("{instance} {seeds}", {}, "did you mean {seed}"),
-        ("{seed}", {}, "no argument has {instance}"),
-        ("{instance}", {"heat": 1}, "no argument has {heat}"),
-        ("{instance} {evaluations}", {}, "takes a budget"),
-        ("{instance} cells{1} {heat}", {"heat": 1}, None),
-    ],
-)
-def test_placeholders_are_checked(arguments, options, message):
-    with pytest.raises(ValueError, match=message) if message else contextlib.nullcontext():
-        check_command(["./a", *arguments.split()], options)

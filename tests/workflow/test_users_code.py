@@ -11,20 +11,19 @@ from dkp.kernel.jit import cache_folder
 from tests.workflow.folder import Folder
 
 ONE = [{"generate": "weak", "groups": 20, "name": "it's"}]
-# Jobs run in any order and side by side, so each counts its own calls. Seed 1 is a job of its own,
-# which makes seed 4 the only third call.
+# Jobs run in any order and side by side, so each counts its own calls, in a file named after the
+# runs' parent. Seed 1 is a job of its own, which makes seed 4 the only third call.
 COUNTING = """
-import itertools, time
+import os, time
 
 import dkp
 
-calls_of_this_job = itertools.count(1)
-
 
 def search(instance, rng, pause=0):
-    with open("calls", "a") as calls:
-        calls.write("x")
-    is_third = next(calls_of_this_job) == 3
+    for name in ("calls", f"calls-{os.getppid()}"):
+        with open(name, "a") as calls:
+            calls.write("x")
+    is_third = os.path.getsize(name) == 3
     if is_third:
         print("the third call")
         while pause:
@@ -127,4 +126,4 @@ def test_numbas_cache_and_spawned_workers_work_even_under_a_taken_name(tmp_path)
     folder.environment["NUMBA_CACHE_DIR"] = str(tmp_path / "cache")
     folder.run("runs")
     assert len({row["value"] for row in folder.rows("runs.csv")}) == 1
-    assert len(list(tmp_path.glob("cache/dkp/users/*/*/*.nbi"))) == 3
+    assert len(list(tmp_path.glob("cache/dkp/users/*/*/*.dkp"))) == 3

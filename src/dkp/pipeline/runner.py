@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import dkp
+from dkp.solvers.harness.independent import Independent
 from dkp.solvers.harness.program import Program
 from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.entries.runnable import Runnable
@@ -16,13 +17,14 @@ from dkp.study.identity.following import load_followed
 def runner_of(definition: Runnable, folder: Path | None) -> Iterator[str | dkp.Supervised]:
     """Yield a built-in algorithm's name, or a user's code under supervision.
 
+    Each run of a user's code starts afresh, whatever earlier runs have changed.
     The further files that a function imports are noted in `folder`, if one is given.
     """
     if isinstance(definition, UserProgram):
-        with dkp.Supervised(Program(definition.command)) as supervised:
+        with Independent(Program(definition.command)) as supervised:
             yield supervised
     elif isinstance(definition, UserFunction):
-        with dkp.Supervised.loading(lambda: load_followed(definition, folder)) as supervised:
+        with Independent.loading(lambda: load_followed(definition, folder)) as supervised:
             yield supervised
     else:
         assert isinstance(definition, BuiltInAlgorithm)
