@@ -1,5 +1,6 @@
 """The examples of the manual."""
 
+import csv
 import shutil
 import subprocess
 import sys
@@ -56,7 +57,8 @@ def test_the_program_in_octave(here):
 @pytest.mark.slow
 def test_from_an_empty_folder_to_a_pdf(tmp_path):
     start = [sys.executable, "-m", "dkp", "init", tmp_path]
-    folder, page = Folder(tmp_path), (ROOT / "docs/own-algorithm.md").read_text()
+    folder = Folder(tmp_path)
+    page = (ROOT / "docs/own-algorithm.md").read_text()
     assert b"already has config.yaml" in subprocess.run(start, capture_output=True).stderr
     (tmp_path / "config.yaml").unlink()
     subprocess.run(start, check=True)
@@ -65,6 +67,8 @@ def test_from_an_empty_folder_to_a_pdf(tmp_path):
         assert (tmp_path / name).read_text() in page
     assert folder.run("compare").endswith("Ready: results/compare.html\n")
     assert "<h1>Grey wolves on the" in (folder.results / "compare.html").read_text()
+    ranking = csv.DictReader((folder.results / "tables/ranking.csv").read_text().splitlines())
+    assert [row["Versus"] for row in ranking] == ["+", "+", "+", ""]
     if not shutil.which("pdflatex"):
         pytest.skip("needs pdflatex")
     subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, check=True)

@@ -218,7 +218,7 @@ def test_released_columns_keep_their_places_in_csv(margin):
         f"{'Equivalent,Equivalent on,' if margin else ''}Note,"
     )
     shown = ranking(*made).headings
-    assert shown[-5:] == ["Low over instances", "High over instances", "p", "Holm p", "Versus"]
+    assert shown[3:8] == ["Versus", "Holm p", "p", "Difference", "Low over instances"]
     assert "Low over seeds" in shown
 
 

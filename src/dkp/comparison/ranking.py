@@ -17,13 +17,29 @@ from dkp.errors import TooFewError
 from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
 
-_MEAN_GAP = (
-    "Mean gap",
+_OF_MEAN_GAP = (
     Cell("Gap low", shown="Gap low over seeds"),
     Cell("Gap high", shown="Gap high over seeds"),
 )
 _TEXTS = ("Versus", MEANS_EQUIVALENT)  # the columns whose blank is "", and not a missing number
 _IS_BOUND = "Friedman p is a bound"
+# Released columns keep their places, so a new one goes at the end.
+_ORDER_IN_CSV = (
+    *("Algorithm", "Mean rank", "Mean gap", "Gap low", "Gap high", "Holm p", "Versus"),
+    *("Friedman statistic", "Friedman p", "Note"),
+    *("Difference", "Difference low", "Difference high", "Equivalent"),
+    *(*BEYOND_MARGIN, *OVER_INSTANCES, "p", _IS_BOUND),
+)
+
+
+class _Ranking(Table):
+    """A table that shows people the test first, while CSV keeps the released order."""
+
+    def plain_rows(self) -> list[list[Any]]:
+        rows = super().plain_rows()
+        header = rows[0]
+        places = [header.index(name) for name in sorted(header, key=_ORDER_IN_CSV.index)]
+        return [[row[place] for place in places] for row in rows]
 
 
 def _friedman(means: pd.DataFrame) -> tuple[str, dict[str, Any]]:
@@ -45,15 +61,23 @@ def _friedman(means: pd.DataFrame) -> tuple[str, dict[str, Any]]:
     return note, facts
 
 
+def _headings_against_reference(margin: float | None) -> list[str | Cell]:
+    difference, *over_seeds = DIFFERENCE
+    headings: list[str | Cell] = ["Versus", "Holm p", "p", difference, *OVER_INSTANCES]
+    if margin is not None:
+        headings += [MEANS_EQUIVALENT, *BEYOND_MARGIN]
+    return headings + over_seeds
+
+
 def _against_reference(pair: Pair, over_seeds: Tests, over_instances: OverInstances) -> list[Any]:
     """Return the cells of an algorithm's row that compare it with the reference."""
-    cells: list[Any] = gap_cells(over_seeds.difference(*pair))
+    p, holm_p = differences.p_cells(over_instances, pair)
+    difference, low, high = gap_cells(over_seeds.difference(*pair))
+    cells: list[Any] = [over_instances.sign(pair), holm_p, p, difference]
+    cells += differences.interval_cells(over_instances, pair)
     if over_seeds.margin is not None:
         cells += differences.margin_cells(over_instances, pair, over_seeds.margin)
-    cells += differences.interval_cells(over_instances, pair)
-    cells += differences.p_cells(over_instances, pair)
-    cells.append(over_instances.sign(pair))
-    return cells
+    return [*cells, low, high]
 
 
 def _notes_on_signs(tests: OverInstances) -> list[str]:
@@ -75,26 +99,22 @@ def ranking(plan: Plan, runs: Runs) -> Table:
     means = runs.table("value")
     mean_ranks = ranks(means).mean().sort_values(kind="stable")
 
-    of_margin = [] if over_seeds.margin is None else [MEANS_EQUIVALENT, *BEYOND_MARGIN]
-    # Those of a release come first, so that they keep their places in CSV.
-    last_in_csv: list[Any] = [*DIFFERENCE, *of_margin, *OVER_INSTANCES, "p"]
-    of_pair = [*last_in_csv, "Holm p", "Versus"]
-
     names = name_cells(runs)
+    of_pair = _headings_against_reference(over_seeds.margin)
     rows = []
     for key in mean_ranks.index:
         rank = Cell(mean_ranks[key], ".2f", bold=mean_ranks[key] == mean_ranks.min())
-        row: list[Any] = [names[key], rank, *gap_cells(over_seeds.mean_gap(key))]
+        mean_gap, low, high = gap_cells(over_seeds.mean_gap(key))
         if key == reference:
-            row += ["" if column in _TEXTS else Cell(None) for column in of_pair]
+            compared = ["" if column in _TEXTS else Cell(None) for column in of_pair]
         else:
-            row += _against_reference((key, reference), over_seeds, over_instances)
-        rows.append(row)
+            compared = _against_reference((key, reference), over_seeds, over_instances)
+        rows.append([names[key], rank, mean_gap, *compared, low, high])
 
     friedman_note, facts = _friedman(means)
     notes = [f"The reference is {plan.reference.label}.", friedman_note]
     notes += _notes_on_signs(over_instances)
     if over_seeds.margin is not None:
         notes.append(differences.margin_note(over_seeds.alpha, over_seeds.margin))
-    columns: list[str | Cell] = ["Algorithm", "Mean rank", *_MEAN_GAP, *of_pair]
-    return Table(columns, rows, notes, facts, last_in_csv=[*last_in_csv, _IS_BOUND])
+    columns: list[str | Cell] = ["Algorithm", "Mean rank", "Mean gap", *of_pair, *_OF_MEAN_GAP]
+    return _Ranking(columns, rows, notes, facts)

@@ -9,7 +9,7 @@ from dkp.render.table import Cell
 from dkp.study.plan import Plan
 
 # CSV keeps the names that were released. People are told what the interval covers.
-DIFFERENCE = (
+DIFFERENCE: tuple[str | Cell, ...] = (
     "Difference",
     Cell("Difference low", shown="Low over seeds"),
     Cell("Difference high", shown="High over seeds"),
