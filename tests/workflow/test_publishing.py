@@ -113,7 +113,7 @@ def overfilled(content):
             "tables/summary.tex",
             lambda text: text.replace(b"\\dag{}", b""),
             True,
-            "summary.tex, line",
+            "summary.tex, row",
         ),
         ("runs/firega", overfilled, True, "exceeds the capacity"),
         ("runs/firega", None, True, "is missing"),

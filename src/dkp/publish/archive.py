@@ -25,6 +25,7 @@ from dkp.study.snapshot import StoredPlan
 from dkp.study.storage.records import Record, write_record
 
 MANIFEST = "SHA256SUMS"
+VERSIONS = "versions.yaml"
 _README = """\
 # {title}
 

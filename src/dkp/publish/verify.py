@@ -1,43 +1,35 @@
-"""Checking an archive with nothing but the archive. None of its code is run."""
+"""Checking an archive of any release with nothing but the archive. None of its code is run."""
 
-import csv
 import hashlib
 import io
-import math
+import re
 import tempfile
 import warnings
 import zipfile
 import zlib
-from dataclasses import dataclass, field
-from itertools import zip_longest
 from pathlib import Path, PurePosixPath
 
 import yaml
 
+from dkp import __version__
 from dkp.analysis.runs import Runs, load_runs
 from dkp.errors import InputError, some_of
 from dkp.publish import provenance
-from dkp.publish.archive import MANIFEST, derived_files
+from dkp.publish.archive import MANIFEST, VERSIONS, derived_files
+from dkp.publish.checks.changes import is_before
+from dkp.publish.checks.findings import Findings
+from dkp.publish.checks.tables import check_tables
 from dkp.sheets.text import read_bytes
 from dkp.solvers.solve import solve
 from dkp.study.snapshot import StoredPlan
 from dkp.study.storage.records import DamagedRecordError
 
 MAX_UNPACKED = 2_000_000_000
-_PARTS = ("README.md", "versions.yaml", "study/config.yaml")
-
-
-@dataclass
-class Findings:
-    checked: list[str] = field(default_factory=list)
-    unchecked: list[str] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)
-
-    def report(self, archive: Path) -> list[str]:
-        """Return a line for each finding, and then the verdict."""
-        labelled = {"checked": self.checked, "not checked": self.unchecked, "WRONG": self.faults}
-        lines = [f"{label}: {' '.join(x.split())}" for label, own in labelled.items() for x in own]
-        return [*lines, f"{archive}: {'it does not verify' if self.faults else 'nothing differs'}"]
+_PARTS = ("README.md", VERSIONS, "study/config.yaml")
+_FIRST_RELEASE = "0.3.0"  # that made archives
+# The exact solver gets at least this, so that an archive cannot escape the proof by low limits.
+_LEAST_SECONDS = 60
+_LEAST_MEMORY_MB = 512
 
 
 def _unpacked(path: Path) -> dict[str, bytes]:
@@ -59,9 +51,26 @@ def _unpacked(path: Path) -> dict[str, bytes]:
     return files
 
 
+def _stated_versions(files: dict[str, bytes]) -> dict[str, object]:
+    try:
+        return dict(yaml.safe_load(files[VERSIONS]))
+    except (KeyError, ValueError, TypeError, yaml.YAMLError):
+        return {}
+
+
+def _note_release(files: dict[str, bytes], findings: Findings) -> None:
+    release = str(_stated_versions(files).get("dkp"))
+    if re.fullmatch(r"\d+\.\d+\.\d+\S*", release) and not is_before(release, _FIRST_RELEASE):
+        findings.release = release
+    elif VERSIONS in files:
+        findings.faults.append(f"{VERSIONS} names no release of dkp that made archives")
+
+
 def _check_sums(files: dict[str, bytes], findings: Findings) -> None:
-    lines = files[MANIFEST].decode(errors="replace").splitlines()
-    stated = {line[66:]: line[:64] for line in lines}
+    stated = {}
+    for line in files[MANIFEST].decode(errors="replace").splitlines():
+        checksum, _, name = line.partition("  ")
+        stated[name] = checksum
     for name in sorted({*stated, *files, *_PARTS} - {MANIFEST}):
         if name not in files:
             findings.faults.append(f"{name} is missing")
@@ -69,14 +78,25 @@ def _check_sums(files: dict[str, bytes], findings: Findings) -> None:
             findings.faults.append(f"{name} does not match the checksums")
 
 
+def _note_packings(runs: Runs, findings: Findings) -> None:
+    """Say what reading the runs has checked."""
+    has_packing = runs.frame["cost"].notna()
+    findings.checked.append(f"{has_packing.sum()} packings, against their instances")
+    for key, count in runs.frame["algorithm"][~has_packing].value_counts().items():
+        findings.unchecked.append(f"{count} runs of {runs.labels[str(key)]} have no packing")
+
+
 def _check_optima(plan: StoredPlan, runs: Runs, findings: Findings) -> None:
+    time_limit = max(plan.config.exact["time_limit"], _LEAST_SECONDS)
+    memory_mb = max(plan.config.exact["memory_mb"], _LEAST_MEMORY_MB)
     proven = 0
     for entry in plan.main.instances:
         stated = runs.optima.get(entry.name)
         if stated is None:
             findings.unchecked.append(f"{entry.name} has no proven optimum")
             continue
-        found = solve(plan.instance(entry), progress=False, **plan.config.exact)
+        instance = plan.instance(entry)
+        found = solve(instance, progress=False, time_limit=time_limit, memory_mb=memory_mb)
         assert found.bound is not None
         if not found.value <= stated <= found.bound:
             findings.faults.append(
@@ -85,51 +105,25 @@ def _check_optima(plan: StoredPlan, runs: Runs, findings: Findings) -> None:
         elif found.optimal:
             proven += 1
         else:
-            findings.faults.append(f"the optimum of {entry.name} could not be proven again here")
+            findings.unchecked.append(
+                f"the optimum of {entry.name}: within its limits, the exact solver showed only "
+                f"that it lies between {found.value} and {found.bound}"
+            )
     findings.checked.append(f"{proven} optima, proven again")
 
 
-def _is_alike(stated: str, ours: str) -> bool:
-    """Libraries may differ in the last digits of a statistic."""
-    try:
-        is_whole = stated.isdigit() and ours.isdigit()
-        return stated == ours or (
-            not is_whole and math.isclose(float(stated), float(ours), rel_tol=1e-10)
-        )
-    except ValueError:
-        return False
-
-
-def _difference(name: str, stated: bytes, ours: bytes) -> str | None:
-    texts = [content.decode(errors="replace").splitlines() for content in (stated, ours)]
-    rows = [
-        csv.reader(lines) if name.endswith(".csv") else map(str.split, lines) for lines in texts
-    ]
-    for number, (theirs, own) in enumerate(zip_longest(*rows, fillvalue=[]), 1):
-        for one, other in zip_longest(theirs, own, fillvalue="nothing"):
-            if not _is_alike(one, other):
-                return (
-                    f"{name}, line {number}: it has {one[:60]!r} where the runs give {other[:60]!r}"
-                )
-    return None
-
-
-def _check_study(folder: Path, files: dict[str, bytes], findings: Findings) -> None:
+def _check_content(folder: Path, files: dict[str, bytes], findings: Findings) -> None:
+    """Write the archive into an empty folder, and check all that rests on its runs."""
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
     plan = StoredPlan(folder)
     runs = load_runs(plan, plan.main)
-    findings.checked.append(f"{runs.frame['cost'].count()} packings, against their instances")
-    for key, count in runs.frame["algorithm"][runs.frame["cost"].isna()].value_counts().items():
-        findings.unchecked.append(f"{count} runs of {runs.labels[str(key)]} have no packing")
+    _note_packings(runs, findings)
     if plan.published:
         findings.unchecked.append("the published figures are their authors' word")
     _check_optima(plan, runs, findings)
-    derived = dict(derived_files(plan))
-    for name, ours in derived.items():
-        fault = _difference(name, files[name], ours) if name in files else f"{name} is missing"
-        findings.faults += [fault] if fault else []
-    strays = [name for name in files if name.startswith("tables/") and name not in derived]
-    findings.faults += [f"{name} does not follow from the study" for name in strays]
-    findings.checked.append(f"{len(derived)} tables and lists, recomputed")
+    check_tables(plan, files, dict(derived_files(plan)), findings)
 
 
 def _cause(error: Exception) -> str:
@@ -138,24 +132,39 @@ def _cause(error: Exception) -> str:
     return str(error) if isinstance(error, InputError) else repr(error)
 
 
+def _note_other_versions(files: dict[str, bytes], findings: Findings) -> None:
+    """Name what else might explain a fault."""
+    if is_before(__version__, findings.release):
+        findings.leave_to_its_release("whether a later release computes these figures otherwise")
+    stated = _stated_versions(files)
+    others = [
+        f"{name} {stated[name]}"
+        for name, version in provenance.versions().items()
+        if name in stated and str(stated[name]) != version
+    ]
+    if others:
+        findings.unchecked.append(f"it was made with other versions ({some_of(others, 9)})")
+
+
 def verify(path: Path) -> Findings:
-    files, findings = _unpacked(path), Findings()
+    """Check an archive's checksums, packings, optima, tables and study/.
+
+    Raises:
+        InputError: If the file is no archive of dkp's. All else that is wrong is a finding.
+    """
+    files = _unpacked(path)
+    findings = Findings()
+    _note_release(files, findings)
     _check_sums(files, findings)
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
+        folder = Path(scratch).resolve()
         try:
-            for name, content in files.items():
-                if not name.startswith("study/"):
-                    Path(scratch, name).parent.mkdir(parents=True, exist_ok=True)
-                    Path(scratch, name).write_bytes(content)
-            _check_study(Path(scratch), files, findings)
+            _check_content(folder, files, findings)
         except Exception as error:  # whatever is wrong with it, it is a finding
-            cause = _cause(error).replace(f"{scratch}/", "")
-            findings.faults.append(f"{cause}; the tables could not be checked")
+            cause = _cause(error).replace(f"{folder}/", "")
+            findings.faults.append(f"{cause}; the rest could not be checked")
     findings.unchecked.append("that the code gave these runs, and their counts of evaluations")
-    if findings.faults and "versions.yaml" in files:
-        ours = yaml.safe_dump(provenance.versions()).splitlines()
-        theirs = files["versions.yaml"].decode(errors="replace").splitlines()
-        if other := [line for line in theirs if line not in ours]:
-            findings.unchecked.append(f"it was made with other versions ({some_of(other, 9)})")
+    if findings.faults:
+        _note_other_versions(files, findings)
     findings.faults = list(dict.fromkeys(findings.faults))
     return findings

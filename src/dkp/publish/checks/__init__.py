@@ -1,0 +1,1 @@
+"""The checks that `dkp verify` makes of an archive."""

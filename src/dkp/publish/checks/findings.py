@@ -1,0 +1,40 @@
+"""What the checks of an archive have found."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from dkp import __version__
+from dkp.publish.checks.changes import is_before
+
+
+@dataclass
+class Findings:
+    """A phrase for each thing that was checked, could not be checked, or is wrong.
+
+    Attributes:
+        release: That of the dkp which made the archive.
+    """
+
+    release: str = __version__
+    checked: list[str] = field(default_factory=list)
+    unchecked: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+
+    @property
+    def is_of_earlier_release(self) -> bool:
+        return is_before(self.release, __version__)
+
+    def leave_to_its_release(self, what: str) -> None:
+        """List something as not checked, and name the release that can check it."""
+        self.unchecked.append(f"{what}; dkp {self.release} can check that")
+
+    def report(self, archive: Path) -> list[str]:
+        """Return a line for each finding, and then the verdict."""
+        by_label = {"checked": self.checked, "not checked": self.unchecked, "WRONG": self.faults}
+        lines = [
+            f"{label}: {' '.join(phrase.split())}"
+            for label, phrases in by_label.items()
+            for phrase in dict.fromkeys(phrases)
+        ]
+        verdict = "it does not verify" if self.faults else "nothing differs"
+        return [*lines, f"{archive}: {verdict}"]
