@@ -10,6 +10,7 @@ report: "workflow/report/workflow.rst"
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/solve.smk"
+include: "workflow/rules/replay.smk"
 include: "workflow/rules/analyse.smk"
 include: "workflow/rules/publish.smk"
 

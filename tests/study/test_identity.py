@@ -135,9 +135,9 @@ if __name__ == "__main__":
 def test_edits_to_a_users_files(file, old, new, counts):
     Path("mine.py").write_text(MINE)
     Path("helper.py").write_text("def draw(n, rate):\n    return [0]")
-    before = UserFunction(file="mine.py").current_id()
+    before = UserFunction(file="mine.py").digest()
     Path(file).write_text(Path(file).read_text().replace(old, new))
-    assert (UserFunction(file="mine.py").current_id() != before) == counts
+    assert (UserFunction(file="mine.py").digest() != before) == counts
 
 
 def missing():

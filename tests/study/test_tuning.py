@@ -4,14 +4,19 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import dkp
+from dkp.pipeline.jobs import Jobs
+from dkp.pipeline.tune_job import tune_round
 from dkp.resources import ROOT
 from dkp.study.budget import Budget
 from dkp.study.config import load_config
 from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.plan import Plan
-from dkp.study.tuning.ranges import DEFAULTS, ranges_of
+from dkp.study.tuning.ranges import DEFAULTS, digits_for, ranges_of
+from dkp.study.tuning.trials import has_trial_to_retry, read_trials
 from tests.studies import TWO, Study, dice
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -80,7 +85,7 @@ def test_tune_true_has_a_documented_range_for_each_option(name):
 
 def test_training_on_the_test_instances_is_warned_of():
     study = Study(algorithms=[FIREGA], tuning={"trials": 2, "instances": TWO[:1]})
-    with pytest.warns(UserWarning, match="tuning uses w1|tuned on instances"):
+    with pytest.warns(UserWarning, match="tuning uses the items of w1|tuned on instances"):
         assert study.rows("totals")[0]["Note"] == "tuned on instances of this study"
 
 
@@ -102,3 +107,135 @@ def test_a_bad_entry_is_refused(entry, message):
     Study(algorithms=[entry])
     with pytest.raises(ValueError, match=message):
         Plan(load_config())
+
+
+def tuning_of(study):
+    return Plan(study.config).main.algorithms[0].tuning
+
+
+def tried(study, option):
+    study.rows("tuning")
+    return [trial.options[option] for trial in read_trials(tuning_of(study).outcome)[1:]]
+
+
+def mine(parameters, body="pass", header=""):
+    """Write a function that packs `taken` items, which is 1 unless the body says otherwise."""
+    Path("mine.py").write_text(
+        f"import math, os, sys\n{header}\n"
+        f"def search(instance, rng, {parameters}):\n"
+        f"    taken = 1\n    {body}\n"
+        "    return [1] * taken + [0] * (instance.groups - taken)\n"
+    )
+
+
+def tuned(tune, trials=5, **config):
+    entry = {"file": "mine.py", "tune": tune}
+    return Study(algorithms=[entry], seeds=1, tuning={"trials": trials, "seeds": 1}, **config)
+
+
+@pytest.mark.parametrize("options", [{"population": 50}, {"population": 51}, {"keep": "ratio"}])
+def test_an_option_that_is_given_stays_fixed_even_at_its_default(options):
+    study = Study(algorithms=[{"algorithm": "firega", "tune": True, "options": options}], **EFFORT)
+    ranges = tuning_of(study).ranges.keys()
+    assert ranges == {"population", "crossover", "mutation", "keep"} - options.keys()
+
+
+def test_a_narrow_range_gets_values_between_its_ends():
+    mine("cooling=0.9999")
+    values = tried(tuned({"cooling": {"low": 0.9999, "high": 0.99999}}), "cooling")
+    assert len(set(values)) == 4 and all(0.9999 < value < 0.99999 for value in values)
+
+
+@given(st.floats(-1e6, 1e6), st.floats(-7, 3))
+def test_rounding_leaves_every_range_many_values(low, exponent):
+    high = low + max(abs(low), 1e-3) * 10**exponent
+    digits = digits_for({"low": low, "high": high})
+    assert len({f"{value:.{digits}g}" for value in np.linspace(low, high, 200)}) >= 25
+
+
+def test_the_usual_ranges_keep_four_digits():
+    assert {digits_for(each) for each in DEFAULTS.values() if isinstance(each, dict)} == {4}
+
+
+@pytest.mark.parametrize(
+    ("default", "kind"),
+    [("1 / 3", float), ("-RATE", float), ("10**-2", float), ("2**3", int), ("None", int)],
+)
+def test_a_range_is_real_if_the_default_is(default, kind):
+    mine(f"rate={default}", header="RATE = 0.5")
+    algorithm = Plan(tuned({"rate": {"low": 0, "high": 9}}).config).main.algorithms[0]
+    assert (type(algorithm.tuning.ranges["rate"]["low"]), algorithm.warnings) == (kind, ())
+
+
+def test_a_default_that_cannot_be_worked_out_is_warned_of():
+    mine("rate=math.pi")
+    (warning,) = Plan(tuned({"rate": {"low": 0, "high": 9}}).config).warnings
+    assert "Only whole numbers are tried for rate" in warning
+
+
+def test_a_round_made_anew_replaces_the_trials_and_the_runs_of_the_old_choice():
+    mine("k=1", "taken = 8 - abs(k - int(open('best.txt').read()))")
+    Path("best.txt").write_text("2")
+    study = tuned({"k": [2, 7]}, trials=7)
+    before = study.rows("runs", "list")
+    Path("best.txt").write_text("1")
+    folder = tuning_of(study).folder
+    tune_round(Jobs(study.config).tune_job(folder.name, 5), folder / "round-5.json", anew=True)
+    assert not (folder / "trial-6.json").exists() and not (folder / "round-7.json").exists()
+    assert study.rows("runs", "list") == before  # 8 items again, now with the default
+    assert {row["Parameter"]: row["Value"] for row in study.rows("parameters")}["k"] == "1"
+
+
+def test_deleting_the_runs_does_not_bring_back_the_trials_of_older_code():
+    mine("k=1", "taken = 8 - abs(k - BEST)", "sys.path.insert(0, 'lib')\nfrom helper import BEST")
+    Path("lib").mkdir()
+    study, folders = tuned({"k": [2, 7]}), []
+    for best in (2, 7):
+        Path("lib/helper.py").write_text(f"BEST = {best}")
+        study.rows("runs", "list")
+        folders.append(tuning_of(study).folder)
+    shutil.rmtree("results/runs")
+    assert tuning_of(study).folder == folders[1] != folders[0]
+
+
+@pytest.mark.parametrize(("signal", "retries"), [(9, [True, True, False]), (11, [False] * 3)])
+def test_a_killed_trial_is_due_again_until_its_attempts_are_used_up(signal, retries):
+    mine(
+        "k=1", f"k > 1 and os.kill(os.getpid(), {signal})", "import faulthandler as f; f.disable()"
+    )
+    study, due = tuned({"k": [2, 3]}, trials=2), []
+    folder = tuning_of(study).folder
+    for _ in retries:
+        tune_round(Jobs(study.config).tune_job(folder.name, 2), folder / "round-2.json", anew=True)
+        due.append(has_trial_to_retry(folder, 2))
+    assert due == retries
+
+
+@pytest.mark.parametrize(
+    ("training", "is_marked"),
+    [
+        ({"groups": 25}, True),
+        ({"groups": 8}, True),
+        ({"capacity_ratio": 0.7}, True),
+        ({"seed": 3}, False),
+    ],
+)
+def test_training_on_the_same_items_is_marked(training, is_marked):
+    tested = TWO[0] | {"generate": "strong"}
+    tuning = {"trials": 1, "instances": [tested | training]}
+    study = Study(algorithms=[FIREGA], instances=[tested], tuning=tuning)
+    assert study.rows("totals")[0]["Note"] == "tuned on the items of w1" * is_marked
+
+
+def test_a_file_among_a_programs_choices_is_followed():
+    entry = {
+        "command": ["cat", "{f}", "{instance}"],
+        "options": {"f": "a"},
+        "tune": {"f": ["a", "b"]},
+    }
+    for name in "ab":
+        Path(name).write_text(name)
+    study = Study(algorithms=[entry])
+    before = tuning_of(study).folder
+    Path("b").write_text("edited")
+    assert tuning_of(study).folder != before

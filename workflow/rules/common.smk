@@ -50,6 +50,11 @@ def earlier_trials(wildcards):
     )
 
 
+def round_trigger(wildcards):
+    """A file that is newer than a round of trials if one of them was killed."""
+    return DKP.round_trigger(wildcards.entry, int(wildcards.last))
+
+
 def chosen_options(wildcards):
     tuning = DKP.block(wildcards).algorithm.tuning
     return [str(tuning.outcome)] if tuning else []

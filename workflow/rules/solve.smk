@@ -23,7 +23,8 @@ rule compile:
 rule tune:
     """Try a few more sets of an algorithm's options on the training instances."""
     input:
-        earlier_trials,
+        earlier=earlier_trials,
+        trigger=round_trigger,
     output:
         str(RESULTS / "tuning/{entry}/round-{last}.json"),
     log:
@@ -47,8 +48,8 @@ rule tune:
             wildcards.entry, int(wildcards.last)
         ).to_json(),
     shell:
-        "{params.launch} {log:q} dkp.pipeline.tune_job {params.job:q} {output:q}"
-        " 2>&1 | tee -i {log:q}"
+        "{params.launch} {log:q} dkp.pipeline.tune_job {params.job:q}"
+        " {input.trigger:q} {output:q} 2>&1 | tee -i {log:q}"
 
 
 rule solve:

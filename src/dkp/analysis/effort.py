@@ -1,9 +1,10 @@
 """Whether the algorithms of a study had the same means, and what to say of those that did not."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dkp.analysis.trials import tuning_notes
 from dkp.errors import counted
@@ -13,6 +14,7 @@ from dkp.solvers.result import Result
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.budget import Budget
 from dkp.study.entries.imported import ImportedRuns
+from dkp.study.identity.packages import pooled
 from dkp.study.plan import Selection
 
 _ALIKE = 1.1  # the ratio of two counts up to which they do not differ
@@ -20,10 +22,12 @@ _PAPERS_EVALUATIONS_PER_GROUP = 100
 
 
 class Outcome(NamedTuple):
-    """A run, and the size of its instance."""
+    """A run, its instance's size and proven optimum, and the header of its record."""
 
     result: Result
     groups: int
+    optimum: int | None
+    header: Mapping[str, Any]
 
 
 Outcomes = Mapping[str, Sequence[Outcome]]  # by an algorithm's key
@@ -89,6 +93,11 @@ def _unequal_counts(selection: Selection, outcomes: Outcomes) -> dict[str, str]:
     return {key: f"{note(count)}, against {usual:.0f}" for key, count in unlike.items()}
 
 
+def _concerns(outcomes: Sequence[Outcome], limits_on: Callable[[int], Limits]) -> list[str]:
+    measured = [(each.result, limits_on(each.groups)) for each in outcomes]
+    return concerns(measured, [each.optimum for each in outcomes])
+
+
 def _of_imported(
     definition: ImportedRuns, outcomes: Sequence[Outcome], budget: Budget | None
 ) -> list[str]:
@@ -103,7 +112,7 @@ def _of_imported(
     else:
         known = [outcome for outcome in outcomes if outcome.result.evaluations is not None]
     if known:
-        found += concerns([(each.result, _limits(budget, each.groups)) for each in known])
+        found += _concerns(known, lambda groups: _limits(budget, groups))
     return found
 
 
@@ -115,9 +124,10 @@ def _of_search(
     budget = study_budget(study)
     if budget and not _same_budget(algorithm.budget, budget, study):
         found.append(f"another budget: {algorithm.budget or 'none'}, not {budget}")
-    sizes = {outcome.groups for outcome in outcomes}
-    limits = {groups: algorithm.runnable.limits_on(groups) for groups in sizes}
-    return found + concerns([(each.result, limits[each.groups]) for each in outcomes])
+    for package, versions in pooled(outcome.header for outcome in outcomes).items():
+        if len(versions) > 1:
+            found.append(f"its runs were made with {package} {' and '.join(versions)}")
+    return found + _concerns(outcomes, cache(algorithm.runnable.limits_on))
 
 
 def fairness_notes(

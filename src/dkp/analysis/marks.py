@@ -71,6 +71,8 @@ def _ignores_its_seed(runs: Runs, key: str) -> bool:
     own = runs.frame[runs.frame["algorithm"] == key]
     if (own.groupby("instance")["digest"].nunique() > 1).any():
         return False
+    if (own["gap"] == 0).all():  # each found the optimum, so there is nothing to vary
+        return False
     for name in runs.names:
         traces = runs.traces[key, name]
         if len({None if trace is None else trace.tobytes() for trace in traces}) > 1:

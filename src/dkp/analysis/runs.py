@@ -23,7 +23,7 @@ from dkp.study.earlier_releases import machine_of, seconds_of
 from dkp.study.imported.runs import UNKNOWN_COST, checked
 from dkp.study.instances import InstanceEntry
 from dkp.study.plan import Plan, Selection
-from dkp.study.storage.records import DamagedRecordError, read_checked
+from dkp.study.storage.records import DamagedRecordError, has_options, read_checked
 
 COLUMNS = (
     *("algorithm", "instance", "seed", "value", "cost", "gap"),
@@ -112,11 +112,18 @@ def _digest(result: Result) -> str:
     return hashlib.sha256(numbers + result.choices.tobytes()).hexdigest()
 
 
+def _shows_only_its_answer(rises: NDArray[np.int64] | None, effort: float) -> bool:
+    """Whether a run showed one packing, and that late: what it had before then is not known."""
+    return rises is not None and len(rises) == 1 and rises[0, 0] > max(1, effort / 2)
+
+
 def _trace(result: Result) -> NDArray[np.int64] | None:
     """Return the improvements or, lacking those, a history spread evenly over the evaluations."""
     history = result.history
     evaluations = result.evaluations
     if result.unseen:
+        return None
+    if result.self_reported and _shows_only_its_answer(result.improvements, evaluations or 0):
         return None
     if result.improvements is not None or not evaluations:
         return result.improvements
@@ -128,13 +135,15 @@ def _trace(result: Result) -> NDArray[np.int64] | None:
 
 def _timeline(algorithm: AlgorithmEntry, result: Result) -> NDArray[np.int64] | None:
     """Return the improvements by microsecond. A deterministic answer is one, at its end."""
+    if algorithm.supervised and _shows_only_its_answer(result.timeline, 1e6 * seconds_of(result)):
+        return None
     if algorithm.stochastic:
         return result.timeline
     return np.array([[max(1, round(1e6 * seconds_of(result))), result.value]])
 
 
-def _has_options(header: Mapping[str, Any], options: Mapping[str, Any]) -> bool:
-    return all(header["algorithm"]["options"].get(name) == x for name, x in options.items())
+def _has_chosen_options(header: Mapping[str, Any], algorithm: AlgorithmEntry) -> bool:
+    return has_options(header, algorithm.runnable.with_options(chosen_options(algorithm)))
 
 
 def read_runs(
@@ -149,7 +158,7 @@ def read_runs(
         if not stored:
             raise InputError(f"runs of {algorithm.label} are missing: did its code just change?")
         header, results = read_checked(path, path.parts[-3], instance, range(first, last + 1))
-        if algorithm.tuning and not _has_options(header, chosen_options(algorithm)):
+        if algorithm.tuning and not _has_chosen_options(header, algorithm):
             raise DamagedRecordError(path, "its options are not those that the stored trials chose")
         for seed in range(first, min(last, selection.seeds) + 1):
             found[algorithm][seed] = StoredRun(results[seed], header, path)
@@ -186,6 +195,7 @@ class _Run(NamedTuple):
     result: Result
     processor: str
     threads: int
+    header: Mapping[str, Any]
 
 
 def _runs_on(plan: Plan, runs: Runs, entry: InstanceEntry) -> Iterator[_Run]:
@@ -197,11 +207,13 @@ def _runs_on(plan: Plan, runs: Runs, entry: InstanceEntry) -> Iterator[_Run]:
     for algorithm in selection.algorithms:
         if algorithm.outside:
             for seed, run in enumerate(algorithm.imported[entry.name][: selection.seeds], 1):
-                yield _Run(algorithm, seed, checked(run, instance, bound), ELSEWHERE, 1)
+                yield _Run(algorithm, seed, checked(run, instance, bound), ELSEWHERE, 1, {})
         for seed, (result, header, path) in stored[algorithm].items():
             if result.value > bound:
                 raise InputError(f"{path} beats the exact solver's bound")
-            yield _Run(algorithm, seed, result, machine_of(header, result), header["threads"])
+            yield _Run(
+                algorithm, seed, result, machine_of(header, result), header["threads"], header
+            )
 
 
 def _row(runs: Runs, instance: str, run: _Run) -> dict[str, Any]:
@@ -252,7 +264,8 @@ def load_runs(plan: Plan, selection: Selection, histories: bool = False) -> Runs
             rows.append(_row(runs, entry.name, run))
             _keep_arrays(runs, entry.name, run, histories)
             without_arrays = replace(run.result, history=_NONE, choices=_NONE)
-            outcomes[run.algorithm.key].append(Outcome(without_arrays, entry.groups))
+            outcome = Outcome(without_arrays, entry.groups, runs.optima.get(entry.name), run.header)
+            outcomes[run.algorithm.key].append(outcome)
 
     frame = pd.DataFrame(rows, columns=COLUMNS)
     frame["cost"] = frame["cost"].astype("Int64").mask(frame["cost"] == UNKNOWN_COST)

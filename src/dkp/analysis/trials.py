@@ -6,7 +6,7 @@ from dkp.errors import counted, some_of
 from dkp.study.algorithms import AlgorithmEntry, show_option
 from dkp.study.plan import Selection
 from dkp.study.tuning.ranges import Range
-from dkp.study.tuning.trials import Trial, best_of, read_trials
+from dkp.study.tuning.trials import MOST_ATTEMPTS, Trial, best_of, read_trials
 
 
 def trials_of(algorithm: AlgorithmEntry) -> list[Trial]:
@@ -14,46 +14,60 @@ def trials_of(algorithm: AlgorithmEntry) -> list[Trial]:
 
 
 def chosen_options(algorithm: AlgorithmEntry) -> dict[str, Any]:
+    """Return the options of an entry's best trial; none if it is not tuned."""
     return best_of(trials_of(algorithm)).options if algorithm.tuning else {}
+
+
+def _show_end(number: float) -> str:
+    short = f"{number:g}"
+    return short if float(short) == number else show_option(number)
 
 
 def show_range(allowed: Range) -> str:
     if isinstance(allowed, list):
         return " or ".join(map(show_option, allowed))
     scale = ", log" if allowed.get("log") else ""
-    return f"{allowed['low']:g} to {allowed['high']:g}{scale}"
+    return f"{_show_end(allowed['low'])} to {_show_end(allowed['high'])}{scale}"
 
 
 def tuning_effort(algorithm: AlgorithmEntry) -> str:
-    assert algorithm.tuning
-    *_, instances, seeds, trials = algorithm.tuning
+    """Return such as "40 trials of 3 seeds on 2 instances: a, b"."""
+    tuning = algorithm.tuning
+    assert tuning
+    instances = tuning.instances
     names = some_of([instance.name for instance in instances], 8)
-    effort = f"{counted(trials, 'trial')} of {counted(seeds, 'seed')}"
+    effort = f"{counted(tuning.trials, 'trial')} of {counted(tuning.seeds, 'seed')}"
     return f"{effort} on {counted(len(instances), 'instance')}: {names}"
 
 
 def tuning_notes(study: Selection) -> dict[str, str]:
     """Return, by key, where tuning has favoured an algorithm."""
     untuned = [a.label for a in study.algorithms if a.stochastic and not a.tuning]
-    tested, notes = {instance.digest for instance in study.instances}, {}
+    tested = {instance.digest for instance in study.instances}
+    notes = {}
     for algorithm in study.algorithms:
         found = []
         if algorithm.tuning and untuned:
             found.append(f"tuned, unlike {some_of(untuned, 3)}")
         if algorithm.tuning and tested & {i.digest for i in algorithm.tuning.instances}:
             found.append("tuned on instances of this study")
+        elif algorithm.tuning and algorithm.tuning.also_tested:
+            found.append(f"tuned on the items of {some_of(algorithm.tuning.also_tested, 3)}")
         if found:
             notes[algorithm.key] = "; ".join(found)
     return notes
 
 
 def failed_trials(selection: Selection) -> list[str]:
+    """Return a note for each algorithm of which some trials gave no result."""
     notes = []
     for algorithm in selection.algorithms:
         trials = trials_of(algorithm)
-        if errors := [trial.error for trial in trials if trial.error]:
-            notes.append(
-                f"{len(errors)} of the {len(trials)} trials of {algorithm.label} failed, the first "
-                f"with: {errors[0].splitlines()[-1]}"
-            )
+        failed = [trial for trial in trials if trial.error]
+        if not failed:
+            continue
+        note = f"{len(failed)} of the {len(trials)} trials of {algorithm.label} failed"
+        if any(trial.was_killed for trial in failed):
+            note += f" (a killed one is tried again by the next run, {MOST_ATTEMPTS} times in all)"
+        notes.append(f"{note}, the first with: {failed[0].short_error}")
     return notes

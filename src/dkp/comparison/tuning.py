@@ -17,6 +17,7 @@ _NONE = "No algorithm of the config has tune."
 
 
 def best_by_trial(plan: Plan, runs: Runs) -> Figure:
+    """Draw each tuned algorithm's least mean gap so far, trial by trial."""
     tuned = runs.selection.where(lambda algorithm: algorithm.tuning)
     if not tuned.algorithms:
         return style.message(_NONE)
@@ -26,7 +27,8 @@ def best_by_trial(plan: Plan, runs: Runs) -> Figure:
         a.key: np.fmin.accumulate(np.array([trial.gap for trial in trials_of(a)], float))
         for a in tuned.algorithms
     }
-    grid, scaled = Grid(["Best trial so far"], 3), []
+    grid = Grid(["Best trial so far"], 3)
+    scaled = []
     figure, drawn = facets(split(list(best), None), legend, grid, ("Trial", axes.GAP))
     for keys, (panel,) in drawn:
         for key in keys:
@@ -39,21 +41,14 @@ def best_by_trial(plan: Plan, runs: Runs) -> Figure:
 
 
 def trials(plan: Plan, runs: Runs) -> Table:
+    """List every trial, with each algorithm's best in bold."""
     rows = []
     for algorithm in runs.selection.algorithms:
         tried = trials_of(algorithm)
         for number, trial in enumerate(tried, 1):
             gap = Cell(trial.gap, ".4f", trial is best_of(tried))
-            error = trial.error.splitlines()[-1] if trial.error else ""
-            rows.append(
-                [
-                    marked(algorithm),
-                    number,
-                    gap,
-                    show_options(trial.options) or "the defaults",
-                    error,
-                ]
-            )
+            options = show_options(trial.options) or "the defaults"
+            rows.append([marked(algorithm), number, gap, options, trial.short_error])
     return Table(
         ["Algorithm", "Trial", "Mean gap", "Options", "Error"], rows, [] if rows else [_NONE]
     )

@@ -19,7 +19,7 @@ from dkp.publish.products import Output, every_output
 from dkp.resources import ROOT
 from dkp.study.identity.code import fingerprint
 from dkp.study.storage.store import Store
-from dkp.study.tuning.trials import ROUND_FILES
+from dkp.study.tuning.trials import ROUND_FILES, Tuning, has_trial_to_retry, round_file
 
 SCRATCH = Path(".snakemake/dkp")
 _COARSEST = 2 * 10**9  # nanoseconds that some file systems cannot tell apart
@@ -77,7 +77,8 @@ def settle(stamps: Stamps) -> None:
     now = _file_system_time(_scratch(results))
 
     outputs = [file for output in every_output() for file in output.files(results)]
-    for path in (*results.glob("runs/*/*/*.npz"), *outputs):
+    marks = results.glob(".workflow/compiled/*")
+    for path in (*results.glob("runs/*/*/*.npz"), *marks, *outputs):
         if path.exists() and _modified(path) > now + _COARSEST:
             _date(path, now)  # from another time zone, by way of a zip
 
@@ -88,12 +89,31 @@ def settle(stamps: Stamps) -> None:
         due = trigger(results, output)
         files = [file for file in output.files(results) if file.exists()]
         if not files:
-            if not due.exists():
-                due.touch()
+            due.touch()
         elif stamps.is_current(output):
             _show_as_current(files, stamps.inputs(output), due)
         else:
             _show_as_outdated(files, due, now)
+
+
+def round_trigger(results: Path, tuning: Tuning, last: int) -> Path:
+    """Return the input file that is made newer than a round of trials if that must be redone."""
+    return _scratch(results) / "tuning" / tuning.folder.name / f"round-{last}"
+
+
+def settle_rounds(results: Path, tuning: Tuning) -> None:
+    """Write the triggers of an entry's rounds of trials.
+
+    The trigger of a stored round gets some text. If its job runs all the same, it has been forced
+    or has a killed trial, and so it knows not to take up the stored trials.
+    """
+    for last in tuning.rounds:
+        due = round_trigger(results, tuning, last)
+        is_stored = round_file(tuning.folder, last).exists()
+        due.parent.mkdir(parents=True, exist_ok=True)
+        due.write_text(f"found stored at {time.time_ns()}\n" if is_stored else "")
+        if not has_trial_to_retry(tuning.folder, last):
+            _date(due, 0)
 
 
 def forget_older_rules(store: Store, in_conda: bool) -> None:

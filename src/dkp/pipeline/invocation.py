@@ -16,8 +16,10 @@ from dkp.notices import distinct, gathered_warnings
 from dkp.pipeline import freshness, internals, launch, server
 from dkp.pipeline.jobs import Jobs
 from dkp.pipeline.stamps import Stamps
-from dkp.publish.products import Output, every_output, on_page
+from dkp.pipeline.upgrades import warnings_of_upgrades
+from dkp.publish.products import RUNS, Output, every_output, on_page
 from dkp.resources import PACKAGE
+from dkp.study import earlier_releases
 from dkp.study.config import Config, load_config, module_config
 from dkp.study.entries.imported import ImportedRuns
 from dkp.study.identity.code import fingerprint
@@ -55,6 +57,7 @@ class Invocation:
         self._facts = internals.facts(workflow)
         self._asked: set[Output] = set()
         self._warned: set[str] = set()
+        self._settled_tunings: set[str] = set()
         self._server = ""
         self._started = False
         with self._plain_messages():
@@ -80,9 +83,12 @@ class Invocation:
         for reading in distinct(d.reading for d in definitions if isinstance(d, ImportedRuns)):
             Message("note", reading).log_to(self._log)
         self._warn([*self.jobs.plan.warnings, *self.jobs.warnings_of_edits()])
+        if not self._facts.in_conda:  # where the jobs have other packages than we do
+            self._warn(warnings_of_upgrades(self.jobs.plan))
 
     def _prepare_files(self) -> None:
         store = self.jobs.plan.store
+        earlier_releases.keep_notes_with_trials(store.root, store.tuning_notes)
         for algorithm in self.jobs.plan.main.algorithms:
             store.note_aliases(algorithm)
         freshness.forget_older_rules(store, self._facts.in_conda)
@@ -117,6 +123,12 @@ class Invocation:
     def records(self, output: Output) -> list[str]:
         """Return the inputs of a figure, table or list: its records, and any trials."""
         self._asked.add(output)
+        return self._records(output)
+
+    def records_to_replay(self) -> list[str]:
+        return self._records(RUNS)
+
+    def _records(self, output: Output) -> list[str]:
         with self._plain_messages():
             selection = output.product.select(self.jobs.plan)
             blocks = self.jobs.blocks(output)
@@ -132,6 +144,15 @@ class Invocation:
 
     def trigger(self, output: Output) -> str:
         return str(freshness.trigger(self.results, output))
+
+    def round_trigger(self, folder: str, last: int) -> str:
+        """Return the trigger of a round of trials. Those of an entry are written on first use."""
+        with self._plain_messages():
+            _, tuning = self.jobs.tuned(folder)
+            if not self._facts.in_job and folder not in self._settled_tunings:
+                self._settled_tunings.add(folder)
+                freshness.settle_rounds(self.results, tuning)
+        return str(freshness.round_trigger(self.results, tuning, last))
 
     def block(self, wildcards: Any) -> Block:
         """Return the job behind the wildcards of the rule `solve`."""

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from dkp.errors import InputError
 from dkp.sources import source_digest
+from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.entries.definitions import runnable_from
 from dkp.study.entries.runnable import Runnable
@@ -35,15 +35,14 @@ class PlannedAlgorithm:
     quick_digest: str | None
 
     @classmethod
-    def now(cls, label: str, definition: Runnable) -> Self:
-        return cls(label, definition, definition.digest(), _quick_digest(definition))
+    def of(cls, entry: AlgorithmEntry) -> Self:
+        return cls(entry.label, entry.runnable, entry.digest, _quick_digest(entry.runnable))
 
-    def check_unchanged(self) -> None:
-        """Refuse to go on if the code is no longer what was planned."""
+    def has_changed(self) -> bool:
+        """Return whether the code is no longer what was planned."""
         if self.quick_digest and self.quick_digest == _quick_digest(self.definition):
-            return
-        if self.definition.digest() != self.digest:
-            raise InputError("the code changed while the workflow ran; run it again")
+            return False
+        return self.definition.digest() != self.digest
 
     def stored(self) -> dict[str, Any]:
         return vars(self) | {"definition": self.definition.stored()}
@@ -95,9 +94,10 @@ class TuneJob:
 
     Attributes:
         instances: The training instances, on each of which a trial makes `seeds` runs.
-        untuned: The folder of the entry's runs without tuning, where its imports are noted.
+        untuned: The folder in which the files that its trials import are noted.
         exact: The options with which the training instances' optima are proven.
         is_final: Whether no round follows this one.
+        record_folders: Where the runs with the options of an earlier tuning may be.
     """
 
     algorithm: PlannedAlgorithm
@@ -108,12 +108,14 @@ class TuneJob:
     exact: Mapping[str, Any]
     last: int
     is_final: bool
+    record_folders: tuple[Path, ...]
 
     def to_json(self) -> str:
         plain = {
             "algorithm": self.algorithm.stored(),
             "instances": [source.stored() for source in self.instances],
             "untuned": str(self.untuned),
+            "record_folders": [str(folder) for folder in self.record_folders],
         }
         return json.dumps(vars(self) | plain)
 
@@ -123,4 +125,5 @@ class TuneJob:
         fields["algorithm"] = PlannedAlgorithm.from_stored(fields["algorithm"])
         fields["instances"] = tuple(map(instance_source, fields["instances"]))
         fields["untuned"] = Path(fields["untuned"])
+        fields["record_folders"] = tuple(map(Path, fields["record_folders"]))
         return cls(**fields)

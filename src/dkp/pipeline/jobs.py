@@ -69,7 +69,7 @@ class Jobs:
         self._checked: set[AlgorithmEntry] = set()
         self._blocks = cache(self._list_blocks)
         self._unsolved = cache(self._list_unsolved)
-        self._as_planned = cache(lambda entry: PlannedAlgorithm.now(entry.label, entry.runnable))
+        self._as_planned = cache(PlannedAlgorithm.of)
 
     def files(self, outputs: Iterable[Output]) -> list[str]:
         return [str(file) for output in outputs for file in output.files(self.plan.results)]
@@ -162,7 +162,7 @@ class Jobs:
             trials=tuning.outcome if tuning else None,
         )
 
-    def _tuned(self, folder: str) -> tuple[AlgorithmEntry, Tuning]:
+    def tuned(self, folder: str) -> tuple[AlgorithmEntry, Tuning]:
         """Return the entry whose trials are in a folder of this name."""
         for selection in self._selections():
             for algorithm in selection.algorithms:
@@ -172,7 +172,7 @@ class Jobs:
 
     def tune_job(self, folder: str, last: int) -> TuneJob:
         """Return what the job is told that makes a folder's trials up to number `last`."""
-        algorithm, tuning = self._tuned(folder)
+        algorithm, tuning = self.tuned(folder)
         return TuneJob(
             algorithm=self._as_planned(algorithm),
             ranges=tuning.ranges,
@@ -182,12 +182,20 @@ class Jobs:
             exact=self.plan.config.exact,
             last=last,
             is_final=last == tuning.trials,
+            record_folders=tuple(self.plan.store.folders(algorithm)),
         )
 
     def trial_blocks(self, folder: str) -> list[Block]:
         """Return blocks that are as much work as a round of trials."""
-        algorithm, tuning = self._tuned(folder)
+        algorithm, tuning = self.tuned(folder)
         return [self.plan.block(algorithm, i, 1, ROUND * tuning.seeds) for i in tuning.instances]
+
+    def replay_blocks(self) -> list[Block]:
+        """Return blocks that are at least as much work as `replay`."""
+        study = self.plan.main
+        largest = max(study.instances, key=lambda instance: instance.groups)
+        ours = study.where(lambda algorithm: not algorithm.outside).algorithms
+        return [self.plan.block(each, largest, 1, 3) for each in (*ours, self.plan.optimum)]
 
     def threads(self, block: Block) -> int:
         definition = block.algorithm.definition

@@ -3,8 +3,8 @@
 import json
 import os
 import time
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 import dkp
 from dkp.atomic import write_atomically
 from dkp.errors import InputError
+from dkp.pipeline.code_watch import CodeChangedError, CodeWatch
 from dkp.pipeline.job_arguments import SolveJob
 from dkp.pipeline.launch import KEEP_PARTS
 from dkp.pipeline.repeating import repeat_command
@@ -23,10 +24,11 @@ from dkp.study.entries.definitions import runnable_from
 from dkp.study.entries.runnable import Runnable
 from dkp.study.entries.users import UserFunction
 from dkp.study.identity.following import load_followed
+from dkp.study.identity.packages import Versions, logging_imports, pooled
 from dkp.study.identity.revisions import FUNCTION
 from dkp.study.machine import processor, solver_versions
 from dkp.study.storage.parts import part_path, read_parts, remove_parts
-from dkp.study.storage.records import Record, write_record
+from dkp.study.storage.records import Record, has_options, write_record
 from dkp.study.tuning.trials import best_of, read_trials
 
 _UNSAVED_SECONDS = 0.25  # saving takes a few milliseconds
@@ -49,20 +51,36 @@ def warm_up(name: str) -> None:
 
 
 class _Progress:
-    """A job's finished runs. They are saved as parts, so that a job that is ended loses little."""
+    """A job's finished runs. They are saved as parts, so that a job that is ended loses little.
 
-    def __init__(self, path: Path, header: dict[str, Any], instance: dkp.Instance) -> None:
+    `packages` returns the installed packages that the runs have imported so far.
+    """
+
+    def __init__(
+        self, path: Path, header: dict[str, Any], packages: Callable[[], Versions]
+    ) -> None:
         self.path = path
         self.header = header
         self.results: dict[int, dkp.Result] = {}
+        self._packages = packages
+        self._has_new_runs = False
         self._unsaved: dict[int, dkp.Result] = {}
         self._saved_at = time.monotonic()
-        for part in read_parts(path.parent, instance):
-            self.results |= part.results
-            if part.header["processor"] not in header["processor"]:  # some times are from there
-                header["processor"] += f"; {part.header['processor']}"
+
+    def take_up(self, part: Record) -> None:
+        """Add the runs that an earlier attempt saved."""
+        self.results |= part.results
+        self.header["packages"] = pooled([self.header, part.header])
+        if part.header["processor"] not in self.header["processor"]:  # some times are from there
+            self.header["processor"] += f"; {part.header['processor']}"
+
+    def _write(self, path: Path, results: dict[int, dkp.Result]) -> None:
+        if self._has_new_runs:
+            self.header["packages"] = pooled([self.header, {"packages": self._packages()}])
+        write_record(path, Record(self.header, results))
 
     def add(self, seed: int, result: dkp.Result) -> None:
+        self._has_new_runs = True
         self.results[seed] = result
         self._unsaved[seed] = result
         # A part holds consecutive seeds, so it ends before one that an earlier attempt finished.
@@ -72,15 +90,15 @@ class _Progress:
     def save_part(self) -> None:
         if self._unsaved:
             part = part_path(self.path.parent, min(self._unsaved), max(self._unsaved))
-            write_record(part, Record(self.header, self._unsaved))
+            self._write(part, self._unsaved)
         self._unsaved = {}
         self._saved_at = time.monotonic()
 
-    def write_record(self, seeds: range) -> None:
+    def finish(self, seeds: range) -> None:
         parts_are_kept = bool(os.environ.get(KEEP_PARTS))
         if parts_are_kept:
             self.save_part()
-        write_record(self.path, Record(self.header, {seed: self.results[seed] for seed in seeds}))
+        self._write(self.path, {seed: self.results[seed] for seed in seeds})
         if not parts_are_kept:
             remove_parts(self.path)
 
@@ -107,7 +125,8 @@ def solve_block(job: SolveJob, path: Path, threads: int) -> None:
     Raises:
         InputError: If a run fails, or the code or the instance is not what was planned.
     """
-    job.algorithm.check_unchanged()
+    folder = path.parents[1]
+    watch = CodeWatch(job.algorithm, folder)
     instance = job.instance.load()
     if instance.digest != job.instance_digest:
         raise InputError("the instance changed while the workflow ran; run it again")
@@ -117,7 +136,6 @@ def solve_block(job: SolveJob, path: Path, threads: int) -> None:
         definition = definition.with_options(best_of(read_trials(job.trials)).options)
     options = definition.options_on(instance.groups)
 
-    folder = path.parents[1]
     header = {
         "algorithm_id": folder.name,
         "instance_digest": instance.digest,
@@ -127,22 +145,26 @@ def solve_block(job: SolveJob, path: Path, threads: int) -> None:
         "threads": threads,
         "versions": solver_versions(),
     }
-    progress = _Progress(path, header, instance)
-    with runner_of(definition, folder) as runner:
+    with logging_imports() as imports, runner_of(definition, folder) as runner:
+        is_function = isinstance(definition, UserFunction)
+        progress = _Progress(
+            path, header, lambda: imports.versions(watch.files) if is_function else {}
+        )
+        for part in read_parts(path.parent, instance):
+            if has_options(part.header, definition):  # and not those of an earlier tuning
+                progress.take_up(part)
         for seed in job.seeds:
             if seed in progress.results:
                 continue
+            solve = partial(dkp.solve, instance, runner, seed, threads=threads, **options)
             try:
-                result = dkp.solve(
-                    instance, runner, seed, threads=threads, progress=False, **options
-                )
-                progress.add(seed, result)
+                progress.add(seed, watch.run(partial(solve, progress=False)))
             except BaseException as error:
                 progress.save_part()
-                if isinstance(error, KeyboardInterrupt):
+                if isinstance(error, KeyboardInterrupt | CodeChangedError):
                     raise
                 raise _failure(job, definition, instance, seed, error) from None
-    progress.write_record(job.seeds)
+        progress.finish(job.seeds)
 
 
 def check_functions(functions: Iterable[Runnable]) -> None:

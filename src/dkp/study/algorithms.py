@@ -16,8 +16,9 @@ from dkp.study.entries.definitions import Definition, definition_from
 from dkp.study.entries.imported import ImportedRuns
 from dkp.study.entries.runnable import Runnable
 from dkp.study.entries.users import UserCode, UserProgram
+from dkp.study.identity.code import identifier
 from dkp.study.imported.outside_run import OutsideRun
-from dkp.study.tuning.ranges import Tune
+from dkp.study.tuning.ranges import Range, Tune, ranges_of
 from dkp.study.tuning.trials import Tuning
 
 
@@ -67,7 +68,8 @@ class AlgorithmEntry:
         former_ids: The folders in which earlier releases would have filed the same runs.
         definition: What it is. A tuned entry's chosen options are not here; the id stands for them.
         budgeted: Whether its budget is the study's.
-        tune: Its `tune` in the config, from which the plan makes its `tuning`.
+        tune: The ranges that its `tune` stands for, from which the plan makes its `tuning`.
+        digest: That of its definition when it was planned, by which a job tells an edit.
         warnings: What a reader of any table that shows it must know.
         imported: For runs made elsewhere, those that the study uses, by instance.
     """
@@ -81,7 +83,8 @@ class AlgorithmEntry:
     definition: Definition = field(compare=False)
     grid: GridPoint | None = field(default=None, compare=False)
     budgeted: bool = field(default=False, compare=False)
-    tune: Tune = field(default=None, compare=False)
+    tune: Mapping[str, Range] | None = field(default=None, compare=False)
+    digest: str = field(default="", compare=False)
     tuning: Tuning | None = field(default=None, compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
     imported: Mapping[str, list[OutsideRun]] = field(
@@ -145,8 +148,12 @@ def runnable_entry(
             )
 
     budgeted = budget is not None and given.takes_study_budget
+    if budgeted:
+        given = replace(given, budget=budget)
     with gathered_warnings() as warned:
-        definition = (replace(given, budget=budget) if budgeted else given).prepared()
+        definition = given.prepared()
+    ranges = ranges_of(definition, tune, fixed=given.options) if tune else None
+    digest = definition.digest()
 
     key = label or definition.default_label
     origin = "user"
@@ -158,11 +165,12 @@ def runnable_entry(
         label=label or definition.default_label,
         origin=origin,
         stochastic=definition.stochastic,
-        id=definition.current_id(),
+        id=identifier(definition.folder_name, digest),
         former_ids=earlier_releases.former_ids(definition),
         definition=definition,
         budgeted=budgeted,
-        tune=tune,
+        tune=ranges,
+        digest=digest,
         warnings=tuple(warned),
     )
 

@@ -4,6 +4,7 @@
 | --- | --- |
 | 0.1 | Runs are filed under the exact text of the code. Users' functions counted for themselves |
 | 0.1, 0.2 | Functions are filed under less of their code. Times are wall-clock times |
+| 0.3 | What trials import is noted among the runs. Some ranges were sampled wrongly |
 
 A stored run is used only if today's code would give the same.
 """
@@ -22,11 +23,12 @@ from dkp.solvers.registry import ALGORITHMS
 from dkp.solvers.result import Result
 from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.entries.runnable import Runnable
-from dkp.study.entries.users import UserCode, UserFunction
+from dkp.study.entries.users import UserFunction
 from dkp.study.identity.code import ID_DIGITS, essence, fingerprint, identifier
-from dkp.study.identity.imports import is_installed
+from dkp.study.identity.imports import NOTE, is_installed
 from dkp.study.identity.revisions import FUNCTION, is_edited, revision, stated
 from dkp.study.identity.user_code import Code, read_code
+from dkp.study.tuning.ranges import USUAL_DIGITS, Range, digits_for, is_whole
 
 # A folder of an earlier release with a file same-as-DIGEST holds the runs of today's id DIGEST.
 ALIAS = "same-as-"
@@ -58,6 +60,32 @@ def note_alias(folder: Path, current_id: str) -> None:
         write_atomically(alias, "")
 
 
+def keep_notes_with_trials(runs: Path, tuning_notes: Path) -> None:
+    """Copy what 0.3 noted of its trials' imports, so that it outlives a deleted folder of runs."""
+    if tuning_notes.parent.exists():
+        for note in runs.glob(f"*/{NOTE}*"):
+            copy = tuning_notes / note.relative_to(runs)
+            if not copy.exists():
+                write_atomically(copy, note.read_bytes())
+
+
+def corrected_ranges(
+    definition: Runnable, written: Mapping[str, Range], typed: Mapping[str, Range]
+) -> list[str]:
+    """Return the options that 0.3 sampled wrongly. They go into the id of the trials.
+
+    It rounded every real to four digits, and knew a default to be real only if it was a literal.
+    """
+    literals = definition.starting_options()
+    corrected = []
+    for option, allowed in typed.items():
+        if isinstance(allowed, dict) and not is_whole(allowed):
+            was_whole = is_whole(written[option]) and not isinstance(literals.get(option), float)
+            if was_whole or digits_for(allowed) > USUAL_DIGITS:
+                corrected.append(option)
+    return corrected
+
+
 def is_outdated(definition: Runnable, read: Callable[[], Mapping[int, Result]]) -> bool:
     """Return whether a record in an older folder lacks what a run would show today.
 
@@ -65,7 +93,7 @@ def is_outdated(definition: Runnable, read: Callable[[], Mapping[int, Result]]) 
     """
     if isinstance(definition, BuiltInAlgorithm) and definition.name == "exact":
         return not read()[1].optimal  # today's solver may prove it
-    if not isinstance(definition, UserCode):
+    if not isinstance(definition, UserFunction):
         return False
     # An answer that beat all that was counted was put down to the last evaluation.
     runs = read().values()

@@ -1,6 +1,5 @@
 """From a config to the runs that are needed, and the records that hold them."""
 
-import json
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -16,19 +15,16 @@ from dkp.instances.instance import Instance
 from dkp.notices import distinct, gathered_warnings
 from dkp.solvers.registry import ALGORITHMS
 from dkp.study.algorithms import AlgorithmEntry, AlgorithmItem, algorithm_entries, runnable_entry
-from dkp.study.config import Config, Section, TuningEffort
+from dkp.study.config import Config, Section
 from dkp.study.entries.built_in import BuiltInAlgorithm
-from dkp.study.identity.code import ID_DIGITS, fingerprint, identifier
 from dkp.study.imported.published import Published, read_published
 from dkp.study.imported.runs import checked
 from dkp.study.instance_sources import KnownInstance
 from dkp.study.instances import InstanceEntry, instance_entries
 from dkp.study.settings.mistakes import refuse_path_as_algorithm, refuse_path_as_instance
-from dkp.study.size import check_size, check_tuning_size
+from dkp.study.size import check_size
 from dkp.study.storage.store import Store, Stored
-from dkp.study.tuning.ranges import ranges_of
-from dkp.study.tuning.training import training_instances
-from dkp.study.tuning.trials import Tuning
+from dkp.study.tuning.planning import with_tuning
 
 
 class Block(NamedTuple):
@@ -181,10 +177,8 @@ class Plan:
             _refuse_duplicates("instances", (i.name for i in instances), "rename or remove one")
             check_size(section, len(instances), self.config.seeds_per_job)
             algorithms = self._algorithms(section, instances)
-            if any(algorithm.tune for algorithm in algorithms):
-                training = training_instances(section.tuning.instances, instances)
-                check_tuning_size(section, len(training))
-                algorithms = [self._tuned(each, section.tuning, training) for each in algorithms]
+            if any(algorithm.tune is not None for algorithm in algorithms):
+                algorithms = with_tuning(algorithms, section, instances, self.store)
         for algorithm in algorithms:
             check = _check_imported if algorithm.outside else _check_options
             check(algorithm, instances)
@@ -206,29 +200,6 @@ class Plan:
         _refuse_duplicates("algorithms", (algorithm.key for algorithm in algorithms), remedy)
         _refuse_duplicates("algorithms", (algorithm.label for algorithm in algorithms), remedy)
         return algorithms
-
-    def _tuned(
-        self, entry: AlgorithmEntry, effort: TuningEffort, training: tuple[InstanceEntry, ...]
-    ) -> AlgorithmEntry:
-        """Return an entry with its `tuning`, and an id that stands for the options to be chosen."""
-        if not entry.tune:
-            return entry
-        ranges = ranges_of(entry.runnable, entry.tune)
-        name = entry.id[: -ID_DIGITS - 1]
-        digests = [instance.digest for instance in training]
-        # Without the number of trials, so that more of them go on from those there are.
-        digest = fingerprint(entry.id[-ID_DIGITS:], json.dumps(ranges), digests, effort.seeds)
-        tuning = Tuning(
-            folder=self.results / "tuning" / identifier(name, digest),
-            untuned=self.store.root / entry.id,
-            ranges=ranges,
-            instances=training,
-            seeds=effort.seeds,
-            trials=effort.trials,
-        )
-        tuned_id = identifier(name, fingerprint(digest, effort.trials))
-        tuned = replace(entry, id=tuned_id, former_ids=(), origin="user", tuning=tuning)
-        return self.store.current(tuned)
 
     def _figure_instances(self) -> list[InstanceEntry]:
         if self.config.figure_instances is None:

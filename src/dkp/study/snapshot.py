@@ -21,7 +21,7 @@ from dkp.study.tuning.trials import Tuning
 
 FILE = "study.json"
 FORMAT_VERSION = 1
-_PLAIN_FIELDS = ("key", "label", "origin", "stochastic", "id", "budgeted", "tune")
+_PLAIN_FIELDS = ("key", "label", "origin", "stochastic", "id", "budgeted")
 
 
 def _of_instance(entry: InstanceEntry) -> dict[str, Any]:
@@ -49,6 +49,7 @@ def _of_tuning(plan: Plan, tuning: Tuning) -> dict[str, Any]:
         "instances": [_of_instance(entry) for entry in tuning.instances],
         "seeds": tuning.seeds,
         "trials": tuning.trials,
+        "also_tested": tuning.also_tested,
     }
 
 
@@ -57,6 +58,7 @@ def _of_algorithm(plan: Plan, algorithm: AlgorithmEntry) -> dict[str, Any]:
         "former_ids": [],
         "source": algorithm.definition.stored(),
         "grid": algorithm.grid,
+        "tune": algorithm.tune,
         "tuning": algorithm.tuning and _of_tuning(plan, algorithm.tuning),
         "warnings": algorithm.warnings,
     }
@@ -153,6 +155,7 @@ class StoredPlan(Plan):
             instances=_instances(fields["instances"]),
             seeds=fields["seeds"],
             trials=fields["trials"],
+            also_tested=tuple(fields.get("also_tested", ())),
         )
 
     def _algorithm(self, fields: Mapping[str, Any], outside: Mapping[str, Any]) -> AlgorithmEntry:

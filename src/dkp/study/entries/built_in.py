@@ -6,7 +6,7 @@ from typing import Any, Self
 from dkp.solvers.protocol import LIMITS, check_limits
 from dkp.solvers.registry import BuiltIn, built_in
 from dkp.study.entries.runnable import Runnable
-from dkp.study.identity.code import fingerprint, identifier
+from dkp.study.identity.code import fingerprint
 from dkp.study.identity.revisions import revision
 
 
@@ -48,8 +48,9 @@ class BuiltInAlgorithm(Runnable):
         preset = dict(self.registered.preset)
         return fingerprint(self.name, preset, *self._options_in_id(), revision(self.name))
 
-    def current_id(self) -> str:
-        return identifier(self.name, self.digest())
+    @property
+    def folder_name(self) -> str:
+        return self.name
 
     def _stored_keys(self) -> dict[str, Any]:
         return {"algorithm": self.name}

@@ -8,7 +8,6 @@ from typing import Any, Self
 
 from dkp.solvers.protocol import LIMITS, Limits, check_limits
 from dkp.study.budget import BUDGET_OPTIONS, Budget
-from dkp.study.identity.code import identifier
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,9 +57,14 @@ class Runnable(ABC):
         """Return the values that its options have when none is given, where we know them."""
         return {}
 
-    def current_id(self) -> str:
-        """Return the name of the folder for its runs, given the code as it is now."""
-        return identifier(self.default_label, self.digest())
+    def starting_options(self) -> dict[str, Any]:
+        """Return the options that a run gets without tuning, as far as we know them."""
+        return self.default_options() | self.own_options
+
+    @property
+    def folder_name(self) -> str:
+        """What its id starts with."""
+        return self.default_label
 
     def with_options(self, changes: Mapping[str, Any]) -> Self:
         """Return it with further options. `evaluations` and `cpu_seconds` go into the budget."""
@@ -105,6 +109,6 @@ class Runnable(ABC):
             return {"options": dict(self.options)}
         return self.budget.stored(self.options)
 
-    def _options_in_id(self) -> tuple[object, object]:
+    def _options_in_id(self) -> tuple[dict[str, Any], object]:
         by_size = self.budget.part_of_id if self.budget else None
         return self._stored_options()["options"], by_size

@@ -4,22 +4,27 @@ import ast
 import contextlib
 import json
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
-from dkp.solvers.harness.command import check_command
+from dkp.solvers.harness.command import check_command, filled_in
+from dkp.solvers.protocol import Limits
 from dkp.solvers.registry import ALGORITHMS
 from dkp.study.entries.runnable import Runnable
 from dkp.study.identity.code import fingerprint
+from dkp.study.identity.defaults import stated_defaults
 from dkp.study.identity.revisions import FUNCTION, revision
 from dkp.study.identity.user_code import (
     command_files,
     dependencies,
     file_digest,
+    files_named,
+    is_program_of_study,
     read_code,
-    stated_defaults,
+    texts_in,
 )
 
 
@@ -62,6 +67,14 @@ class UserFunction(UserCode):
         return Path(self.file).stem
 
     def prepared(self) -> Self:
+        named = files_named(texts_in(list(self.options.values())))
+        if named and self.depends is None:
+            warnings.warn(
+                f"An option of {self.file} names the file {named[0]}, and an edit to that would "
+                "leave old runs in use. If the function reads it, list it in depends; if not, "
+                "write depends: [].",
+                stacklevel=1,
+            )
         return replace(self, defaults=stated_defaults(Path(self.file), self.function))
 
     def files(self) -> list[Path]:
@@ -101,14 +114,42 @@ class UserProgram(UserCode):
 
     def prepared(self) -> Self:
         check_command(self.command, self.options_on(groups=1))
+        if self.depends is None and not is_program_of_study(self.command[0]):
+            warnings.warn(
+                f"dkp cannot see which files {self.command[0]} reads, so an edit to a class or a "
+                "helper would leave old runs in use. List them in the entry's depends, or write "
+                "depends: [] if the command names them all.",
+                stacklevel=1,
+            )
         return self
 
     def files(self) -> list[Path]:
-        return [*self.listed_files(), *command_files(self.command)]
+        files = [*self.listed_files(), *command_files(self.command)]
+        return files + [file for file in self._files_from_options() if file not in files]
+
+    def _files_from_options(self) -> list[Path]:
+        """Return the files that options name, alone or as in "settings/{name}.cfg"."""
+        arguments = filled_in(self.command, self.own_options, Limits())[1:]
+        values = texts_in(list(self.own_options.values()))
+        return list(dict.fromkeys(files_named([*arguments, *values])))
 
     def digest(self) -> str:
         files = [file_digest(file) for file in self.files()]
         return fingerprint(self.command, files, *self._options_in_id(), [revision(FUNCTION)])
+
+    def digest_without_names(self) -> str:
+        """Return a digest that stays the same when one of its files is renamed in its folder."""
+
+        def nameless(value: Any) -> Any:
+            if isinstance(value, list | tuple):
+                return [nameless(item) for item in value]
+            named = files_named(texts_in(value))
+            return [value.removesuffix(named[0].name), file_digest(named[0])] if named else value
+
+        options, by_size = self._options_in_id()
+        options = {name: nameless(value) for name, value in options.items()}
+        files = sorted(str(file_digest(file)) for file in self.files())
+        return fingerprint(nameless(self.command), files, options, by_size, revision(FUNCTION))
 
     def _stored_keys(self) -> dict[str, Any]:
         return {"command": list(self.command)} | super()._stored_keys()

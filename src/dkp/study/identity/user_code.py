@@ -6,6 +6,7 @@ import glob
 import hashlib
 import os
 import re
+import shlex
 import shutil
 import sys
 from collections.abc import Iterable, Sequence
@@ -70,18 +71,44 @@ def dependencies(patterns: Iterable[str]) -> list[Path]:
     return found
 
 
+def _find_program(name: str) -> str:
+    program = shutil.which(name)
+    if program:
+        return program
+    if not Path(name).is_file():
+        raise InputError(f"the program {name} was not found")
+    if "/" not in name:
+        raise InputError(f"the program {name} is not on the PATH; write ./{name}")
+    raise InputError(f"the program {name} is not executable; run chmod +x {shlex.quote(name)}")
+
+
+def is_program_of_study(name: str) -> bool:
+    """Return whether a command's program is a file of this folder, and no interpreter kept here."""
+    program = Path(_find_program(name))
+    home = program.absolute().parent.parent
+    is_in_environment = (home / "pyvenv.cfg").exists() or (home / "conda-meta").exists()
+    return program.resolve().is_relative_to(Path.cwd()) and not is_in_environment
+
+
+def files_named(texts: Iterable[str]) -> list[Path]:
+    """Return the files among some arguments: each whole, or what follows its first `=`."""
+    names = (name for text in texts for name in (text, text.partition("=")[2]))
+    return [Path(name) for name in names if os.path.isfile(name)]  # noqa: PTH113  (it may be too long)
+
+
 def command_files(command: Sequence[str]) -> list[Path]:
     """Return a command's program, unless it is the system's, and the files that it names."""
-    program = shutil.which(command[0])
-    if program is None:
-        cause = "is not executable" if Path(command[0]).is_file() else "was not found"
-        if "/" not in command[0] and Path(command[0]).is_file():
-            cause = f"is not on the PATH; write ./{command[0]}"
-        raise InputError(f"the program {command[0]} {cause}")
+    program = _find_program(command[0])
     is_installed = program.startswith(("/usr/bin/", "/bin/", f"{sys.prefix}/bin/"))
-    named = (part for argument in command[1:] for part in (argument, argument.partition("=")[2]))
-    files = [Path(name) for name in named if os.path.isfile(name)]  # noqa: PTH113  (it may be too long)
+    files = files_named(command[1:])
     return files if is_installed else [Path(program), *files]
+
+
+def texts_in(value: object) -> list[str]:
+    """Return the texts in an option's value, which may be a list."""
+    if isinstance(value, list | tuple):
+        return [text for item in value for text in texts_in(item)]
+    return [value] if isinstance(value, str) else []
 
 
 def _collect(path: Path, found: dict[Path, bytes]) -> dict[Path, bytes]:
@@ -101,17 +128,3 @@ def _collect(path: Path, found: dict[Path, bytes]) -> dict[Path, bytes]:
 
 def read_code(path: Path) -> Code:
     return Code(_collect(path, {}))
-
-
-def stated_defaults(file: Path, function: str) -> dict[str, str]:
-    """Return a function's default options as they are written, if it is defined in its file."""
-    _, tree = parse(file)
-    for node in tree.body:
-        if isinstance(node, ast.FunctionDef) and node.name == function:
-            arguments = node.args
-            # Positional defaults belong to the last parameters.
-            positional = zip(arguments.args[::-1], arguments.defaults[::-1], strict=False)
-            by_keyword = zip(arguments.kwonlyargs, arguments.kw_defaults, strict=True)
-            pairs = [*reversed(list(positional)), *by_keyword]
-            return {name.arg: ast.unparse(default) for name, default in pairs if default}
-    return {}

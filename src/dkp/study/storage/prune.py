@@ -13,6 +13,7 @@ from dkp.study.earlier_releases import ALIAS
 from dkp.study.plan import Plan, Selection
 from dkp.study.settings.files import parse_yaml
 from dkp.study.settings.schema import known_keys
+from dkp.study.storage.store import FILE_NAMES
 
 
 def configs_here() -> Iterator[Path]:
@@ -62,7 +63,7 @@ def remove(unused: dict[Path, list[Path]]) -> None:
         for record in records:
             record.unlink()
         if not any(folder.glob("*/*.npz")):
-            for alias in folder.glob(f"{ALIAS}*"):
+            for alias in (*folder.glob(f"{ALIAS}*"), *folder.glob(f"{FILE_NAMES}*")):
                 alias.unlink()
         for emptied in (*{record.parent for record in records}, folder):
             with contextlib.suppress(OSError):  # it still holds something

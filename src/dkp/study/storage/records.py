@@ -22,6 +22,7 @@ from dkp.errors import InputError
 from dkp.instances.instance import Instance, by_choice
 from dkp.solvers.result import Result
 from dkp.study import earlier_releases
+from dkp.study.entries.runnable import Runnable
 
 FORMAT_VERSION = 3
 _UNREADABLE = (OSError, EOFError, KeyError, ValueError, TypeError, RuntimeError)
@@ -141,6 +142,21 @@ def read_record(path: str | os.PathLike[str]) -> Record:
             run["algorithm"], choices=choices, history=histories[place], **fields
         )
     return Record(header, results)
+
+
+def read_header(path: Path) -> Mapping[str, Any]:
+    """Return a record's header, unchecked and quickly; empty if it cannot be read."""
+    try:
+        with np.load(path) as archive:
+            return dict(json.loads(archive["header"].tobytes()))
+    except (zipfile.BadZipFile, zlib.error, *_UNREADABLE):
+        return {}  # whoever reads its runs will say what is wrong
+
+
+def has_options(header: Mapping[str, Any], definition: Runnable) -> bool:
+    """Return whether a record's runs were made with just the options of a definition."""
+    expected = json.loads(json.dumps(definition.stored()["options"]))
+    return bool(header) and header["algorithm"]["options"] == expected
 
 
 def read_checked(path: Path, algorithm_id: str, instance: Instance, seeds: range) -> Record:

@@ -1,15 +1,22 @@
 """What may be tried for each option."""
 
-from collections.abc import Mapping
+import math
+import warnings
+from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import Any
 
 from dkp.errors import InputError
 from dkp.solvers.protocol import LIMITS, RESERVED
 from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.entries.runnable import Runnable
+from dkp.study.entries.users import UserFunction, UserProgram
+from dkp.study.identity.defaults import has_real_default
 
 Range = list[Any] | dict[str, Any]  # choices; or low, high and perhaps log
 Tune = bool | Mapping[str, Range] | None  # an entry's `tune`: True asks for the usual ranges
+
+USUAL_DIGITS = 4
 
 
 def _between(low: float, high: float, log: bool = False) -> Range:
@@ -48,10 +55,10 @@ DEFAULTS: dict[str, Range] = {
 _OWN: dict[str, dict[str, Range]] = {"bssa-hull": {"positions": ["real", "fixed"]}}
 
 
-def _usual_ranges(algorithm: BuiltInAlgorithm) -> dict[str, Range]:
+def _usual_ranges(algorithm: BuiltInAlgorithm, given: Collection[str]) -> dict[str, Range]:
     """Return the ranges of `tune: true`, for the options that the entry leaves open."""
     known = DEFAULTS | _OWN.get(algorithm.name, {})
-    fixed = {*algorithm.options, *algorithm.registered.preset}
+    fixed = {*given, *algorithm.registered.preset}
     if algorithm.budget is None:  # a larger population would simply get more evaluations
         fixed.add("population")
     open_options = [option for option in algorithm.default_options() if option not in fixed]
@@ -67,8 +74,11 @@ def _check_range(option: str, allowed: Range) -> None:
         raise InputError(f"tune.{option}: with log, low must be above 0")
 
 
-def ranges_of(algorithm: Runnable, tune: Tune) -> dict[str, Range]:
-    """Return the checked ranges of an entry's `tune`."""
+def ranges_of(algorithm: Runnable, tune: Tune, fixed: Collection[str] = ()) -> dict[str, Range]:
+    """Return the checked ranges of an entry's `tune`.
+
+    `tune: true` leaves the `fixed` options alone: those that the entry gives, even as defaults.
+    """
     if not algorithm.stochastic:
         raise InputError(f"{algorithm.default_label} has nothing to tune")
     if isinstance(tune, Mapping):
@@ -82,7 +92,7 @@ def ranges_of(algorithm: Runnable, tune: Tune) -> dict[str, Range]:
             "tune: true is for built-in algorithms. For yours, give a range for each option, as in "
             "tune: { rate: { low: 0.1, high: 0.9 } }"
         )
-    return _usual_ranges(algorithm)
+    return _usual_ranges(algorithm, fixed)
 
 
 def made_to_fit(algorithm: BuiltInAlgorithm, tried: Mapping[str, Any]) -> dict[str, Any]:
@@ -97,11 +107,59 @@ def made_to_fit(algorithm: BuiltInAlgorithm, tried: Mapping[str, Any]) -> dict[s
     return fitted
 
 
-def typed_like(ranges: Mapping[str, Range], defaults: Mapping[str, Any]) -> dict[str, Range]:
-    """Make a range such as 0 to 1 real, where the option's default is."""
-    return {
-        name: allowed | {"low": float(allowed["low"])}
-        if isinstance(allowed, dict) and isinstance(defaults.get(name), float)
-        else allowed
-        for name, allowed in ranges.items()
-    }
+def files_among_choices(algorithm: Runnable, ranges: Mapping[str, Range]) -> list[Path]:
+    """Return the files that reach a program only through a choice that tuning may make."""
+    if not isinstance(algorithm, UserProgram):
+        return []
+    files = []
+    for option, allowed in ranges.items():
+        if isinstance(allowed, list):
+            files += [file for x in allowed for file in algorithm.with_options({option: x}).files()]
+    usual = algorithm.files()
+    return [file for file in dict.fromkeys(files) if file not in usual]
+
+
+def is_whole(allowed: Range) -> bool:
+    """Return whether a range is one of whole numbers from `low` to `high`."""
+    return isinstance(allowed, dict) and all(isinstance(allowed[e], int) for e in ("low", "high"))
+
+
+def _is_real(algorithm: Runnable, option: str) -> bool:
+    """Whether the value that an option has without tuning is a real number."""
+    if option in algorithm.options or not isinstance(algorithm, UserFunction):
+        return isinstance(algorithm.starting_options().get(option), float)
+    is_real = has_real_default(Path(algorithm.file), algorithm.function, option)
+    if is_real is None:
+        warnings.warn(
+            f"Only whole numbers are tried for {option}, since both ends of its range are whole "
+            f"and dkp cannot work out its default in {algorithm.file}. Give the default in "
+            "options, or write an end with a point, as in 0.0.",
+            stacklevel=1,
+        )
+    return bool(is_real)
+
+
+def with_real_ends(algorithm: Runnable, ranges: Mapping[str, Range]) -> dict[str, Range]:
+    """Make a range such as 0 to 1 one of real numbers, where the option's default is real."""
+    typed = dict(ranges)
+    for option, allowed in ranges.items():
+        if isinstance(allowed, dict) and is_whole(allowed) and _is_real(algorithm, option):
+            typed[option] = allowed | {"low": float(allowed["low"])}
+    return typed
+
+
+def digits_for(allowed: Mapping[str, Any]) -> int:
+    """Return to how many significant digits the values of a real range are rounded.
+
+    Four can be copied into a paper, and hide the last bits of a machine's arithmetic. A range in
+    which those leave under 50 values, such as 0.9999 to 0.99999, gets enough for 1000.
+    """
+    width = allowed["high"] - allowed["low"]
+    middle = abs(allowed["low"] + width / 2)
+    if middle <= width:
+        return USUAL_DIGITS
+    last_place = 10.0 ** (math.floor(math.log10(middle)) + 1 - USUAL_DIGITS)
+    values = width / last_place
+    if values >= 50:
+        return USUAL_DIGITS
+    return USUAL_DIGITS + math.ceil(math.log10(1000 / values))

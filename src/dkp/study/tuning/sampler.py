@@ -6,17 +6,17 @@ from typing import Any
 import optuna
 from optuna import distributions
 
-from dkp.study.tuning.ranges import Range
+from dkp.study.tuning.ranges import Range, digits_for, is_whole
 from dkp.study.tuning.trials import Trial
+
+VERSION = optuna.__version__
 
 
 def _distribution(allowed: Range) -> distributions.BaseDistribution:
     if isinstance(allowed, list):  # by place, since a choice may itself be a list
         return distributions.CategoricalDistribution(range(len(allowed)))
-    low, high, log = allowed["low"], allowed["high"], allowed.get("log", False)
-    if isinstance(low, int) and isinstance(high, int):
-        return distributions.IntDistribution(low, high, log)
-    return distributions.FloatDistribution(low, high, log)
+    kind = distributions.IntDistribution if is_whole(allowed) else distributions.FloatDistribution
+    return kind(allowed["low"], allowed["high"], allowed.get("log", False))
 
 
 def point_of(ranges: Mapping[str, Range], options: Mapping[str, Any]) -> dict[str, Any]:
@@ -33,6 +33,7 @@ def point_of(ranges: Mapping[str, Range], options: Mapping[str, Any]) -> dict[st
 
 
 def options_at(ranges: Mapping[str, Range], point: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the options that a point of the sampler stands for."""
     return {
         name: allowed[point[name]] if isinstance(allowed, list) else point[name]
         for name, allowed in ranges.items()
@@ -40,14 +41,14 @@ def options_at(ranges: Mapping[str, Range], point: Mapping[str, Any]) -> dict[st
 
 
 def _rounded(allowed: Range, value: Any) -> Any:
-    """Four digits can be copied into a paper, and hide the last bits of a machine's arithmetic."""
     if isinstance(allowed, dict) and isinstance(value, float):
-        return float(min(max(float(f"{value:.4g}"), allowed["low"]), allowed["high"]))
+        rounded = float(f"{value:.{digits_for(allowed)}g}")
+        return float(min(max(rounded, allowed["low"]), allowed["high"]))
     return value
 
 
 def next_point(ranges: Mapping[str, Range], earlier: Sequence[Trial]) -> dict[str, Any]:
-    """It depends on the earlier trials alone, and not on where a job began."""
+    """Draw the next trial. It depends on the earlier ones alone, not on where a job began."""
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     space = {name: _distribution(allowed) for name, allowed in ranges.items()}
     study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=len(earlier)))

@@ -1,7 +1,6 @@
 """The instances on which entries are tuned."""
 
 import math
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,6 +14,7 @@ FIRST_SEED = 1_000_001  # of runs and of generated instances
 
 
 def _traits(instance: Instance) -> np.ndarray:
+    """Return what tells families apart: the ratios' spread and level, and the bundles' gain."""
     ratios = np.log((instance.values + 1.0) / (instance.costs + 1.0))
     return np.array([ratios[:, :2].std(), ratios[:, :2].mean(), np.diff(ratios[:, 1:]).mean()])
 
@@ -47,12 +47,4 @@ def training_instances(
     items: Sequence[InstanceItem], study: Sequence[InstanceEntry]
 ) -> tuple[InstanceEntry, ...]:
     """Return the instances that `tuning` lists or, if it lists none, some like the study's."""
-    found = instance_entries(items or _generated(study))
-    tested = {entry.digest for entry in study}
-    if shared := [entry.name for entry in found if entry.digest in tested]:
-        warnings.warn(
-            f"tuning uses {', '.join(shared)}, on which the study also tests; that flatters the "
-            "tuned entries",
-            stacklevel=1,
-        )
-    return found
+    return instance_entries(items or _generated(study))
