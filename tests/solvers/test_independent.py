@@ -115,7 +115,7 @@ def test_what_a_fork_cannot_copy_is_imported_for_each_run(code):
 
 
 IN_NUMBA = """
-import ctypes
+import ctypes, numba.experimental
 absolute = ctypes.CDLL(None).labs
 absolute.argtypes, absolute.restype = [ctypes.c_long], ctypes.c_long
 LARGE = np.ones(10**6, np.int64)
@@ -147,10 +147,17 @@ def in_threads():
         total += each
     return total
 
+@numba.experimental.jitclass([("one", numba.int64)])
+class Box:
+    def __init__(self):
+        compiling()
+        self.one = 1
+
 def number():
     import late
     local = numba.njit(lambda: (compiling(), 1)[1])
-    return plain() + with_addresses() + applying(successor) + in_threads() + local() + late.one()
+    ones = plain(), with_addresses(), applying(successor), in_threads(), local(), late.one()
+    return sum(ones) + Box().one
 """
 
 
@@ -158,8 +165,8 @@ def test_numba_compiles_each_function_once_a_job():
     Path("late.py").write_text(
         "import numba, mine\n@numba.njit\ndef one():\n    mine.compiling()\n    return 1"
     )
-    assert numbers(IN_NUMBA) == [6, 6, 6]
-    assert times("compilations") == 6
+    assert numbers(IN_NUMBA) == [7, 7, 7]
+    assert times("compilations") == 7
 
 
 @pytest.mark.parametrize("cache", [False, True])

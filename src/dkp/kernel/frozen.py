@@ -26,6 +26,13 @@ def _is_library(module: str | None) -> bool:
     return (module or "").partition(".")[0] in _LIBRARIES
 
 
+def python_class_of(class_type: Any) -> object:
+    """Return the class that a jitclass's objects have in Python. Numba makes it on first use."""
+    from numba.experimental.jitclass import boxing  # late, since few algorithms need it
+
+    return boxing._specialize_box(class_type.instance_type)
+
+
 class Frozen:
     """A digest of all that Numba would build into a dispatcher's code, if it compiled it now.
 
@@ -109,6 +116,7 @@ class Frozen:
         elif isinstance(kind, types.ClassInstanceType):
             self._add_type(kind.class_type)
         elif isinstance(kind, types.ClassType) and self._is_new(kind):
+            self.addresses.append(id(python_class_of(kind)))
             for methods in (kind.jit_methods, kind.jit_static_methods, *kind.jit_props.values()):
                 self._add_all(methods.values())
 

@@ -19,7 +19,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher, cpu_target
 
 from dkp.kernel import jit
-from dkp.kernel.frozen import Frozen
+from dkp.kernel.frozen import Frozen, python_class_of
 
 _UNRESOLVED = b".numba.unresolved$"  # in code whose functions call each other in a circle
 
@@ -38,6 +38,14 @@ def _pointers_in(result: Any) -> set[int]:
     """Return the addresses that are written into compiled code."""
     names = result.library._dynamic_globals  # numba.dynamic.globals.ADDRESS, and maybe a suffix
     return {int(name.split(".")[3], 16) for name in names}
+
+
+def _load(path: Path) -> Any:
+    """Return the compiled code in a file, or None if it must be compiled again."""
+    try:
+        return jit.load_compiled(path, cpu_target.target_context)
+    except Exception:  # such as for a module that cannot be imported by its name
+        return None
 
 
 class _SharedCache:
@@ -65,7 +73,7 @@ class _SharedCache:
         if jit.preloaded.keys().isdisjoint(paths):
             context.refresh()
         for path in paths:
-            if result := jit.load_compiled(path, context):
+            if result := _load(path):
                 _needs[path] = Needs(frozenset(frozen.modules), bool(result.reload_init))
                 # The type of a function or class among the arguments does not survive pickling.
                 arguments = sigutils.normalize_signature(signature)[0]
@@ -78,6 +86,10 @@ class _SharedCache:
         is_generator = isinstance(result.signature.return_type, types.Generator)
         if result.objectmode or is_generator or not pointers <= set(frozen.addresses):
             return
+        # The functions that Numba writes for a jitclass have no module for the loader to import,
+        # and globals that cannot be pickled. Compiled code needs neither.
+        result.fndesc.global_dict = None
+        result.environment.globals.setdefault("__name__", __name__)
         try:
             payload = jit.serialized(result)
         except Exception:  # something in it cannot be pickled, so each run compiles it
@@ -123,9 +135,13 @@ def compiled_files() -> dict[Path, Needs]:
     return dict.fromkeys(jit.files_read, Needs()) | _needs
 
 
-def load_typing_tables() -> None:
-    """Do once what Numba does before it first compiles or loads a user's function."""
-    cpu_target.target_context.refresh()
+def prepare_for(imported: list[Any]) -> None:
+    """Do once, for the user's functions among these objects, what each fork would have to."""
+    for thing in imported:
+        if type(thing) is CPUDispatcher:
+            cpu_target.target_context.refresh()  # Numba's typing tables
+        elif type(thing) is types.ClassType:
+            python_class_of(thing)  # compiled code has its address
 
 
 def preload(files: dict[Path, Needs]) -> None:
@@ -136,9 +152,9 @@ def preload(files: dict[Path, Needs]) -> None:
     """
     for path, needs in files.items():
         if path.suffix == ".dkp":
-            load_typing_tables()
+            cpu_target.target_context.refresh()
         if path in jit.preloaded or needs.threads or not needs.modules <= sys.modules.keys():
             continue
         with global_compiler_lock:
-            if result := jit.load_compiled(path, cpu_target.target_context):
+            if result := _load(path):
                 jit.preloaded[path] = result

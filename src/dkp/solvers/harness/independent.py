@@ -20,7 +20,6 @@ from pathlib import Path
 import numba
 import numpy as np
 import psutil
-from numba.extending import is_jitted
 
 from dkp.errors import counted
 from dkp.instances.instance import Instance
@@ -165,8 +164,8 @@ class Independent(Supervised):
         imported = gc.get_objects()
         has_drawn = _global_generators() != generators
         can_fork = not has_drawn and _forks_are_like_fresh_imports(imported, guard)
-        if can_fork and any(map(is_jitted, imported)):
-            sharing.load_typing_tables()
+        if can_fork:
+            sharing.prepare_for(imported)
         connection.send(self._name)
         connection.send("can fork" if can_fork else "cannot fork")
 
