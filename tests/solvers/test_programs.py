@@ -98,10 +98,12 @@ def test_a_program_that_is_killed_with_lines_in_its_buffer_is_told_to_flush(flus
 
 
 def test_a_program_that_is_told_its_seconds_and_ends_keeps_all_that_it_printed():
-    code = BUFFERED.format(flushes=False, until=0.25)
+    code = BUFFERED.format(flushes=False, until=0.5)
     result = run(*python(code, "{seconds}"), cpu_seconds=0.1)
-    assert (result.value, result.held_back, result.stopped) == (VALUE_OF_TWO, False, None)
-    assert concerns([(result, Limits(cpu_seconds=0.1))])[0].startswith("over its budget")
+    assert (result.value, result.stopped) == (VALUE_OF_TWO, None)
+    note = concerns([(result, Limits(cpu_seconds=0.1))])[0]
+    assert note.startswith("over its budget")
+    assert note.endswith("flush after each line")
 
 
 def test_a_program_that_ignores_its_seconds_keeps_only_what_it_printed_in_time():
@@ -160,8 +162,9 @@ say(f"5 {ONE}\\n"); work(3); say(f"9 {TWO}\\n")
 def test_why_a_script_cannot_run(content, command, message):
     Path("run.sh").write_bytes(content.encode())
     Path("run.sh").chmod(0o755)
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(ValueError, match=message) as error:
         run(*command.split())
+    assert "\n" not in str(error.value)
 
 
 def test_a_programs_lines_in_each_spelling():

@@ -38,8 +38,8 @@ class Result:
         cpu_seconds: The CPU time, with that of child processes and without Numba's compilation.
             None in records of dkp 0.2 and before.
         timeline: Under a budget of time, rows of a microsecond and the new best value.
-        held_back: Whether it is a program that was killed while it held output in a buffer, so that
-            it may have found better packings than we saw.
+        held_back: Whether it is a program that held output in a buffer when its time was up. If it
+            was `stopped` then, it may have found better packings than we saw.
 
     Example:
         >>> import dkp

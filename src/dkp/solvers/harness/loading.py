@@ -1,6 +1,7 @@
 """Importing a user's file, and showing its part of a traceback."""
 
 import ast
+import contextlib
 import importlib
 import importlib.util
 import re
@@ -78,7 +79,7 @@ def load_function(file: str, name: str) -> Algorithm:
 def failure_of(error: BaseException, most_lines: int = 22) -> InputError:
     """Return an error with the end of its traceback, less our frames and the import machinery's."""
     summary = traceback.TracebackException.from_exception(error)
-    ours = str(PACKAGE), "<frozen", str(Path(importlib.__file__).parent)
+    ours = str(PACKAGE), "<frozen", str(Path(importlib.__file__).parent), contextlib.__file__
     theirs = [f for f in summary.stack if not str(Path(f.filename).resolve()).startswith(ours)]
     theirs = [frame for frame in theirs if not frame.filename.startswith(ours)]
     if isinstance(error, InputError) and not theirs:

@@ -45,7 +45,7 @@ from dkp.solvers.result import Times
     SUBMITTED,
     UNSEEN,  # it has done work that has no count
     FAULTY,  # a row was invalid where no error can be raised
-    HELD_BACK,  # a program was killed with output in its buffer
+    HELD_BACK,  # a program had output in its buffer when its time was up
     RUNNING,
     KEEPS_TIME,  # it was told its time, and so may be about to end by itself
     WATCHED_WITHIN,  # its own process has a lookout, so the supervisor needs none

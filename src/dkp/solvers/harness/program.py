@@ -136,8 +136,9 @@ class _Reader:
 class _Timekeeper:
     """Looks at a program's clocks now and then, between reads of its output."""
 
-    def __init__(self, lookout: Lookout) -> None:
+    def __init__(self, lookout: Lookout, output: Output) -> None:
         self.lookout = lookout
+        self.output = output
         self.next_look = time.monotonic() + lookout.interval
         self.due_at: Times | None = None
 
@@ -146,20 +147,24 @@ class _Timekeeper:
 
     def _look(self) -> None:
         lookout = self.lookout
+        meter = lookout.meter
+        was_in_time = not lookout.is_past_a_limit
         if lookout.must_kill() and not self.due_at:
             self.due_at = lookout.times
-        lookout.meter.check_time()
-        if lookout.is_past_a_limit and not lookout.meter.has_best:
-            lookout.meter.state[fields.KEEPS_TIME] = 1  # all its lines may come when it ends
+        meter.check_time()
+        if was_in_time and lookout.is_past_a_limit:
+            meter.state[fields.HELD_BACK] = _holds_output_back(self.output)
+        if lookout.is_past_a_limit and not meter.has_best:
+            meter.state[fields.KEEPS_TIME] = 1  # all its lines may come when it ends
         self.next_look = time.monotonic() + lookout.interval
 
-    def must_kill(self, output: Output) -> bool:
+    def must_kill(self) -> bool:
         """Whether the program's time is up, and it is not just ending a line, or ending."""
         if not self.seconds_to_next_look():
             self._look()
         if not self.due_at:
             return False
-        if not output.is_closed and not output.unended_line():
+        if not self.output.is_closed and not self.output.unended_line():
             return True
         return (
             self.lookout.cpu >= self.due_at.cpu + _CPU_TO_END_A_LINE
@@ -209,11 +214,11 @@ class Program:
     def _follow(self, process: subprocess.Popen[bytes], output: Output, lookout: Lookout) -> None:
         """Take the program's lines until it has ended, or end the run when it must be killed."""
         reader = _Reader(self.command[0], lookout.meter.instance)
-        timekeeper = _Timekeeper(lookout)
+        timekeeper = _Timekeeper(lookout, output)
         while not (output.is_closed and process.poll() is not None):
             for line in output.read(timeout=timekeeper.seconds_to_next_look()):
                 reader.take(line)
-            if timekeeper.must_kill(output):
+            if timekeeper.must_kill():
                 self._cut_off(output, lookout.meter)
         if process.returncode:
             raise self._failure(process.returncode)
