@@ -37,6 +37,7 @@ int main(int argc, char **argv) {
             printf("%lld ", spent);
             for (int each = 0; each < groups; each++) putchar('0' + choices[each]);
             putchar('\n');
+            fflush(stdout); /* a line in the buffer would be lost if a limit ends the program */
         }
     }
     printf("%lld\n", evaluations); /* a count alone says how many it made in all */
