@@ -163,6 +163,7 @@ def _split(
 
 
 def _tabular(part: _Part, textual: Sequence[bool]) -> list[str]:
+    """Return the lines of LaTeX for one part, from its top rule to its bottom rule."""
     alignments = "".join(_alignment(textual[column]) for column in part.columns)
     return [
         r"\smallskip\footnotesize\setlength{\tabcolsep}{4pt}",

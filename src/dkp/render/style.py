@@ -102,7 +102,8 @@ def stacked(*heights: float) -> tuple[Figure, list[SubFigure]]:
 def message(text: str) -> Figure:
     """Return a figure that says why there is nothing to draw."""
     text = wrap(text, width() - 0.3)
-    drawn = figure(text_height(text) + 0.5)
+    # With no layout engine, which would warn that there are no panels.
+    drawn = Figure(figsize=(width(), text_height(text) + 0.5))
     drawn.text(0.5, 0.5, text, ha="center", va="center")
     return drawn
 
