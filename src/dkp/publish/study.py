@@ -60,7 +60,7 @@ class Study:
             [['greedy', 'UDKP1', 1, 85740]]
         """
         frame = self._runs.frame
-        notes = frame["algorithm"].map(self._runs.notes).fillna("")
+        notes = frame["algorithm"].map(lambda key: self._runs.notes.get(key, ""))
         more = frame[["seconds", "stopped"]].assign(note=notes)
         return listed_runs(self._plan, self._runs).join(more).reset_index(drop=True)
 

@@ -163,9 +163,6 @@ class Config:
         left_out = _NO_BEARING if with_side_studies else (*_NO_BEARING, *SIDE_STUDIES)
         return {key: value for key, value in self.settings.items() if key not in left_out}
 
-    def __getitem__(self, key: str) -> Any:
-        return self.settings[key]
-
     def to_json(self) -> str:
         """Return it as text for a job."""
         return json.dumps({"settings": self.settings, "warnings": self.warnings})

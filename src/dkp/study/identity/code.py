@@ -58,6 +58,8 @@ def essence(node: object, names: set[str], ours: bool = False) -> str:
 
 
 class _Module(NamedTuple):
+    """The top level of one of our modules."""
+
     statements: dict[str, list[ast.stmt]]  # by the name that they define, or "" if none
     imports: dict[str, Symbol]
 
@@ -74,7 +76,8 @@ def _parse(module: str) -> _Module:
         elif isinstance(node, ast.FunctionDef | ast.ClassDef):
             parsed.statements[node.name].append(node)
         elif isinstance(node, ast.Assign | ast.AnnAssign):
-            for target in node.targets if isinstance(node, ast.Assign) else [node.target]:
+            targets = node.targets if isinstance(node, ast.Assign) else [node.target]
+            for target in targets:
                 for name in ast.walk(target):
                     if isinstance(name, ast.Name):
                         parsed.statements[name.id].append(node)
@@ -88,9 +91,12 @@ def _uses(module: str, names: set[str]) -> Iterator[Symbol]:
     statements, imports = _parse(module)
     for name in names:
         first, _, attribute = name.partition(".")
-        origin, imported = imports.get(first, (module, first if first in statements else ""))
-        if imported or (imported is None and attribute):
-            yield origin, imported or attribute
+        if first in imports:
+            origin, imported = imports[first]
+            if imported or attribute:  # a name from there, or one used as `module.attribute`
+                yield origin, imported or attribute
+        elif first and first in statements:
+            yield module, first
 
 
 @cache

@@ -9,7 +9,7 @@ import re
 import shlex
 import shutil
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -28,16 +28,19 @@ class Code(NamedTuple):
 
     @property
     def digest(self) -> str:
+        """A digest that ignores comments and layout, unless the code reads its own text."""
         if any(map(_READS_DOCSTRINGS.search, self.files.values())):
             return fingerprint(self.texts)
         return fingerprint(*map(_meaning, self.files.values()))
 
     @property
     def texts(self) -> list[str]:
+        """A digest of each file's exact text."""
         return [hashlib.sha256(content).hexdigest() for content in self.files.values()]
 
     @property
     def words(self) -> set[str]:
+        """Every name in the code, and every word in its strings."""
         return set(re.findall(r"[\w-]+", "".join(map(_meaning, self.files.values()))))
 
 
@@ -111,20 +114,31 @@ def texts_in(value: object) -> list[str]:
     return [value] if isinstance(value, str) else []
 
 
-def _collect(path: Path, found: dict[Path, bytes]) -> dict[Path, bytes]:
-    """Collect a user's file, and the modules beside it that it imports."""
-    found[path], tree = parse(path)
+def _imported_names(tree: ast.Module) -> Iterator[str]:
     for node in ast.walk(tree):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            module = getattr(node, "module", None)
-            for name in [module] if module else [alias.name for alias in node.names]:
-                top = next(iter(found)).parent / name.partition(".")[0]
-                package = sorted(top.rglob("*.py")) if top.name != "dkp" else []
-                for neighbour in (top.with_suffix(".py"), *package):
-                    if neighbour.is_file() and neighbour not in found:
-                        _collect(neighbour, found)
-    return found
+        if isinstance(node, ast.ImportFrom) and node.module:
+            yield node.module
+        elif isinstance(node, ast.Import | ast.ImportFrom):
+            yield from (alias.name for alias in node.names)
+
+
+def _files_of_module(folder: Path, module: str) -> list[Path]:
+    """Return the file, or all of the package, that an import would find in a folder."""
+    top = folder / module.partition(".")[0]
+    package = sorted(top.rglob("*.py")) if top.name != "dkp" else []
+    return [file for file in (top.with_suffix(".py"), *package) if file.is_file()]
 
 
 def read_code(path: Path) -> Code:
-    return Code(_collect(path, {}))
+    """Read a user's file, and the modules beside it that it imports, directly or not."""
+    files: dict[Path, bytes] = {}
+
+    def collect(file: Path) -> None:
+        files[file], tree = parse(file)
+        for module in _imported_names(tree):
+            for neighbour in _files_of_module(path.parent, module):
+                if neighbour not in files:
+                    collect(neighbour)
+
+    collect(path)
+    return Code(files)
