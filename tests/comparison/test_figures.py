@@ -1,6 +1,5 @@
 """No text leaves the canvas or overprints."""
 
-import importlib
 import warnings
 from itertools import combinations
 
@@ -51,10 +50,11 @@ FIGURES = [
 
 def drawn_texts(study, name):
     """Return the canvas, and the box of each text that was really drawn."""
-    product, plan = PRODUCTS["figure"][name], study.solved(Output("figure", name))
+    product = PRODUCTS["figure"][name]
+    plan = study.solved(Output("figure", name))
     runs = load_runs(plan, product.select(plan), histories=True)
-    maker = getattr(importlib.import_module(product.module), product.maker.partition(":")[2])
-    boxes, draw = {}, Text.draw
+    boxes = {}
+    draw = Text.draw
 
     def noting(text, renderer):
         if text.get_visible() and text.get_text().strip():
@@ -63,7 +63,7 @@ def drawn_texts(study, name):
 
     with mpl.rc_context(style.settings(plan.config.style, [])), warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)  # such as a layout that has collapsed
-        figure = maker(plan, runs)
+        figure = product.maker(plan, runs)
         FigureCanvasAgg(figure).draw()
         figure.set_layout_engine("none")
         with pytest.MonkeyPatch.context() as patch:
@@ -91,11 +91,11 @@ def assert_legible(study, name):
 def test_a_studys_figures_are_legible_and_name_everyone(case, width):
     study = Study(**STUDIES[case], style={"width": width, "dpi": 100})
     for name in FIGURES:
-        shown, selection = (
-            assert_legible(study, name),
-            PRODUCTS["figure"][name].select(study.solved(Output("figure", name))),
-        )
-        for algorithm in selection.algorithms if name != "grid" else ():
+        shown = assert_legible(study, name)
+        if name == "grid":  # it names options, not algorithms
+            continue
+        selection = PRODUCTS["figure"][name].select(study.solved(Output("figure", name)))
+        for algorithm in selection.algorithms:
             assert algorithm.label.replace(" ", "") in shown
 
 
