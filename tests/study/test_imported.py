@@ -299,7 +299,7 @@ def test_what_is_passed_over_is_said_every_time_and_under_the_tables(extra, warn
         with pytest.warns(UserWarning) as caught:
             (own,) = read_outside({"runs": "out"}, ["w1", "w2"], 4).runs.values()
             first_runs("out", "a", own, ["w1", "w2"], 4)
-        assert [str(each.message) for each in caught] == [warning]
+        assert [str(each.message) for each in caught] == [f"{warning}."]
     assert warning in Study(algorithms=[{"runs": "out"}, "greedy"]).text("summary")
 
 
@@ -323,7 +323,7 @@ def test_published_figures_under_usual_headings(header):
 @pytest.mark.parametrize("heading", ["Value", "Result", "Evaluations", "Median", "Best known", ""])
 def test_no_published_column_vanishes_without_a_word(heading):
     text = f"instance,algorithm,{heading},mean\nIDKP1,Frogs,70,60\n"
-    with pytest.warns(UserWarning, match=f"p.csv: not used: {heading or 'column 3'}"):
+    with pytest.warns(UserWarning, match=f"the figures in {heading or 'column 3'} are not"):
         assert published(text) == {"Frogs": {"average": 60}}
     if heading:
         assert published(text, columns={"best": heading}) == {"Frogs": {"best": 70, "average": 60}}

@@ -153,6 +153,7 @@ REFUSED = {
         lambda values: zip(COUNTS, *map(history, values), strict=True)
     ),
     "a value and a weight": by_instance(lambda values: [[v, 61_000 + v % 7] for v in values]),
+    "a value and two bounds": by_instance(lambda values: [["GA", v, 85740, 85740] for v in values]),
     "logs under unknown headings": by_instance(lambda values: ["t,f", *logs(values)]),
     "the optimum beside the value": one_table(
         "caso,run,logrado,tope", lambda a, name, run, value: [name, run, value, OPTIMA[name]]
@@ -199,6 +200,8 @@ def test_a_refusal_offers_an_entry_that_reads_rightly(layout):
     [
         (by_instance(lambda values: [v for _, v in logs(values)]), "the values rise"),
         (by_instance(lambda values: [*values, "# Bees", *values]), "splits the rows"),
+        (by_instance(lambda values: ["iter,value", ",9", *logs(values)]), "iter has no count"),
+        (by_instance(lambda values: ["value", "#DIV/0!", *values]), "'#DIV/0!' is not a number"),
         (by_run(lambda steps: steps[2:], "out/{a}_v{r}_{i}.csv"), "may be runs"),
         (one_table("variant,instance,value", lambda a, i, r, v: [a, i, v], BOTH), "variant splits"),
     ],

@@ -4,13 +4,15 @@ import re
 from dataclasses import replace
 
 from dkp.errors import InputError
-from dkp.study.imported.checks import Trial, first_doubt, never_falls, sizes
+from dkp.study.imported.checks import first_doubt
+from dkp.study.imported.checks.trial import Trial
 from dkp.study.imported.layout import Description
 from dkp.study.imported.outside_run import OutsideRun
 from dkp.study.imported.paths import Origin
+from dkp.study.imported.patterns import never_falls
 from dkp.study.imported.proposals import known_columns, proposals
 from dkp.study.imported.reader import Reading, read
-from dkp.study.imported.table import Table, size
+from dkp.study.imported.table import Table, size, sizes
 from dkp.study.imported.words import FIGURE_WORDS, is_run, is_summary, words_in
 
 _SPREAD = f"{FIGURE_WORDS['average']} {FIGURE_WORDS['stdev']} median".split()

@@ -6,7 +6,6 @@ from itertools import combinations
 from typing import NamedTuple
 
 from dkp.errors import InputError, some_of
-from dkp.study.imported.checks import climbs, is_small
 from dkp.study.imported.choice import (
     plain_label,
     refuse_repeats,
@@ -17,6 +16,7 @@ from dkp.study.imported.parts import Part, UnclearError
 from dkp.study.imported.paths import (
     without_fillers,
 )
+from dkp.study.imported.patterns import climbs, is_small
 from dkp.study.imported.reader import Reading
 from dkp.study.imported.words import value_words
 

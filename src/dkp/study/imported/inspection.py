@@ -7,7 +7,7 @@ from dataclasses import replace
 from statistics import fmean
 from typing import Any
 
-from dkp.errors import InputError
+from dkp.errors import InputError, some_of
 from dkp.study.imported.layout import Description
 from dkp.study.imported.offers import as_yaml, declaring
 from dkp.study.imported.outside_run import grouped
@@ -81,6 +81,8 @@ def _unused(found: Survey) -> Iterator[str]:
     yield from found.unchosen
     for reading in found.readings:
         yield from map(reading.table.title, reading.unused())
+        titles = [line for line in reading.table.breaks if line < reading.table.rows[0].line]
+        yield from (f"line {line}" for line in titles if line != reading.table.header)
         yield from (f"row {label}" for label in reading.table.summaries)
 
 
@@ -105,7 +107,7 @@ def inspection(
     names = Names(instances)
     found = surveyed(description, tuple(contents_of(description.path)), names, seeds)
     entry = as_yaml(in_full(description, found, names, seeds))
-    unused = "; ".join(dict.fromkeys(_unused(found))) or "nothing"
+    unused = some_of(list(dict.fromkeys(_unused(found))), 40, "; ") or "nothing"
     lines = [described(description.path, found), "", entry, "", *_table_of_runs(found)]
     warnings = list(warnings_of(found, description))
     warnings += list(_above_optimum(found, names))[:1]

@@ -14,16 +14,18 @@ from typing import NamedTuple
 import yaml
 
 from dkp.errors import InputError, counted, some_of
-from dkp.study.imported.checks import Trial, is_small, sizes, splitting_columns
+from dkp.study.imported.checks.groups import splitting_columns
+from dkp.study.imported.checks.trial import Trial
 from dkp.study.imported.choice import refuse_repeats
 from dkp.study.imported.layout import COLUMN_ROLES, Across, Description, Down, Layout
 from dkp.study.imported.outside_run import OutsideRun, grouped
 from dkp.study.imported.parts import Files, Part, UnclearError, parts_of
 from dkp.study.imported.paths import contents_of, fixed_part, has_wildcards
+from dkp.study.imported.patterns import is_small
 from dkp.study.imported.proposals import Columns, known_columns, proposals
 from dkp.study.imported.reader import read
 from dkp.study.imported.survey import survey
-from dkp.study.imported.table import Table, read_table
+from dkp.study.imported.table import Table, read_table, sizes
 from dkp.study.imported.words import Names, is_nameless, is_other_quantity
 
 _MOST_SHOWN = 4
@@ -64,7 +66,10 @@ def _is_far_off(run: OutsideRun, names: Names) -> bool:
 
 
 def _likeliest(offers: Sequence[Offer], names: Names, seeds: int | None) -> list[Offer]:
-    """Return the few likeliest offers, no two of which give the same runs."""
+    """Return offers that give different runs, the likeliest first.
+
+    Those with impossible values or too few runs are left out, unless there are no others.
+    """
 
     def demerits(offer: Offer) -> tuple[bool, bool, bool, int]:
         samples = [runs for own in grouped(offer.runs).values() for runs in own.values()]
@@ -76,7 +81,8 @@ def _likeliest(offers: Sequence[Offer], names: Names, seeds: int | None) -> list
     for offer in offers:
         distinct.setdefault(repr([(run.algorithm, run.value) for run in offer.runs]), offer)
     near = [o for o in distinct.values() if not any(_is_far_off(run, names) for run in o.runs)]
-    return sorted(near or distinct.values(), key=demerits)
+    ranked = sorted(near or distinct.values(), key=demerits)
+    return [offer for offer in ranked if not demerits(offer)[0]] or ranked
 
 
 def _counting_role(table: Table, place: int) -> str:

@@ -20,6 +20,19 @@ class Found(NamedTuple):
     rows: list[Row]
     places: tuple[int, ...]
 
+    @property
+    def sizes(self) -> list[int]:
+        """Its values without their sign, which is negative if a program minimises."""
+        return list(map(abs, self.run.values))
+
+    @property
+    def best(self) -> int:
+        return max(self.sizes)
+
+    def at(self, text: str) -> str:
+        """Return a message about this run, with its place."""
+        return f"{self.run.place}: {text}"
+
 
 @dataclass
 class Reading:
@@ -147,11 +160,13 @@ def _add_details(run: OutsideRun, steps: list[Row], table: Table, layout: Layout
 
 
 def _label_by_origin(reading: Reading) -> None:
-    """Give runs that have no label the seed in the path, and a count if they are several."""
+    """Give runs the seed in the path, if they have no label or a wildcard declares it."""
+    origin = reading.origin
     for sample in reading.samples():
         for number, each in enumerate(sample, 1):
-            if not each.run.label:
-                each.run.label = reading.origin.seed + (f"-{number}" if len(sample) > 1 else "")
+            run = each.run
+            if not run.label or "seed" in origin.declared:
+                run.label = origin.seed + (f"-{run.label or number}" if len(sample) > 1 else "")
 
 
 def read(table: Table, origin: Origin, layout: Layout) -> Reading:

@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from dkp.errors import InputError, counted, some_of, suggestion
 from dkp.instances.instance import Instance, totals
 from dkp.solvers.result import Result
-from dkp.study.imported.checks import climbs, is_small
 from dkp.study.imported.layout import Description
 from dkp.study.imported.offers import refusal
 from dkp.study.imported.outside_run import OutsideRun, grouped
 from dkp.study.imported.parts import Files, UnclearError
 from dkp.study.imported.paths import contents_of
+from dkp.study.imported.patterns import climbs, is_small
 from dkp.study.imported.reader import Reading
 from dkp.study.imported.survey import Survey, survey
 from dkp.study.imported.words import Names, heading
@@ -44,6 +44,11 @@ class Outside(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
+def warn(text: str) -> None:
+    """Warn in a sentence, since it also stands under the tables."""
+    warnings.warn(f"{text}.", stacklevel=1)
+
+
 def surveyed(description: Description, files: Files, names: Names, seeds: int | None) -> Survey:
     """Return `survey` of the same arguments, or refuse with the entries that could be meant."""
     try:
@@ -67,7 +72,8 @@ def _suspect_runs(found: Survey, description: Description) -> Iterator[str]:
     for own in grouped(found.runs).values():
         for runs in own.values():
             values = [run.value for run in runs]
-            if small := next((run for run in runs if is_small(run.value, values)), None):
+            top = [max(values)]
+            if small := next((run for run in runs if is_small(run.value, top)), None):
                 yield f"{small.place}: a run of {small.value} is small beside one of {max(values)}"
             is_unlabelled = not runs[0].label and not description.down
             if is_unlabelled and len(runs) > 4 and climbs(values):
@@ -98,7 +104,7 @@ def warnings_of(found: Survey, description: Description) -> Iterator[str]:
     yield from first_of(list(_suspect_runs(found, description)))
     for reading in found.readings:
         source = reading.table.source
-        if source.guessed_encoding and not (source.text.isascii()):
+        if source.guessed_encoding and not source.text.isascii():
             names = (name for run in reading.runs for name in (run.algorithm, run.instance))
             if name := next((n for n in names if not n.isascii() and n in source.text), None):
                 yield source.encoding_warning(name)
@@ -148,7 +154,7 @@ def read_outside(item: Mapping[str, Any], names: Sequence[str], seeds: int) -> O
     description = Description.of(item)
     found = _read(description, tuple(contents_of(description.path)), tuple(names), seeds)
     for text in found.warnings:
-        warnings.warn(text, stacklevel=1)
+        warn(text)
     return found
 
 
@@ -203,7 +209,7 @@ def first_runs(
             found[name] = runs[:seeds]
             if lacking:
                 absent = f"seed {some_of(lacking, 8)} of {algorithm} on {name} is missing"
-                warnings.warn(f"{path}: {absent}; the runs that it has are used", stacklevel=1)
+                warn(f"{path}: {absent}; the runs that it has are used")
         elif not runs:
             missing.append(f"{name} (all; {suggestion(name, own)[:79]})")
         else:
@@ -213,7 +219,7 @@ def first_runs(
         cause = f"runs of {algorithm} are missing for {some_of(missing, 6, '; ')}"
         raise InputError(f"{path}: {cause}. To see how it was read, use dkp inspect")
     for text in surplus_warning(path, algorithm, {name: own[name] for name in names}, seeds):
-        warnings.warn(text, stacklevel=1)
+        warn(text)
     return found
 
 

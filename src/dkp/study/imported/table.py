@@ -15,6 +15,7 @@ from dkp.study.imported.words import Names, heading, is_run, is_step, is_summary
 
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,]*\d([\d.,]|[ '\xa0\u202f\u2019]\d{3})*([eE][-+]?\d+)?")
 _RANGE = re.compile(r"([1-9]\d*)\.\.([1-9]\d*)?")
+_SHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _MISSING = ("", "nan", "na", "n/a", "#n/a", "-", "none", "null")
 _TOP_ROWS = 200  # in which a header is looked for
 
@@ -48,6 +49,11 @@ def size(cell: str) -> float | None:
         return abs(float(in_english(cell).replace(",", "."))) if is_number(cell) else None
     except ValueError:
         return None
+
+
+def sizes(rows: Iterable[Row], place: int | None) -> list[float]:
+    """Return the sizes of the numbers that some rows have in a column."""
+    return [number for row in rows if (number := size(row.at(place))) is not None]
 
 
 def span(text: str, most: int) -> range:
@@ -174,6 +180,11 @@ def _has_number(row: Row) -> bool:
     return any(map(is_number, row.cells))
 
 
+def _is_failed(row: Row) -> bool:
+    """Whether a row has only what stands in for a number, such as NaN or #DIV/0!."""
+    return all(is_missing(cell) or _SHEET_ERROR.fullmatch(cell) for cell in row.cells)
+
+
 def _is_known_heading(cell: str, names: Names) -> bool:
     return bool(
         role_of(cell) or is_summary(cell) or is_run(cell) or is_step(cell) or names.of(cell)
@@ -183,7 +194,7 @@ def _is_known_heading(cell: str, names: Names) -> bool:
 def _is_comment(row: Row) -> bool:
     """An algorithm may be called #1, so a row of several cells with a number is data."""
     first = row.cells[0]
-    if not first.startswith(("#", "%")) or first.upper() == "#N/A":
+    if not first.startswith(("#", "%")) or _SHEET_ERROR.fullmatch(first):
         return False
     return not first[1:2].strip() or sum(map(bool, row.cells)) <= 2 or not _has_number(row)
 
@@ -207,9 +218,10 @@ def _without_comments(rows: list[Row], names: Names) -> list[Row]:
 
 def _numbers_columns(row: Row, names: Names, is_one_run: bool) -> bool:
     """Whether a row is a header such as `Instance,1,2,3`, or the `,0` of pandas."""
-    if row.cells == ["0"]:
+    ends_in_zero = size(row.cells[-1]) == 0
+    if ends_in_zero and len(row.cells) == 1:
         return not is_one_run  # a run's history may well start at 0
-    if row.cells[-1] == "0" and len(row.cells) == 2:
+    if ends_in_zero and len(row.cells) == 2:
         return not row.cells[0] or role_of(row.cells[0]) in ("seed", "iteration")
     if any(names.of(cell) for cell in row.cells if not is_number(cell)):
         return False
@@ -235,7 +247,12 @@ def _header_by_words(rows: list[Row], names: Names, is_one_run: bool) -> int | N
             return index
         is_title = sum(map(bool, row.cells)) == 1 and len(below.cells) > len(row.cells)
         is_known = any(_is_known_heading(cell, names) for cell in row.cells)
-        if likely is None and is_known and not is_title and _has_number(below):
+        if (
+            likely is None
+            and is_known
+            and not is_title
+            and (_has_number(below) or _is_failed(below))
+        ):
             likely = index
     return likely
 
@@ -250,13 +267,14 @@ def _find_header(rows: list[Row], names: Names, is_one_run: bool) -> tuple[Row |
     usual = max(sorted(set(widths)), key=widths.count, default=0)
 
     def is_data(row: Row) -> bool:
-        starts_as_data = is_number(row.cells[0]) or any(map(names.of, row.cells[:2]))
+        first = row.cells[0]
+        starts_as_data = is_number(first) or is_run(first) or any(map(names.of, row.cells[:2]))
         return _has_number(row) and (starts_as_data or len(row.cells) == usual)
 
     start = next((index for index, row in enumerate(rows) if is_data(row)), len(rows))
     if start == 0 or _has_number(above := rows[start - 1]):
         return None, start
-    if all(map(is_missing, above.cells)):  # a first run that is NaN
+    if _is_failed(above):
         return None, start - 1
     is_title = sum(map(bool, above.cells)) == 1 and len(above.cells) < usual
     return (None if is_title else above), start

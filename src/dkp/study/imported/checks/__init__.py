@@ -1,0 +1,25 @@
+"""The checks that a proposed layout must pass. Each yields its doubts about a reading.
+
+A check is left out once the entry declares what it would doubt.
+"""
+
+from dkp.study.imported.checks import groups, steps, values
+from dkp.study.imported.checks.trial import Trial
+
+_CHECKS = (
+    groups.no_column_splits_the_rows,
+    groups.no_title_splits_the_rows,
+    groups.each_run_is_in_one_place,
+    values.runs_are_alike,
+    steps.count_has_no_gaps,
+    steps.runs_are_no_steps,
+    steps.rows_are_steps,
+    steps.columns_are_steps,
+    values.columns_are_algorithms,
+    values.no_column_is_likelier,
+)
+
+
+def first_doubt(trial: Trial) -> str | None:
+    """Return the first reason to doubt a reading, if there is any."""
+    return next((doubt for check in _CHECKS for doubt in check(trial)), None)

@@ -1,0 +1,31 @@
+"""Patterns in a row of numbers that tell values from counts, and steps from runs."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+
+def is_small(number: float, among: Sequence[float]) -> bool:
+    """Whether a number is under a tenth of the largest of some others."""
+    return 10 * number < max(among)
+
+
+def never_falls(numbers: Sequence[float]) -> bool:
+    return all(before <= after for before, after in pairwise(numbers))
+
+
+def climbs(numbers: Sequence[float]) -> bool:
+    """Whether numbers rise as a history does, or as several do that are put end to end."""
+    rises = sum(before < after for before, after in pairwise(numbers))
+    falls = [n for n, (before, after) in enumerate(pairwise(numbers), 1) if before > after]
+    if not falls:
+        return rises > 0
+    falls_evenly = math.gcd(len(numbers), *falls) > 2
+    falls_rarely = rises >= 2.4 * len(falls) + 2  # runs fall about as often as they rise
+    return rises >= 8 and (falls_evenly or falls_rarely)
+
+
+def counts_steps(counts: Sequence[float]) -> bool:
+    """Whether numbers rise, and fall only to start again where they began."""
+    restarts = [after for before, after in pairwise(counts) if after < before]
+    return len(set(counts)) > 1 and 2 * len(restarts) < len(counts) and set(restarts) <= {counts[0]}
