@@ -141,6 +141,8 @@ READ = {
     "best and mean of a population": by_run(
         lambda steps: ["Gen,Best,Mean", *([n, v, v - 99.5] for n, v in enumerate(steps))]
     ),
+    "a lone number in the name": by_instance(lambda values: values, "out/{a}_{i}_seed42.txt"),
+    "logs that fall again": by_run(lambda steps: [*steps, steps[0]], "out/{a}_{i}_{r}.txt"),
     "folders by family": by_instance(lambda values: values, "out/{i:.4}/{a}_{i}.txt"),
     "a summary beside the runs": summary_beside_runs,
 }
@@ -202,6 +204,7 @@ def test_a_refusal_offers_an_entry_that_reads_rightly(layout):
         (by_instance(lambda values: [*values, "# Bees", *values]), "splits the rows"),
         (by_instance(lambda values: ["iter,value", ",9", *logs(values)]), "iter has no count"),
         (by_instance(lambda values: ["value", "#DIV/0!", *values]), "'#DIV/0!' is not a number"),
+        (by_instance(lambda values: ["Frogs", *values, "Bees", *values]), "splits the rows"),
         (by_run(lambda steps: steps[2:], "out/{a}_v{r}_{i}.csv"), "may be runs"),
         (one_table("variant,instance,value", lambda a, i, r, v: [a, i, v], BOTH), "variant splits"),
     ],
@@ -210,6 +213,11 @@ def test_steps_and_groups_do_not_pass_for_runs(write_files, cause):
     write_files()
     with pytest.raises(InputError, match=cause):
         values_of({"runs": "out"})
+
+
+def test_where_a_run_was_made_does_not_split_the_runs():
+    one_table("instance,seed,value,host", lambda a, i, r, v: [i, r, v, f"node{r % 2}"])()
+    assert values_of({"runs": "out/Frogs.csv"}, 2)["Frogs"]["UDKP1"] == FROGS["UDKP1"][:2]
 
 
 def test_two_files_do_not_feed_one_sample_without_run_numbers():

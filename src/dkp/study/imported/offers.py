@@ -196,7 +196,7 @@ def _candidates(
     description: Description, files: Files, part: Part, names: Names, seeds: int | None
 ) -> Iterator[Description]:
     """Yield entries that say more than the user's, of the table where it was unclear."""
-    parts, _ = parts_of(description, files, names)
+    parts, _ = parts_of(description, files, names, seeds)
     titles = [".".join(p.source.titles) for p in parts if p.source.path == part.source.path]
     if len(titles) > 1 and description.sheet is None:
         yield from (replace(description, sheet=title) for title in [*titles[:12], "{algorithm}"])
@@ -215,7 +215,7 @@ def _tried(
 ) -> Iterator[Offer]:
     left_out = set()
     if sum(len(content) for _, content in files) > _MOST_BYTES:
-        parts, _ = parts_of(description, files, names)
+        parts, _ = parts_of(description, files, names, seeds)
         alike = {p.source.path for p in parts if p.origin.instance == error.part.origin.instance}
         left_out = {part.source.path for part in parts} - alike
     for candidate in _candidates(description, files, error.part, names, seeds):

@@ -15,7 +15,7 @@ from dkp.study.imported.paths import (
     Origin,
     match,
     origin_of,
-    without_lone_numbers,
+    weighed,
 )
 from dkp.study.imported.words import Names
 
@@ -53,7 +53,9 @@ class UnclearError(InputError):
 _sources_in = lru_cache(maxsize=128)(sources_in)
 
 
-def parts_of(description: Description, files: Files, names: Names) -> tuple[list[Part], list[str]]:
+def parts_of(
+    description: Description, files: Files, names: Names, seeds: int | None
+) -> tuple[list[Part], list[str]]:
     """Return the tables of an entry's files, and the names of the files that are no tables."""
     statements = [found for file in files if (found := ioh.statement_in(*file))]
     parts = []
@@ -69,7 +71,7 @@ def parts_of(description: Description, files: Files, names: Names) -> tuple[list
             if statement:
                 origin = _as_stated(origin, statement, names)
             parts.append(Part(source, origin, statement))
-    origins = without_lone_numbers([part.origin for part in parts])
+    origins = weighed([part.origin for part in parts], seeds)
     return [p._replace(origin=origin) for p, origin in zip(parts, origins, strict=True)], others
 
 

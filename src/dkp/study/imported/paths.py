@@ -202,12 +202,18 @@ def origin_of(
     return replace(origin, declared=frozenset(declared))
 
 
-def without_lone_numbers(origins: Sequence[Origin]) -> list[Origin]:
-    """Forget a number that no other file follows up, as in a lone `Frogs_UDKP1_30.txt`."""
+def weighed(origins: Sequence[Origin], seeds: int | None) -> list[Origin]:
+    """Judge the numbers in names by how many files differ only in them.
+
+    A lone `Frogs_UDKP1_30.txt` is not run 30, but `seeds` such files are the runs.
+    """
     siblings = Counter((origin.algorithm, origin.instance) for origin in set(origins))
-    kept = []
+    judged = []
     for origin in origins:
-        is_sure = "seed" in origin.declared or (origin.seed_is_sure and origin.instance)
-        is_lone = siblings[origin.algorithm, origin.instance] == 1
-        kept.append(replace(origin, seed="") if is_lone and not is_sure else origin)
-    return kept
+        count = siblings[origin.algorithm, origin.instance]
+        may_be_alone = origin.seed_is_sure and origin.instance and seeds in (None, 1)
+        if count == 1 and "seed" not in origin.declared and not may_be_alone:
+            judged.append(replace(origin, seed=""))
+        else:
+            judged.append(replace(origin, seed_is_sure=origin.seed_is_sure or count == seeds))
+    return judged

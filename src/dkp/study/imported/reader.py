@@ -11,6 +11,7 @@ from dkp.study.imported.layout import NAMING_ROLES, Layout
 from dkp.study.imported.outside_run import OutsideRun
 from dkp.study.imported.paths import Origin
 from dkp.study.imported.table import Row, Table, is_missing, is_number, size
+from dkp.study.imported.words import role_of
 
 
 class Found(NamedTuple):
@@ -103,9 +104,13 @@ def _rows_of_runs(table: Table, layout: Layout) -> list[list[Row]]:
 
 
 def _steps(rows: list[Row], places: tuple[int, ...], table: Table) -> Iterator[tuple[Row, int]]:
-    """Yield a run's values, each with its row. Under no heading, a row of words is a remark."""
+    """Yield a run's values, each with its row.
+
+    A row of words is a remark, unless it is under a heading such as `value`.
+    """
+    is_strict = bool(role_of(table.headings[places[0]]))
     for row in rows:
-        if table.header or any(map(is_number, row.cells)):
+        if is_strict or any(map(is_number, row.cells)):
             cells = (cell for cell in map(row.at, places) if not is_missing(cell))
             yield from ((row, table.whole(row.line, cell)) for cell in cells)
 

@@ -122,7 +122,7 @@ def survey(description: Description, files: Files, names: Names, seeds: int | No
     Raises:
         InputError: If there are no runs, or it is not clear what they are.
     """
-    parts, others = parts_of(description, files, names)
+    parts, others = parts_of(description, files, names, seeds)
     found = Survey(unused=others)
     read: list[tuple[Part, Reading]] = []
     reasons: list[UnclearError] = []

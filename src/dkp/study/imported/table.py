@@ -32,6 +32,11 @@ class Row(NamedTuple):
         """Return a cell, or "" if the row has none there."""
         return self.cells[place] if place is not None and place < len(self.cells) else ""
 
+    @property
+    def is_remark(self) -> bool:
+        """Whether it is one cell of words."""
+        return len(self.cells) == 1 and not (is_number(self.cells[0]) or _is_failed(self))
+
 
 @lru_cache(maxsize=1 << 16)
 def is_number(cell: str) -> bool:
@@ -226,7 +231,8 @@ def _numbers_columns(row: Row, names: Names, is_one_run: bool) -> bool:
     if any(names.of(cell) for cell in row.cells if not is_number(cell)):
         return False
     numbers = [cell for cell in row.cells if is_number(cell)]
-    if role_of(row.cells[0]) in ("iteration", "evaluations") and len(numbers) > 2:
+    roles = set(map(role_of, row.cells))
+    if roles & {"instance", "iteration", "evaluations"} and 2 * len(numbers) > len(row.cells) > 2:
         return True
     return is_numbering(numbers)
 
@@ -237,12 +243,14 @@ def _header_by_words(rows: list[Row], names: Names, is_one_run: bool) -> int | N
     for index, (row, below) in enumerate(pairwise(rows[:_TOP_ROWS])):
         if likely is None and _numbers_columns(row, names, is_one_run):
             return index
+        roles = {role_of(cell) for cell in row.cells} - {None}
+        if {"instance", "value"} <= roles and not any(map(names.of, row.cells)):
+            return index
         if _has_number(row):
             is_data = is_number(row.cells[0]) or any(map(names.of, row.cells))
             if is_data and _has_number(below):
                 break
             continue
-        roles = {role_of(cell) for cell in row.cells} - {None}
         if len(roles) > 1 and "value" in roles and len(below.cells) > 1:
             return index
         is_title = sum(map(bool, row.cells)) == 1 and len(below.cells) > len(row.cells)
@@ -355,6 +363,14 @@ def _without_summaries(table: Table, description: Description) -> Table:
             summaries.append(labels[0])
         else:
             rows.append(row)
+    is_wide = roles.get(0) == "instance" and "value" not in roles.values()
+    if (
+        is_wide
+        and rows
+        and not rows[-1].at(0)
+        and all(map(is_number, filter(None, rows[-1].cells)))
+    ):
+        summaries.append(str(rows.pop().line))  # totals with no label
     return replace(table, rows=rows, summaries=list(dict.fromkeys(summaries)))
 
 

@@ -74,6 +74,8 @@ _OTHER_QUANTITIES = """time times seconds runtime cputime elapsed evaluations ev
     costs weight weights capacity error gap dim dims dimension size items population iterations
     generations diversity solution solutions choices summary stats statistics mean average avg
     median worst std stdev sd optimum opt optimal known bks bound"""
+_CIRCUMSTANCES = """host hostname node machine cpu thread worker job batch date timestamp time
+    seconds status feasible success optimal hit gap error cost note remark comment"""
 # Words that speak of a run's value or weight, also in a few other languages.
 _VALUES = """value profit fitness objective obj score initial final current weight valor valeur wert
     mejor melhor beneficio gewinn peso poids gewicht"""
@@ -131,6 +133,11 @@ def is_other_quantity(name: str) -> bool:
     """Whether a name is that of a quantity which is no run's value, such as `Mean time`."""
     own = [word for word in words_in(name) if not is_filler(word) and word not in ("best", "max")]
     return bool(own) and set(own) <= set(_OTHER_QUANTITIES.split())
+
+
+def is_circumstance(cell: str) -> bool:
+    """Whether a heading is of where a run was made or how it ended, and so of no setting."""
+    return heading(cell) in _CIRCUMSTANCES.split()
 
 
 def value_words(name: str) -> frozenset[str]:

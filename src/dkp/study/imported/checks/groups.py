@@ -9,7 +9,7 @@ from dkp.errors import some_of
 from dkp.study.imported.checks.trial import Trial
 from dkp.study.imported.reader import Found
 from dkp.study.imported.table import sizes
-from dkp.study.imported.words import is_nameless
+from dkp.study.imported.words import is_circumstance, is_nameless
 
 
 def _has_groups(cells: Sequence[str]) -> bool:
@@ -47,6 +47,8 @@ def splitting_columns(trial: Trial) -> Iterator[int]:
     """Yield the columns that split the rows into groups, but are neither used nor ignored."""
     logs = [each for each in trial.reading.found if len(each.rows) > 1]
     for place in trial.open_columns:
+        if is_circumstance(trial.table.headings[place]):
+            continue
         splits_runs = any(_splits_runs(trial, sample, place) for sample in trial.samples)
         if splits_runs or any(_splits_steps(trial, each, place) for each in logs):
             yield place
@@ -62,8 +64,10 @@ def no_column_splits_the_rows(trial: Trial) -> Iterator[str]:
 def no_title_splits_the_rows(trial: Trial) -> Iterator[str]:
     if trial.declared.down or trial.layout.down == "steps":
         return
+    titles = [row.line for row in trial.table.rows if row.is_remark]
+    breaks = sorted([*trial.table.breaks, *titles])
     for sample in filter(trial.is_too_many, trial.samples):
-        sections = Counter(bisect(trial.table.breaks, each.rows[0].line) for each in sample)
+        sections = Counter(bisect(breaks, each.rows[0].line) for each in sample)
         if len(sections) > 1 and min(sections.values()) > 1 and not sample[0].run.label:
             yield sample[-1].at("a title or header splits the rows into groups")
 

@@ -57,7 +57,8 @@ def _are_histories(trial: Trial, sample: Sequence[Found]) -> Iterator[str]:
     for each in sample:
         steps = each.sizes
         are_alike = trial.has_headed_values or not is_small(min(steps[1:] or steps), steps)
-        may_fall = is_file_of_one and are_alike and len(each.places) == 1
+        may_be_runs = len(steps) == trial.seeds and trial.layout.counter is None
+        may_fall = is_file_of_one and are_alike and len(each.places) == 1 and not may_be_runs
         if not never_falls(steps) and not may_fall:
             yield each.at("the values fall, so they are no history of a run")
         elif len(steps) == len(each.rows) == 2 and not trial.has_headed_values:

@@ -49,6 +49,7 @@ def columns_are_algorithms(trial: Trial) -> Iterator[str]:
 def _is_rival(trial: Trial, place: int) -> bool:
     """Whether an unused column could as well hold the values."""
     name = trial.table.headings[place]
+    chosen = heading(trial.value_headings[0])
     values = [each.best for each in trial.reading.found]
     rivals = [max(sizes(each.rows, place), default=0) for each in trial.reading.found]
     if is_other_quantity(name):
@@ -58,13 +59,13 @@ def _is_rival(trial: Trial, place: int) -> bool:
     varies = len(set(rivals)) > len(trial.samples)
     is_near = all(0.8 * value <= rival <= 1.25 * value for value, rival in pairs)
     if any(rival > value for value, rival in pairs):
-        is_headed_best = role_of(name) == "value" and "best" in words_in(name)
+        is_headed_best = role_of(name) == "value" and "best" in words_in(name) and chosen != "value"
         may_be_of_runs = varies or trial.layout.down == "steps"
         return may_be_of_runs and (not trial.has_headed_values or (is_headed_best and is_near))
 
     # The chosen column may have the best known value, and this one the runs'.
     is_constant = all(len({each.best for each in sample}) == 1 for sample in trial.samples)
-    is_plainly_value = heading(trial.value_headings[0]) in ("value", "profit", "fitness")
+    is_plainly_value = chosen in ("value", "profit", "fitness")
     return is_constant and not is_plainly_value and varies and is_near
 
 
