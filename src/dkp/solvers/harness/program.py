@@ -94,8 +94,9 @@ def _started(arguments: list[str], groups: int) -> Iterator[tuple[subprocess.Pop
         yield process, Output(ours, longest_line=40 * groups + 10_000)
     finally:
         if process.returncode is None:
-            processes.kill(processes.descendants(process.pid))
-            process.kill()
+            strays = processes.descendants(process.pid)
+            process.kill()  # first, or a shell would report the others' end
+            processes.kill(strays)
             process.wait()
         os.close(ours)
 
