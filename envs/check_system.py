@@ -9,6 +9,8 @@ from pathlib import Path
 
 def fault(python: "tuple[int, ...]", system: str, machine: str, libc: str, builds: bool) -> str:
     """Return why the installation would fail, or an empty string."""
+    if system == "Windows":
+        return "on Windows, dkp needs WSL, in which we have not tested it"
     if not (3, 11) <= python <= (3, 15):
         return "Python 3.11 to 3.15 is needed; name one with make PYTHON=python3.13"
     if system == "Darwin" and machine != "arm64":

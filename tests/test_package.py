@@ -124,10 +124,18 @@ def test_a_solver_job_imports_nothing_heavy(tmp_path):
         (((3, 11), "Linux", "x86_64", "2.17", True), "glibc 2.28"),
         (((3, 11), "Linux", "x86_64", "", True), "glibc 2.28"),
         (((3, 12), "Darwin", "x86_64", "", True), "Intel Macs"),
+        (((3, 12), "Windows", "AMD64", "", True), "needs WSL"),
     ],
 )
 def test_setup_says_what_is_unsupported(system, message):
     assert re.search(message, runpy.run_path(ROOT / "envs/check_system.py")["fault"](*system))
+
+
+def test_a_python_for_windows_gets_one_sentence():
+    code = "import sys; sys.platform = 'win32'; import dkp.cli"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert "needs WSL" in done.stderr
 
 
 def test_the_public_names_are_there_before_their_first_use():

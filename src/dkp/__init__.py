@@ -1,9 +1,16 @@
 """The discounted {0-1} knapsack problem: instances, solvers, and a comparison of any algorithms."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING
 
 __version__ = "0.4.0"
+
+if sys.platform == "win32":  # runs are supervised by forks and signals, which it lacks
+    sys.exit(
+        "dkp does not run on Windows itself. It needs WSL, the Windows Subsystem for Linux, in "
+        "which we have not tested it."
+    )
 
 if TYPE_CHECKING:
     from dkp.public import *  # noqa: F403
