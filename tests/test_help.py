@@ -13,7 +13,6 @@ import dkp
 from dkp.study.records import Record, read_record
 
 RUN_THE_WORKFLOW = ("compare", "load", "Study", "read_record")
-WITHOUT_AN_EXAMPLE = ("Result.optimal",)
 
 
 def with_members(name, public):
@@ -43,7 +42,7 @@ def test_methods_and_properties_are_found():
     assert {"Instance.evaluate", "Instance.groups", "Instance.digest"} <= DOCSTRINGS.keys()
 
 
-@pytest.mark.parametrize("name", [name for name in DOCSTRINGS if name not in WITHOUT_AN_EXAMPLE])
+@pytest.mark.parametrize("name", DOCSTRINGS)
 def test_a_public_name_has_an_example(name):
     assert examples_of(name).examples
 

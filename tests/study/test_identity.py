@@ -14,6 +14,7 @@ import pytest
 
 import dkp
 from dkp.pipeline.jobs import Jobs
+from dkp.pipeline.upgrades import warnings_of_upgrades
 from dkp.publish.products import Output, selections
 from dkp.resources import ROOT
 from dkp.solvers.harness.loading import load_function
@@ -217,3 +218,6 @@ def test_a_study_of_the_third_release_solves_and_tunes_nothing_again(here):
         stored = Path("results/tables/parameters.csv").read_text().splitlines()
         assert sorted(study.make("table", "parameters")[0].splitlines()) == sorted(stored)
         assert len(dkp.load().runs) == len(study.rows("runs", "list"))
+    doubted = warnings_of_upgrades(Jobs(study.config).plan)
+    assert [text.split()[3] for text in doubted] == ["Dice", "Tuned", "Own", "pick", "pick"]
+    assert all("an earlier release" in text for text in doubted)

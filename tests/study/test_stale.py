@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -12,6 +13,7 @@ import dkp
 from dkp.pipeline.jobs import Jobs
 from dkp.pipeline.upgrades import warnings_of_upgrades
 from dkp.publish.products import RUNS
+from dkp.resources import ROOT
 from dkp.study.identity import packages
 from dkp.study.plan import Plan
 from dkp.study.records import read_record
@@ -181,3 +183,16 @@ def test_ending_early_with_the_optimum_is_no_cause_for_a_mark_or_for_advice():
 
 def optimal_choices():
     return dkp.solve(dkp.generate("weak", 20, 1)).choices.tolist()
+
+
+@pytest.mark.skipif(not shutil.which("javac"), reason="needs Java")
+def test_the_manuals_program_in_java_is_followed_through_its_classes():
+    source = (ROOT / "docs/examples/Anneal.java").read_text()
+    entry = {"command": ["java", "Anneal", "{instance}", "{seed}", "{evaluations}"]}
+    study = one(entry | {"depends": ["*.class"]}, budget={"evaluations": 300})
+    found = []
+    for text in (source, source.replace("nextInt(4)", "nextInt(2)")):
+        Path("Anneal.java").write_text(text)
+        subprocess.run(["javac", "Anneal.java"], check=True)
+        found += values(study)
+    assert found[0] > found[1] > 0

@@ -11,9 +11,10 @@ import numpy as np
 import dkp
 from dkp.analysis.runs import read_runs
 from dkp.analysis.trials import chosen_options
+from dkp.atomic import write_atomically
 from dkp.errors import InputError, counted
 from dkp.pipeline.runner import runner_of
-from dkp.pipeline.upgrades import changed_packages, removal_command
+from dkp.pipeline.upgrades import made_with, removal_command, replay_note
 from dkp.solvers.harness.loading import failure_of
 from dkp.solvers.protocol import TIME_UP
 from dkp.study.algorithms import AlgorithmEntry
@@ -113,7 +114,7 @@ def _met_its_time_limit(algorithm: AlgorithmEntry, replay: Replay) -> bool:
 
 
 def _likely_causes(plan: Plan, algorithm: AlgorithmEntry) -> list[str]:
-    causes = [f"its runs were made with {each}" for each in changed_packages(plan, algorithm)]
+    causes = [f"its runs were made with {each}" for each in made_with(plan, algorithm)]
     ours = ("dkp's own code has changed without a new revision",)
     return [*causes, *_CAUSES.get(type(algorithm.definition), ours)]
 
@@ -123,6 +124,7 @@ class Verdict(NamedTuple):
 
     text: str
     differences: tuple[str, ...] = ()
+    is_the_same: bool = False
 
 
 def _judge(algorithm: AlgorithmEntry, replays: list[Replay]) -> Verdict:
@@ -142,7 +144,7 @@ def _judge(algorithm: AlgorithmEntry, replays: list[Replay]) -> Verdict:
     if timed_out:
         return Verdict(f"not repeatable: its time_limit ended {timed_out} of {runs}")
     which = "; ".join(f"{replay.instance}, seed {replay.seed}" for replay in replays)
-    return Verdict(f"the same in {runs} ({which})")
+    return Verdict(f"the same in {runs} ({which})", is_the_same=True)
 
 
 def replay(plan: Plan, processes: int) -> None:
@@ -160,6 +162,8 @@ def replay(plan: Plan, processes: int) -> None:
             )
             if verdict.differences:
                 differing.append(algorithm)
+            elif verdict.is_the_same:
+                write_atomically(replay_note(plan, algorithm), "")
     if differing:
         raise InputError(_failure(plan, differing))
 

@@ -1,27 +1,52 @@
-"""Telling the user that a package has changed since their runs were made."""
+"""Telling the user that a package, or dkp itself, has changed since their runs were made."""
 
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
 
 from dkp.study.algorithms import AlgorithmEntry
-from dkp.study.entries.users import UserFunction
+from dkp.study.earlier_releases import doubt_about
+from dkp.study.identity.code import ID_DIGITS
 from dkp.study.identity.packages import installed_version, pooled
 from dkp.study.plan import Plan
 from dkp.study.storage.records import read_header
 
 
-def changed_packages(plan: Plan, algorithm: AlgorithmEntry) -> list[str]:
-    """Return such as "mealpy 3.0.1 (now 3.0.3)" for each package of an algorithm's stored runs."""
-    if not isinstance(algorithm.definition, UserFunction):
+def _headers(plan: Plan, algorithm: AlgorithmEntry) -> list[Mapping[str, Any]]:
+    """Return the headers of the stored records of a user's function or program."""
+    if not algorithm.supervised:
         return []
     blocks = plan.needed(plan.main.where(lambda other: other == algorithm))
-    records = [block.path for block in blocks if block.stored and block.algorithm == algorithm]
+    return [read_header(b.path) for b in blocks if b.stored and b.algorithm == algorithm]
+
+
+def replay_note(plan: Plan, algorithm: AlgorithmEntry) -> Path:
+    """Return the file that says that `replay` has found an algorithm's runs the same."""
+    return plan.results / ".workflow" / f"replayed-{algorithm.id[-ID_DIGITS:]}"
+
+
+def _changed_packages(headers: Iterable[Mapping[str, Any]]) -> list[str]:
+    """Return such as "mealpy 3.0.1 (now 3.0.3)" for each package that has changed."""
     changed = []
-    for package, versions in pooled(map(read_header, records)).items():
+    for package, versions in pooled(headers).items():
         now = installed_version(package)
         if others := [version for version in versions if version != now]:
             changed.append(f"{package} {' and '.join(others)} (now {now or 'not installed'})")
     return changed
+
+
+def _doubts(algorithm: AlgorithmEntry, headers: Iterable[Mapping[str, Any]]) -> list[str]:
+    doubts = {doubt_about(algorithm.runnable, header) for header in headers}
+    return [f"an earlier release of dkp, {doubt}" for doubt in doubts if doubt]
+
+
+def made_with(plan: Plan, algorithm: AlgorithmEntry) -> list[str]:
+    """Return what an algorithm's stored runs were made with, as far as that may matter today."""
+    headers = _headers(plan, algorithm)
+    if replay_note(plan, algorithm).exists():
+        return _changed_packages(headers)
+    return [*_changed_packages(headers), *_doubts(algorithm, headers)]
 
 
 def removal_command(plan: Plan, algorithms: Iterable[AlgorithmEntry]) -> str:
@@ -35,13 +60,15 @@ def removal_command(plan: Plan, algorithms: Iterable[AlgorithmEntry]) -> str:
 
 
 def warnings_of_upgrades(plan: Plan) -> list[str]:
-    """Return a warning for each algorithm whose stored runs were made with other packages."""
+    """Return a warning for each algorithm whose stored runs might be different today."""
     found = []
     for algorithm in plan.main.algorithms:
-        if changed := changed_packages(plan, algorithm):
+        if others := made_with(plan, algorithm):
+            is_timed = algorithm.budget and algorithm.budget.seconds
+            check = "" if is_timed else ", and the target replay shows if they still repeat"
             found.append(
-                f"stored runs of {algorithm.label} were made with {', '.join(changed)}. They stay "
-                "in use, and the target replay shows if they still repeat. To solve them again, "
-                f"remove them first: {removal_command(plan, [algorithm])}"
+                f"stored runs of {algorithm.label} were made with {', '.join(others)}. They stay "
+                f"in use{check}. To solve them again, remove them first: "
+                f"{removal_command(plan, [algorithm])}"
             )
     return found

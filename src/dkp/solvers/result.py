@@ -69,7 +69,13 @@ class Result:
 
     @property
     def optimal(self) -> bool:
-        """Whether the value is proven to be the optimum."""
+        """Whether the value is proven to be the optimum.
+
+        Example:
+            >>> import dkp
+            >>> dkp.solve(dkp.benchmark("UDKP1")).optimal
+            True
+        """
         return self.bound == self.value
 
 

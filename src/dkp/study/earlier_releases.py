@@ -5,6 +5,7 @@
 | 0.1 | Runs are filed under the exact text of the code. Users' functions counted for themselves |
 | 0.1, 0.2 | Functions are filed under less of their code. Times are wall-clock times |
 | 0.3 | What trials import is noted among the runs. Some ranges were sampled wrongly |
+| 0.1 to 0.3 | A job's seeds shared a process, and a program's last output could be lost |
 
 A stored run is used only if today's code would give the same.
 """
@@ -23,7 +24,7 @@ from dkp.solvers.registry import ALGORITHMS
 from dkp.solvers.result import Result
 from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.entries.runnable import Runnable
-from dkp.study.entries.users import UserFunction
+from dkp.study.entries.users import UserFunction, UserProgram
 from dkp.study.identity.code import ID_DIGITS, essence, fingerprint, identifier
 from dkp.study.identity.imports import NOTE, is_installed
 from dkp.study.identity.revisions import FUNCTION, is_edited, revision, stated
@@ -108,6 +109,18 @@ def missing_fields(header: Mapping[str, Any], run: Mapping[str, Any]) -> dict[st
     if header["format_version"] == 1 and "file" in header["algorithm"]:
         return {"self_reported": run["evaluations"] is not None}
     return {}
+
+
+def doubt_about(definition: Runnable, header: Mapping[str, Any]) -> str | None:
+    """Return what may be wrong with a record of a user's code, given the release that made it."""
+    release = header.get("versions", {}).get("dkp", "")
+    if not release.startswith(("0.1.", "0.2.", "0.3.")):
+        return None
+    if isinstance(definition, UserFunction):
+        return "in which a run could see what earlier seeds had left in your modules"
+    if isinstance(definition, UserProgram):
+        return "which lost any output that was still in a program's buffer, or had no line end"
+    return None
 
 
 def seconds_of(result: Result) -> float:
