@@ -62,7 +62,13 @@ def test_the_lists_have_each_run_as_it_was_solved():
     solutions = lists.solutions(plan, runs).set_index(["algorithm", "instance", "seed"])
     assert solutions["deterministic"].tolist() == [False, False, True] * 2
     traces = lists.traces(plan, runs)
-    assert traces["data_id"].unique().tolist()[:4] == [1, 2, 3, 4]
+    first_runs = traces.drop_duplicates("data_id").iloc[:4, :3].to_numpy().tolist()
+    assert first_runs == [
+        [1, "BPSO8", "w2"],
+        [2, "BPSO8", "w2"],
+        [3, "BPSO8", "w1"],
+        [4, "BPSO8", "w1"],
+    ]
     for row in listed[:4].itertuples():
         instance = INSTANCES[row.instance]
         run = dkp.solve(instance, "bpso8", row.seed, evaluations=150)
@@ -90,7 +96,7 @@ def test_fewer_seeds_or_instances_leave_the_rest_out():
 
 def test_a_history_is_spread_evenly_over_the_evaluations():
     plan = solved(instances=TWO[:1])
-    steps = {"history": lambda run: np.array([0, 5, 5, run.value]), "improvements": None}
+    steps = {"history": lambda run: np.array([1, 5, 5, run.value]), "improvements": None}
 
     def trace(**changes):
         forge("bpso8", **steps | changes)
@@ -150,3 +156,19 @@ def test_a_known_optimum_serves_where_the_solver_stopped_short():
     forge("exact", bound=optimum - 1)
     with pytest.raises(ValueError, match="contradicts the known optimum"):
         load_runs(plan, plan.main)
+
+
+def test_runs_from_elsewhere_are_numbered_from_one():
+    lines = [f"w1,A,{seed},{9000 + seed}" for seed in (1, 2)]
+    Path("made.csv").write_text("\n".join(["instance,algorithm,seed,value", *lines]))
+    plan = solved(algorithms=[{"runs": "made.csv"}], instances=TWO[:1])
+    frame = load_runs(plan, plan.main).frame
+    assert frame[["seed", "value", "threads"]].to_numpy().tolist() == [[1, 9001, 1], [2, 9002, 1]]
+
+
+def test_a_part_of_a_study_is_held_against_the_whole_studys_budget():
+    rich = {"algorithm": "firega", "options": {"evaluations": 200}}
+    plan = solved(algorithms=[rich, "bpso8"], instances=TWO[:1], budget={"evaluations": 100})
+    runs = load_runs(plan, plan.main.where(lambda algorithm: algorithm.key != "bpso8"))
+    assert list(runs.notes.values()) == ["another budget: 200 evaluations, not 100 evaluations"]
+    assert runs.frame["effort"].tolist() == [200, 200]

@@ -10,7 +10,7 @@ from dkp.analysis.marks import caveats, marked_labels
 from dkp.analysis.trials import chosen_options, failed_trials, show_range, tuning_notes
 from dkp.comparison import overview, tuning
 from dkp.solvers.result import Result
-from dkp.study.tuning.trials import Trial, trials_text
+from dkp.study.tuning.trials import Trial, write_trials
 from tests.analysis import synthetic
 from tests.comparison.made_up import rows_of, study
 from tests.studies import DICE, TWO, dice
@@ -92,14 +92,21 @@ def test_the_notes_count_stopped_runs_and_name_other_machines():
     assert labels == ["MS1 (reconstruction)†", "BSSA-hull (ours)", "greedy"]
 
 
+def test_under_a_budget_the_notes_say_who_has_none_and_who_was_stopped():
+    _, runs = study({"bssa1": [1], "greedy": [1]}, budget={"evaluations": 100})
+    frame = runs.frame.assign(stopped=["time limit"] * 2 + [None] * 5)
+    assert caveats(replace(runs, frame=frame)) == [
+        "BSSA1 stopped at the time limit in 2 of its runs.",
+        "greedy is one evaluation, and has no budget.",
+    ]
+
+
 def tuned_plan(here, trials, others=(), instances=None):
     (here / "dice.py").write_text(DICE)
     entry = dice("Dice") | {"tune": {"tries": {"low": 1, "high": 50}}}
     setting = {"trials": len(trials), "seeds": 2, "instances": instances}
     plan = synthetic.plan(algorithms=[entry, *others], instances=TWO, tuning=setting)
-    outcome = plan.main.algorithms[0].tuning.outcome
-    outcome.parent.mkdir(parents=True, exist_ok=True)
-    outcome.write_text(trials_text(trials))
+    write_trials(plan.main.algorithms[0].tuning.outcome, trials)
     return plan
 
 
@@ -124,7 +131,10 @@ def test_the_trials_are_listed_and_the_best_is_used(here):
         [3, 1.5, "tries=9", ""],
     ]
     assert ([row[2].bold for row in table.rows], table.notes) == ([False, False, True], [])
-    rows = {row["Parameter"]: row for row in rows_of(overview.parameters(plan, runs))}
+    parameters = overview.parameters(plan, runs)
+    assert parameters.notes == failed_trials(plan.main)
+    rows = {row["Parameter"]: row for row in rows_of(parameters)}
+    assert len(rows) == len(parameters.rows)
     assert (rows["tries"]["Value"], rows["tries"]["Tuned over"]) == (9, "1 to 50")
     assert rows["tuning"]["Value"].startswith("3 trials of 2 seeds on ")
     assert show_range({"low": 0.1, "high": 1, "log": True}) == "0.1 to 1, log"

@@ -93,6 +93,7 @@ def test_too_few_seeds_are_said_with_the_number_that_it_takes():
     assert "after Holm's correction. It takes 5" in wins(*with_seeds(made, 4)).notes[0]
     assert column(wins(*with_seeds(made, 5)), "Worse") == [2]
     assert totals(*with_seeds(made, 5)).notes == []
+    assert column(totals(*with_seeds(made, 5)), "Holm +/=/-") == ["", "2/0/0"]
     assert summary(*with_seeds(made, 3)).notes[-1].endswith("not significant. It takes 4 seeds.")
     assert column(pairwise(*with_seeds(made, 4)), "p") == pytest.approx([2 / 70] * 2)
     with pytest.raises(TooFewError, match="needs 4, and there are 3"):
@@ -134,6 +135,10 @@ def test_the_overview_and_the_times():
     assert column(overview.mean_gaps(plan, replace(runs, frame=frame)), "Evaluations") == [""]
     (row,) = rows_of(overview.seconds(plan, runs))
     assert (row["Algorithm"], row["All"]) == ("MS1 (reconstruction)", 1)
+    assert row["Processor"] == "a processor"
+    frame = runs.frame.assign(self_reported=True)
+    assert column(overview.mean_gaps(plan, runs), "Note") == [""]
+    assert column(overview.mean_gaps(plan, replace(runs, frame=frame)), "Note") == ["self-reported"]
 
 
 def test_the_parameters_are_those_that_were_used():
@@ -178,11 +183,11 @@ def test_published_rows_follow_their_instance_and_have_a_mean_only_over_all(here
         lines = [f"{name},{OPTIMUM - shortfall},20" for name, shortfall in shortfalls.items()]
         (here / "p.csv").write_text("\n".join(["Instance,Mean,SD", *lines]))
         entry = {"file": "p.csv", "source": "Doe", "runs": 30, "label": "Frogs"}
-        return study({"bssa1": [STEPS] * 2, "greedy": [0, 0]}, published=entry)
+        return study({"bssa1": [STEPS] * 2, "greedy": [0, 0], "exact": [0, 0]}, published=entry)
 
     one = with_published(i1=100)
     table = summary(*one)
-    assert column(table, "Algorithm") == [*["BSSA1", "greedy"] * 2, "Frogs (published)"]
+    assert column(table, "Algorithm") == [*["BSSA1", "greedy", "exact"] * 2, "Frogs (published)"]
     assert (column(table, "Gap")[-1], column(table, "Versus")[-1]) == (0.1, "-")
     assert "Frogs in Doe" in table.notes[1]
     row = by_algorithm(overview.mean_gaps(*one))["Frogs (published)"]
@@ -192,3 +197,9 @@ def test_published_rows_follow_their_instance_and_have_a_mean_only_over_all(here
     assert (row["All"], row["Note"]) == (0.2, "published in Doe")
     assert "†" not in summary(*both).html()
     assert "Frogs (published)†" in summary(*with_published(i0=-1)).html()
+
+
+def test_a_deterministic_reference_is_one_number_and_no_sample():
+    p = float(2 * stats.t.sf(15 / (20 / 10**0.5), 9))
+    row = frogs(shortfall=20, runs=10.0)
+    assert published.welch_sign(row, *study({"greedy": [35]}, alpha=1.001 * p)) == "+"

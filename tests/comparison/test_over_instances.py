@@ -112,11 +112,11 @@ def test_rounding_splits_no_tie_and_hides_no_zero():
 
 
 def test_each_difference_is_a_share_of_its_own_optimum_and_no_sum_overflows():
-    _, runs = study({"bssa1": [0, 0, 0], "bssa2": [3, 3, 0]})
+    _, runs = study({"bssa1": [0, 0, 0], "bssa2": [3, 3, 1]})
     frame = runs.frame.assign(value=runs.frame["value"] + 2**62)
-    runs = replace(runs, frame=frame, optima={"i0": 100, "i1": 2**63, "i2": 0})
+    runs = replace(runs, frame=frame, optima={"i0": 100, "i1": 2**63, "i2": 1})
     found = OverInstances(runs, 0.05, []).differences(("bssa2", "bssa1"))
-    assert found.tolist() == [3, 300 / 2**63, 0]
+    assert found.tolist() == [3, 300 / 2**63, 100]
 
 
 @pytest.mark.parametrize(("instances", "sign"), [(1, "?"), (4, "?"), (6, "?"), (7, "-")])
@@ -142,6 +142,11 @@ def test_a_pair_that_ties_nearly_everywhere_is_not_called_level(shortfalls, sign
     table = ranking(*study({"bssa1": [10] * 12, "bssa2": second}))
     assert by_algorithm(table)["BSSA2"]["Versus"] == sign
     assert ("significance can take 6." in " ".join(table.notes)) == (sign == "?")
+
+
+def test_a_p_that_equals_alpha_is_not_significant():
+    table = ranking(*study({"bssa1": [0] * 6, "bssa2": RISING[:6]}, alpha=2 / 2**6))
+    assert by_algorithm(table)["BSSA2"]["Versus"] == "?"
 
 
 def test_two_deterministic_algorithms_are_tested_over_the_instances():
