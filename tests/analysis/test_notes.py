@@ -24,7 +24,7 @@ def notes(algorithms, counts, seconds=1.0, **config):
     """The paper's count is 2000 on these instances."""
     main = synthetic.plan(algorithms=algorithms, instances=TWO, **config).main
     outcomes = {
-        entry.key: [Outcome(replace(RUN, evaluations=count, seconds=seconds), 20)]
+        entry.key: [Outcome(replace(RUN, evaluations=count, seconds=seconds), 20, None, {})]
         for entry, count in zip(main.algorithms, counts, strict=True)
     }
     return list(fairness_notes(main, main, outcomes, set()).values())
