@@ -2,6 +2,7 @@
 
 import json
 import re
+import warnings
 import zipfile
 from collections import Counter
 from pathlib import Path
@@ -218,6 +219,19 @@ def test_steps_and_groups_do_not_pass_for_runs(write_files, cause):
 def test_where_a_run_was_made_does_not_split_the_runs():
     one_table("instance,seed,value,host", lambda a, i, r, v: [i, r, v, f"node{r % 2}"])()
     assert values_of({"runs": "out/Frogs.csv"}, 2)["Frogs"]["UDKP1"] == FROGS["UDKP1"][:2]
+
+
+def test_titles_are_not_taken_for_algorithms_without_a_word():
+    Path("out").mkdir()
+    for name in OPTIMA:
+        scipy.io.savemat(f"out/swarms_{name}.mat", {a: own[name] for a, own in BOTH.items()})
+        write(f"out/{name}.csv", ["Frogs,Bees", *zip(FROGS[name], BEES[name], strict=True)])
+    declared = {"out/*.mat": {"sheet": "{algorithm}"}, "out/*.csv": {"across": "algorithms"}}
+    for path, keys in declared.items():
+        with pytest.warns(UserWarning, match="Frogs, Bees are taken for algorithms"):
+            assert values_of({"runs": path}) == BOTH
+        with warnings.catch_warnings(action="error"):
+            assert values_of({"runs": path, **keys}) == BOTH
 
 
 def test_two_files_do_not_feed_one_sample_without_run_numbers():

@@ -80,6 +80,27 @@ def _suspect_runs(found: Survey, description: Description) -> Iterator[str]:
                 yield f"{runs[0].place}: the values rise as steps do, but are taken for runs"
 
 
+def _taken_for_algorithms(found: Survey, description: Description) -> Iterator[str]:
+    """Yield a warning if columns or variables are algorithms only by their titles."""
+    columns: dict[str, None] = {}
+    variables: dict[str, None] = {}
+    for reading in found.readings:
+        algorithms = dict.fromkeys(run.algorithm for run in reading.runs)
+        source = reading.table.source
+        has_other_name = len(reading.origin.names) > 2  # as from Frogs_UDKP1.mat
+        if reading.layout.across == "algorithms" and len(algorithms) > 1:
+            columns |= algorithms
+        elif source.path.suffix == ".mat" and has_other_name and reading.is_named_by_origin:
+            variables |= algorithms if reading.origin.algorithm in source.titles else {}
+    text = "are taken for algorithms; if they are, say"
+    if columns and not description.across:
+        listed = some_of(list(columns), 4)
+        yield f"{description.path}: the columns {listed} {text} across: algorithms"
+    if len(variables) > 1 and description.sheet is None:
+        listed = some_of(list(variables), 4)
+        yield f'{description.path}: the variables {listed} {text} sheet: "{{algorithm}}"'
+
+
 def warnings_of(found: Survey, description: Description) -> Iterator[str]:
     """Yield a warning for each kind of thing that was passed over, or that looks wrong."""
 
@@ -95,11 +116,7 @@ def warnings_of(found: Survey, description: Description) -> Iterator[str]:
     if unused := list(dict.fromkeys(columns)):
         which = "column" if len(unused) == 1 else "columns"
         yield f"{description.path}: the figures in {which} {some_of(unused, 8)} are not used"
-    titled = [each for each in found.readings if each.layout.across == "algorithms"]
-    if titled and len(titled[0].layout.values) > 1 and not description.across:
-        listed = some_of([titled[0].table.headings[p] for p in titled[0].layout.values], 4)
-        text = f"the columns {listed} are taken for algorithms; if they are, say across: algorithms"
-        yield f"{description.path}: {text}"
+    yield from _taken_for_algorithms(found, description)
     yield from first_of(found.remarks)
     yield from first_of(list(_suspect_runs(found, description)))
     for reading in found.readings:
