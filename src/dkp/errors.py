@@ -44,9 +44,17 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
 
 
 def some_of(items: Sequence[str], most: int, separator: str = ", ") -> str:
-    """Return the first few items for a message, and how many more there are."""
-    listed = separator.join(items[:most])
-    return listed if len(items) <= most else f"{listed} and {len(items) - most} more"
+    """Return the first `most` items and how many more there are, or all if that hides only two."""
+    hidden = len(items) - most
+    if hidden <= 2:
+        return separator.join(items)
+    return f"{separator.join(items[:most])} and {hidden} more"
+
+
+def all_of(items: Sequence[str]) -> str:
+    """Return one item or more as a sentence lists them, such as "a, b and c"."""
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def counted(number: float, noun: str) -> str:

@@ -8,6 +8,8 @@ from dkp.study.plan import Selection
 from dkp.study.tuning.ranges import Range
 from dkp.study.tuning.trials import MOST_ATTEMPTS, Trial, best_of, read_trials
 
+_MOST_NAMES = 8
+
 
 def trials_of(algorithm: AlgorithmEntry) -> list[Trial]:
     return read_trials(algorithm.tuning.outcome) if algorithm.tuning else []
@@ -35,7 +37,7 @@ def tuning_effort(algorithm: AlgorithmEntry) -> str:
     tuning = algorithm.tuning
     assert tuning
     instances = tuning.instances
-    names = some_of([instance.name for instance in instances], 8)
+    names = some_of([instance.name for instance in instances], _MOST_NAMES)
     effort = f"{counted(tuning.trials, 'trial')} of {counted(tuning.seeds, 'seed')}"
     return f"{effort} on {counted(len(instances), 'instance')}: {names}"
 
@@ -48,11 +50,12 @@ def tuning_notes(study: Selection) -> dict[str, str]:
     for algorithm in study.algorithms:
         found = []
         if algorithm.tuning and untuned:
-            found.append(f"tuned, unlike {some_of(untuned, 3)}")
+            found.append(f"tuned, unlike {some_of(untuned, _MOST_NAMES)}")
         if algorithm.tuning and tested & {i.digest for i in algorithm.tuning.instances}:
             found.append("tuned on instances of this study")
         elif algorithm.tuning and algorithm.tuning.also_tested:
-            found.append(f"tuned on the items of {some_of(algorithm.tuning.also_tested, 3)}")
+            names = some_of(algorithm.tuning.also_tested, _MOST_NAMES)
+            found.append(f"tuned on the items of {names}")
         if found:
             notes[algorithm.key] = "; ".join(found)
     return notes
