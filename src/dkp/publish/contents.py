@@ -11,6 +11,7 @@ from dkp.analysis.runs import Runs, load_runs
 from dkp.comparison.published import impossible_figures
 from dkp.errors import TooFewError
 from dkp.notices import distinct
+from dkp.publish.opening import RANKING, opening
 from dkp.publish.products import RUNS, Output
 from dkp.render import latex
 from dkp.render.table import Table, frame_text
@@ -83,7 +84,8 @@ def contents(plan: Plan, output: Output, runs: Runs) -> Sequence[str | bytes]:
     if output.kind == "table":
         table = table_of(plan, output, runs)
         typeset = table.markdown(title, caption), table.latex(output.name, title, caption)
-        return [table.csv(), *typeset, table.html()]
+        findings = opening(plan, runs, table) if output == RANKING else ""
+        return [table.csv(), *typeset, findings + table.html()]
     from dkp.render import style
 
     texts = [*runs.labels.values(), *runs.names]

@@ -13,6 +13,7 @@ from dkp.instances.benchmark import by_digest
 from dkp.paper.claims.verdicts import UNTESTED
 from dkp.paper.products import is_reproduction
 from dkp.publish import provenance
+from dkp.publish.opening import split_opening
 from dkp.publish.products import Output, exhibits
 from dkp.resources import REPORT_TEMPLATE
 from dkp.study.plan import Plan
@@ -30,8 +31,8 @@ def _exhibit(plan: Plan, output: Output) -> dict[str, Any]:
     if output.kind == "figure":
         caption = files[-1].read_text(encoding="utf-8").removeprefix(f"{output.product.title}. ")
         return shown | {"caption": caption, "png": base64.b64encode(files[0].read_bytes()).decode()}
-    caption = output.product.caption_in(plan)
-    return shown | {"caption": caption, "html": files[-1].read_text(encoding="utf-8")}
+    findings, table = split_opening(files[-1].read_text(encoding="utf-8"))
+    return shown | {"caption": output.product.caption_in(plan), "html": table, "findings": findings}
 
 
 def _mean(rows: list[dict[str, str]], column: str) -> float | None:
