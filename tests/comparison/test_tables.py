@@ -160,7 +160,9 @@ def test_a_count_that_we_did_not_observe_is_marked_and_one_run_for_all_seeds_is_
     study = Study(algorithms=[{"file": "fixed.py"}, dice("Dice")], budget={"evaluations": 50})
     with pytest.warns(UserWarning) as caught:
         fixed, _ = study.rows("overview")
-    assert fixed["Note"] == "self-reported; over its budget: 500 evaluations of 50"
+    assert fixed["Note"] == (
+        "self-reported count of evaluations; over its budget: 500 evaluations of 50"
+    )
     assert str(caught[-1].message).startswith("All 4 seeds of fixed gave the same run")
 
 
@@ -241,7 +243,7 @@ def test_a_function_that_no_budget_can_hold_is_named():
     Path("blind.py").write_text(
         "def search(instance, rng):\n    return rng.integers(2, size=20) * (rng.random(20) < 0.3)"
     )
-    with pytest.warns(UserWarning, match="blind: not counted, and not held"):
+    with pytest.warns(UserWarning, match="blind: its evaluations were not counted"):
         assert "not held" in Study(
             algorithms=[{"file": "blind.py"}], budget={"evaluations": 9}
         ).text("summary")
