@@ -42,9 +42,8 @@ def _algorithm(
 ) -> "AbstractContextManager[str | dkp.Supervised]":
     """Return the algorithm to solve with: a program, a built-in one, or a user's function."""
     from dkp.kernel.jit import announce_compiling  # late, like all that needs Numba
-    from dkp.solvers.harness.program import Program
-    from dkp.study.entries.users import UserFunction
-    from dkp.study.identity.following import load_followed
+    from dkp.pipeline.runner import runner_of
+    from dkp.study.entries.users import UserFunction, UserProgram
 
     announce_compiling()
     if command is not None:
@@ -53,12 +52,12 @@ def _algorithm(
         except ValueError:
             raise InputError(f"cannot read --command {command!r}") from None
         check_command([program, *arguments], options)
-        return dkp.Supervised(Program([program, *arguments]))
+        return runner_of(UserProgram(command=(program, *arguments)), None)
     is_file = name.endswith(".py") or Path(name).is_file()
     if name.lower() in ALGORITHMS or not is_file:
         collect_rarely()  # only here, since a user's function may need the collector
         return nullcontext(name)
-    return dkp.Supervised.loading(lambda: load_followed(UserFunction(file=name, function=function)))
+    return runner_of(UserFunction(file=name, function=function), None)
 
 
 def _parse_options(pairs: list[str]) -> dict[str, Any]:
