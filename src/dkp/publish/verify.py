@@ -2,6 +2,7 @@
 
 import hashlib
 import io
+import json
 import re
 import tempfile
 import warnings
@@ -15,17 +16,21 @@ from dkp import __version__
 from dkp.analysis.runs import Runs, load_runs
 from dkp.errors import InputError, some_of
 from dkp.publish import provenance
-from dkp.publish.archive import MANIFEST, VERSIONS, derived_files
+from dkp.publish.archive import MANIFEST, VERSIONS, derived_files, write_out
+from dkp.publish.checks.authors_files import check_authors_files
 from dkp.publish.checks.changes import is_before
 from dkp.publish.checks.findings import Findings
+from dkp.publish.checks.settings import algorithm_faults, config_faults
 from dkp.publish.checks.tables import check_tables
+from dkp.publish.layout import CONFIG, Layout
 from dkp.sheets.text import read_bytes
 from dkp.solvers.solve import solve
+from dkp.study import snapshot
 from dkp.study.snapshot import StoredPlan
 from dkp.study.storage.records import DamagedRecordError
 
 MAX_UNPACKED = 2_000_000_000
-_PARTS = ("README.md", VERSIONS, "study/config.yaml")
+_PARTS = ("README.md", VERSIONS, CONFIG)
 _FIRST_RELEASE = "0.3.0"  # that made archives
 # The exact solver gets at least this, so that an archive cannot escape the proof by low limits.
 _LEAST_SECONDS = 60
@@ -112,11 +117,23 @@ def _check_optima(plan: StoredPlan, runs: Runs, findings: Findings) -> None:
     findings.checked.append(f"{proven} optima, proven again")
 
 
+def _check_config(
+    plan: StoredPlan, files: dict[str, bytes], layout: Layout, findings: Findings
+) -> None:
+    stored = json.loads(files[snapshot.FILE])["config"]
+    faults = [*config_faults(files[CONFIG], stored, layout), *algorithm_faults(plan)]
+    findings.faults += faults
+    if not faults:
+        findings.checked.append(
+            f"{CONFIG}, against the runs: seeds, algorithms, labels, options, budget, tuning "
+            "and the settings of the tests"
+        )
+
+
 def _check_content(folder: Path, files: dict[str, bytes], findings: Findings) -> None:
     """Write the archive into an empty folder, and check all that rests on its runs."""
-    for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
+    layout = Layout.from_files(files)
+    write_out(folder, files, layout)
     plan = StoredPlan(folder)
     runs = load_runs(plan, plan.main)
     _note_packings(runs, findings)
@@ -124,6 +141,9 @@ def _check_content(folder: Path, files: dict[str, bytes], findings: Findings) ->
         findings.unchecked.append("the published figures are their authors' word")
     _check_optima(plan, runs, findings)
     check_tables(plan, files, dict(derived_files(plan)), findings)
+    if CONFIG in files:
+        _check_config(plan, files, layout, findings)
+        check_authors_files(plan, layout, findings)
 
 
 def _cause(error: Exception) -> str:

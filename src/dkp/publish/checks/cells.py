@@ -64,10 +64,14 @@ def _is_rounded(shown: str, number: str) -> bool:
     return abs(Decimal(shown) - Decimal(number)) <= half_a_digit + slack
 
 
+def _unmarked(text: str) -> str:
+    return " ".join(text.replace(SIGN, "").split())
+
+
 def shows(shown: str, cell: str) -> bool:
     """Return whether what people see is a cell of CSV: rounded, or with marks and remarks."""
-    shown = shown.replace(SIGN, "")
-    content = " ".join(from_text(cell).replace(SIGN, "").split())
+    shown = _unmarked(shown)
+    content = _unmarked(from_text(cell))
     if shown == content or (content and shown.startswith(f"{content} (")):
         return True
     if content == "inf":  # people see a word, such as "never"

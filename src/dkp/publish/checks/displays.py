@@ -37,14 +37,16 @@ def _sources(display: Display) -> list[int | None]:
     free = dict(enumerate(sheet.headings))
     sources: list[int | None] = []
     for column in display.typeset.columns:
-        heading = column[0].text.replace(SIGN, "")
+        heading = column[0].text
         named = [place for place, each in free.items() if shows(heading, each)]
         source = max(named, key=lambda place: len(free[place]), default=None)
         sources.append(source)
         if source is not None:
             del free[source]
     for number, column in enumerate(display.typeset.columns):
-        for place in free if sources[number] is None else ():
+        if sources[number] is not None:
+            continue
+        for place in free:
             if _first_wrong_row(column, [row[place] for row in sheet.rows]) is None:
                 sources[number] = place
                 del free[place]

@@ -26,7 +26,10 @@ class Findings:
 
     def leave_to_its_release(self, what: str) -> None:
         """List something as not checked, and name the release that can check it."""
-        self.unchecked.append(f"{what}; dkp {self.release} can check that")
+        remedy = f"dkp {self.release} can check that"
+        if self.release == __version__:
+            remedy = "it names this very release, so it was edited or made with other code"
+        self.unchecked.append(f"{what}; {remedy}")
 
     def report(self, archive: Path) -> list[str]:
         """Return a line for each finding, and then the verdict."""
