@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from dkp.comparison import attainment, boxes, convergence, timing
-from dkp.comparison.lines import Effort
+from dkp.comparison.lines import Effort, entries, highlighted
+from dkp.solvers.harness.concerns import SELF_REPORTED
+from tests.analysis import synthetic
 from tests.analysis.synthetic import OPTIMUM
 from tests.comparison.made_up import study
 
@@ -79,3 +81,29 @@ def test_a_box_spans_the_gaps_or_the_values_where_there_is_no_optimum():
     assert spans[0] == pytest.approx([0, 0.025, 9])
     assert spans[1] == [OPTIMUM - 9000, OPTIMUM - 25, OPTIMUM]
     assert [panel.get_xlabel()[:3] for panel in figure.axes] == ["Gap", "Fin"]
+
+
+def test_a_line_ends_where_its_runs_do_and_one_evaluation_is_on_the_axis():
+    plan, runs = traced()
+    longer = replace(runs, frame=runs.frame.assign(effort=[50.0] * 6 + [900.0]))
+    assert Effort(longer).line_end("bssa1", ["i0"]) == 50
+    once = replace(runs, frame=runs.frame.assign(effort=[50.0] * 6 + [1.0]))
+    assert points(convergence.over_evaluations(plan, once).axes[0].lines[-1]).tolist() == [[1, 2]]
+
+
+def test_the_legend_says_whose_count_is_its_own_and_who_has_no_line():
+    plan, runs = traced()
+    runs = replace(runs, frame=runs.frame.assign(self_reported=[True] * 6 + [False]))
+
+    def texts(runs):
+        legend = entries(runs, highlighted(plan, runs), {"bssa1": True, "greedy": False})
+        return [text for text, _ in legend.values()]
+
+    assert texts(runs) == [f"BSSA1 ({SELF_REPORTED})", "greedy (final value only)"]
+    assert texts(replace(runs, timed=True))[0] == "BSSA1"
+
+
+def test_each_family_has_a_panel_of_times():
+    plan = synthetic.plan(algorithms=["bssa1"], instances=["IDKP1", "UDKP1"])
+    figure = timing.gap_against_time(plan, synthetic.made_up(plan.main, lambda *_: [90_000]))
+    assert [panel.get_title() for panel in figure.axes] == ["IDKP", "UDKP"]

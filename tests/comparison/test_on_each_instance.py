@@ -12,6 +12,7 @@ from dkp.comparison import overview, published
 from dkp.comparison.significance import pairwise, wins
 from dkp.comparison.summary import summary, totals
 from dkp.errors import TooFewError
+from dkp.solvers.harness.concerns import SELF_REPORTED
 from dkp.study.imported.published import Published
 from tests.analysis.synthetic import OPTIMUM
 from tests.comparison.made_up import by_algorithm, rows_of, study
@@ -138,7 +139,7 @@ def test_the_overview_and_the_times():
     assert row["Processor"] == "a processor"
     frame = runs.frame.assign(self_reported=True)
     assert column(overview.mean_gaps(plan, runs), "Note") == [""]
-    assert column(overview.mean_gaps(plan, replace(runs, frame=frame)), "Note") == ["self-reported"]
+    assert column(overview.mean_gaps(plan, replace(runs, frame=frame)), "Note") == [SELF_REPORTED]
 
 
 def test_the_parameters_are_those_that_were_used():
