@@ -114,7 +114,7 @@ def test_a_missing_table_is_found(plan, today, gone):
 
 
 def test_within_a_release_marks_and_strays_are_checked_too(plan, today):
-    files = edited(today, ["tables/totals.csv"], "self-reported", "")
+    files = edited(today, ["tables/totals.csv"], ",unchecked", ",")
     files |= {name.replace("wins", "more"): today[name] for name in formats("wins", "csv md tex")}
     stray, mark = checked(plan, files, today, dkp.__version__).faults
     assert stray == "tables/more does not follow from the study"

@@ -54,6 +54,18 @@ def _sources(display: Display) -> list[int | None]:
     return sources
 
 
+def _rows_without_their_mark(display: Display) -> Iterator[int]:
+    """Yield the rows whose Note stands in a footnote, though no dagger points to that."""
+    if MARKS not in display.sheet.headings:
+        return
+    footnotes = [each for each in display.typeset.paragraphs if each.startswith(SIGN)]
+    for row, note in enumerate(display.sheet.column(MARKS), 1):
+        texts = [column[place].text for column in display.typeset.columns for place in (0, row)]
+        has_footnote = any(each.endswith(f": {note}.") for each in footnotes)
+        if has_footnote and SIGN not in "".join(texts):
+            yield row
+
+
 def against_csv(file: str, display: Display) -> Iterator[str]:
     """Yield each way in which the Markdown does not show the CSV beside it."""
     sheet = display.sheet
@@ -67,6 +79,8 @@ def against_csv(file: str, display: Display) -> Iterator[str]:
         for note in sheet.column("note"):
             if not any(shows(paragraph, note) for paragraph in display.typeset.paragraphs):
                 yield f"{file} lacks the note of its CSV, {note[:60]!r}"
+    for unmarked in _rows_without_their_mark(display):
+        yield f"{file}, row {unmarked} lacks the {SIGN} that its CSV gives a reason for"
     for column, source in zip(columns, _sources(display), strict=True):
         heading = column[0].text
         if source is None:
