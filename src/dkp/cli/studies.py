@@ -23,9 +23,11 @@ def reproduce() -> None:
     """
     from dkp.pipeline import server
     from dkp.pipeline.command_line import snakemake_arguments
+    from dkp.publish.permissions import restore_permissions
 
     given = sys.argv[sys.argv.index("reproduce") + 1 :]  # as typed: the parser drops a --
     arguments = snakemake_arguments(given)
+    restore_permissions(Path())
     if not sys.flags.safe_path:
         del sys.path[0]  # so that a user's queue.py cannot stand in for the standard library's
     collect_rarely()

@@ -4,10 +4,7 @@ The config is made to name each file at its new place. The authors' code is neve
 that it finds by itself gets a second copy where it will look.
 """
 
-import ast
-import contextlib
 import os
-from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,6 +23,7 @@ from dkp.publish.portability import (
 from dkp.publish.sources import algorithms_files, imported_by_runs, texts_within, users_files
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.entries.users import UserFunction
+from dkp.study.identity.packages import modules_named_in
 from dkp.study.identity.user_code import dependencies, files_named
 from dkp.study.imported.paths import fixed_part
 from dkp.study.plan import Plan
@@ -37,19 +35,6 @@ class StudyFolder(NamedTuple):
     files: dict[str, bytes]
     programs: list[str]
     layout: Layout
-
-
-def _imported_names(files: Iterable[Path]) -> set[str]:
-    """Return the top-level modules that the import statements in these files name."""
-    names = []
-    for file in (file for file in files if file.suffix == ".py"):
-        with contextlib.suppress(SyntaxError, ValueError):
-            for node in ast.walk(ast.parse(file.read_bytes())):
-                if isinstance(node, ast.Import):
-                    names += [alias.name for alias in node.names]
-                elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-                    names.append(node.module)
-    return {name.partition(".")[0] for name in names}
 
 
 def _import_path(module: Path, imported: set[str]) -> Path | None:
@@ -65,7 +50,7 @@ def _module_copies(plan: Plan, algorithm: AlgorithmEntry, places: Places) -> dic
     """Put the modules that a function imported beside it, since its folder is on `sys.path`."""
     if not isinstance(algorithm.definition, UserFunction):
         return {}
-    imported = _imported_names(algorithms_files(plan, algorithm))
+    imported = modules_named_in(algorithms_files(plan, algorithm))
     beside = Path(STUDY, places.of(algorithm.definition.file)).parent
     copies = {}
     for module in imported_by_runs(plan, algorithm):

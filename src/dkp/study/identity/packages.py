@@ -60,15 +60,16 @@ def _needed_by_dkp() -> set[str]:
     return {_normalised(name) for name in re.findall(r"^([\w.-]+)==", text, re.MULTILINE)}
 
 
-def _named_in(file: Path) -> set[str]:
-    """Return the top-level modules that a file's import statements name."""
+def modules_named_in(files: Iterable[Path]) -> set[str]:
+    """Return the top-level modules that the import statements in some Python files name."""
     names: list[str] = []
-    with contextlib.suppress(OSError, SyntaxError, ValueError):
-        for node in ast.walk(ast.parse(file.read_bytes())):
-            if isinstance(node, ast.Import):
-                names += [alias.name for alias in node.names]
-            elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-                names.append(node.module)
+    for file in (file for file in files if file.suffix == ".py"):
+        with contextlib.suppress(OSError, SyntaxError, ValueError):
+            for node in ast.walk(ast.parse(file.read_bytes())):
+                if isinstance(node, ast.Import):
+                    names += [alias.name for alias in node.names]
+                elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+                    names.append(node.module)
     return {name.partition(".")[0] for name in names}
 
 
@@ -86,7 +87,7 @@ class ImportLog:
         """
         code = [file for file in users_files if file.suffix == ".py"]
         own = {part for file in code for part in file.with_suffix("").parts}
-        named = {"numpy"}.union(*map(_named_in, code)) - {"dkp", *own, *sys.stdlib_module_names}
+        named = {"numpy", *modules_named_in(code)} - {"dkp", *own, *sys.stdlib_module_names}
         self._file.seek(0)
         loaded = set(self._file.read().decode().split())
 
