@@ -156,7 +156,10 @@ def read_runs(
     found: dict[AlgorithmEntry, dict[int, StoredRun]] = defaultdict(dict)
     for algorithm, _, first, last, path, stored in plan.needed(selection):
         if not stored:
-            raise InputError(f"runs of {algorithm.label} are missing: did its code just change?")
+            raise InputError(
+                f"runs of {algorithm.label} are missing, probably because its code changed while "
+                "the workflow ran; run it again"
+            )
         header, results = read_checked(path, path.parts[-3], instance, range(first, last + 1))
         if algorithm.tuning and not _has_chosen_options(header, algorithm):
             raise DamagedRecordError(path, "its options are not those that the stored trials chose")

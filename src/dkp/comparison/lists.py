@@ -67,8 +67,8 @@ def traces(plan: Plan, loaded: Runs) -> pd.DataFrame:
                 known_traces.append(trace)
         if lacking and algorithm.stochastic:
             warnings.warn(
-                f"traces.csv lacks {lacking} runs of {algorithm.label}, of which the evaluations "
-                "at each improvement are not known",
+                f"traces.csv lacks {lacking} runs of {algorithm.label}, because we do not know "
+                "after how many evaluations they improved",
                 stacklevel=1,
             )
     frame = pd.DataFrame(run_rows, columns=_IOH_RUN_COLUMNS)

@@ -61,7 +61,10 @@ def by_digest() -> dict[str, Entry]:
 def look_up(name: str) -> Entry:
     """Return the entry of this name, in any letter case."""
     if str(name).lower() in catalogue("large"):
-        raise InputError(f"{name} is of the large benchmark, which needs its files: see the manual")
+        raise InputError(
+            f"{name} belongs to the large benchmark, which needs its files. They do not come with "
+            "dkp; download them, and give { file: PATH }"
+        )
     entry = by_name().get(str(name).upper())
     if entry is None:
         raise unknown_name("benchmark instance", name, by_name())

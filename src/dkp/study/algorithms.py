@@ -144,7 +144,8 @@ def runnable_entry(
         lacking = tune.keys() - given.options_on(groups=1).keys()
         if lacking:
             raise InputError(
-                f"tuning starts from the defaults, so give {min(lacking)} in options too"
+                f"the first trial needs a program's default values, so give {min(lacking)} in "
+                "options too"
             )
 
     budgeted = budget is not None and given.takes_study_budget
@@ -181,7 +182,10 @@ def _imported_entries(
     with gathered_warnings() as warned:
         found = list(given.read(instances, seeds))
     if label and len(found) > 1:
-        raise InputError(f"{given.path} has {len(found)} algorithms, but one label")
+        raise InputError(
+            f"{given.path} has {len(found)} algorithms, but one label cannot name them all; "
+            "remove it"
+        )
     for algorithm in found:
         name = label or algorithm.definition.name
         yield AlgorithmEntry(

@@ -22,11 +22,17 @@ def check_command(command: Sequence[str], options: Mapping[str, Any]) -> None:
             raise InputError(f"{command[0]}: unknown {{{name}}}; did you mean {{{near[0]}}}?")
     for name in ("instance", *own):
         if name not in used:
-            raise InputError(f"{command[0]}: no argument has {{{name}}}")
+            raise InputError(
+                f"{command[0]}: no argument has {{{name}}}, so the program would not get it; "
+                f'add "{{{name}}}" to the command'
+            )
     takes_a_budget = (used - set(own)) & {"evaluations", "seconds"}
     has_a_budget = any(options.get(limit) for limit in LIMITS)
     if takes_a_budget and not has_a_budget:
-        raise InputError(f"{command[0]} takes a budget, but the config gives none")
+        raise InputError(
+            f"{command[0]} takes a budget, but the config gives none; add one, such as "
+            "budget: { evaluations: 5000 }"
+        )
 
 
 def _as_argument(value: Any) -> str:
