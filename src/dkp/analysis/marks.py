@@ -12,6 +12,11 @@ from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.entries.built_in import BuiltInAlgorithm
 
 SIGN = "\N{DAGGER}"
+RECONSTRUCTION = " (reconstruction)"
+RECONSTRUCTION_SIGN = "\N{DOUBLE DAGGER}"  # on paper, where the word is too wide
+RECONSTRUCTION_NOTE = (
+    f"{RECONSTRUCTION_SIGN} A reconstruction, which may differ from its authors' algorithm."
+)
 _USE_THE_SEED = "draw from rng or the given seed, and remove any fixed seed"
 _WHAT_THEY_ARE = {"greedy": "is one evaluation", "exact": "proves the optimum"}
 
@@ -23,7 +28,7 @@ def marked(algorithm: AlgorithmEntry) -> str:
         isinstance(definition, BuiltInAlgorithm)
         and definition.registered.origin == "reconstruction"
     ):
-        return f"{algorithm.label} (reconstruction)"  # even under a label of the user's
+        return algorithm.label + RECONSTRUCTION  # even under a label of the user's
     if algorithm.unchecked:
         return f"{algorithm.label} (unchecked)"
     if algorithm.origin == "ours":

@@ -1,23 +1,36 @@
 """Every table and figure for Word."""
 
 import io
+from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 import docx
+from docx.enum.section import WD_ORIENT
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Mm, Pt, RGBColor
 
+from dkp.paper.products import is_reproduction
 from dkp.publish.contents import Loader
 from dkp.publish.products import Output, exhibits
-from dkp.render import latex
-from dkp.render.table import Table, as_cell, printable
+from dkp.render import fitting, grid
+from dkp.render.fitting import Fitted, Wrapped
+from dkp.render.table import Table, printable
 from dkp.study.plan import Plan
 
 _TEXT_WIDTH = Mm(170)  # on A4
+_LANDSCAPE_WIDTH = Mm(257)
 _TEXT_HEIGHT = Mm(215)  # which leaves room for a caption
-_CELL_MARGINS = 14  # points
+_CELL_MARGINS = 13  # points: Word's own on both sides, and some to spare
+_MOST_ROWS_TOGETHER = 20  # on one page; a longer group of rows names its instance again
+_HEADINGS = {"comparison": "The comparison", "paper": "The paper's figures and tables"}
+_OF_THE_PAPER = (
+    "This part repeats the analysis of Dang and Truong (2022), with the paper's numbering. Its "
+    "tests follow the paper, and may cover other algorithms than those of the comparison. So its "
+    "Friedman test is not the one under Ranking."
+)
 
 
 def _element(tag: str, **attributes: str) -> Any:
@@ -32,59 +45,97 @@ def _rule(row: Any, *edges: str) -> None:
         cell._tc.get_or_add_tcPr().append(borders)  # python-docx has no borders of its own
 
 
-def _widths(texts: list[list[str]]) -> tuple[list[float], float]:
-    """Return each column's width, and the font size at which the table fits, both in points."""
-    widths = []
-    for heading, *cells in zip(*texts, strict=True):
-        longest_word = max(map(latex.width, heading.split()), default=0)
-        widest_cell = max(map(latex.width, cells))
-        widths.append(max(longest_word, min(widest_cell, 130)))  # anything longer wraps
-    room = _TEXT_WIDTH.pt - _CELL_MARGINS * len(widths)
-    scale = max(0.6, min(1.15, room / (1.1 * sum(widths))))
-    # Spare room goes to the columns, in case a wider font stands in for ours.
-    stretch = max(1.1 * scale, min(1.45 * scale, room / sum(widths)))
-    font_size = round(16 * scale) / 2  # 8 points times the scale, to the nearest half
-    return [stretch * width + _CELL_MARGINS for width in widths], font_size
+def _turn_page(document: Any, is_landscape: bool) -> None:
+    """Go on in a new section, unless the page already lies this way."""
+    orientation = WD_ORIENT.LANDSCAPE if is_landscape else WD_ORIENT.PORTRAIT
+    if document.sections[-1].orientation == orientation:
+        return
+    section = document.add_section()
+    section.orientation = orientation
+    former_width = section.page_width
+    section.page_width = section.page_height
+    section.page_height = former_width
 
 
-def _add_table(document: Any, table: Table) -> None:
-    """Add a table that has rows, with lines around its header and below its last row."""
-    lines = [[as_cell(entry) for entry in line] for line in (table.columns, *table.rows)]
-    texts = [[printable(str(cell)) for cell in line] for line in lines]
-    textual = table.textual()
-    widths, font_size = _widths(texts)
-    added = document.add_table(0, len(textual))
-    added.autofit = False
-    for column, width in zip(added.columns, widths, strict=True):
-        column.width = Pt(width)
-    style = document.styles["Cell"]
-    for number, (line, shown) in enumerate(zip(lines, texts, strict=True)):
-        is_header = number == 0
-        row = added.add_row()
-        for target, cell, text, is_text in zip(row.cells, line, shown, textual, strict=True):
-            paragraph = target.paragraphs[0]
-            paragraph.style = style
-            if not is_text:
-                paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
-            run = paragraph.add_run(text)
-            run.font.size = Pt(font_size)
-            if cell.bold or is_header:
-                run.bold = True
-        if is_header:
-            _rule(row, "top", "bottom")
-            row._tr.get_or_add_trPr().append(_element("w:tblHeader"))  # repeated on each page
+def _add_row(table: Any, cells: Sequence[Wrapped], panel: Sequence[Fitted], style: Any) -> Any:
+    """Add a row that no page break divides, and return it."""
+    row = table.add_row()
+    row._tr.get_or_add_trPr().append(_element("w:cantSplit"))
+    for target, cell, column in zip(row.cells, cells, panel, strict=True):
+        paragraph = target.paragraphs[0]
+        paragraph.style = style
+        if not column.textual:
+            paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+        # Word wraps text by itself, so that a name can still be searched for and edited.
+        text = cell.text if column.textual else "\n".join(cell.lines)
+        run = paragraph.add_run("\n".join(map(printable, text.split("\n"))))
+        if cell.bold:
+            run.bold = True
+    return row
+
+
+def _add_panel(document: Any, panel: Sequence[Fitted], groups: Sequence[list[int]]) -> None:
+    """Add a table with lines around its header and below its last row.
+
+    The rows of a group stay on one page, and only the first of them names their instance. A short
+    table stays on one page too, and the last row stays with the first note.
+    """
+    table = document.add_table(0, len(panel))
+    table.autofit = False
+    for column, fitted in zip(table.columns, panel, strict=True):
+        column.width = Pt(fitted.width + _CELL_MARGINS)
+    plain_style = document.styles["Cell"]
+    kept_style = document.styles["Cell kept with next"]
+    row = _add_row(table, [column.heading for column in panel], panel, kept_style)
+    _rule(row, "top", "bottom")
+    row._tr.get_or_add_trPr().append(_element("w:tblHeader"))  # repeated on each page
+
+    once = len(grid.PRINTED_ONCE)
+    rows = len(panel[0].cells)
+    for group in groups:
+        for start in range(0, len(group), _MOST_ROWS_TOGETHER):
+            together = group[start : start + _MOST_ROWS_TOGETHER]
+            for number in together:
+                cells = [column.cells[number] for column in panel]
+                if number != together[0]:
+                    cells[:once] = [fitting.BLANK] * once
+                is_inside = rows > _MOST_ROWS_TOGETHER and number < rows - 1
+                may_end_page = is_inside and number == together[-1]
+                row = _add_row(table, cells, panel, plain_style if may_end_page else kept_style)
     _rule(row, "bottom")
 
 
-def _add_caption(document: Any, title: str, caption: str, stays_with_next: bool) -> None:
+def _add_caption(document: Any, title: str, text: str, stays_with_next: bool) -> None:
     paragraph = document.add_paragraph(style="Caption")
     paragraph.paragraph_format.keep_with_next = stays_with_next
     paragraph.add_run(printable(f"{title}. ")).bold = True
-    paragraph.add_run(printable(caption))
+    paragraph.add_run(printable(text))
+
+
+def _add_table(document: Any, table: Table, title: str, method: str) -> None:
+    """Add a title, a table, and below it the method and the notes.
+
+    A table that is too wide gets a landscape page. If it is still too wide, it is split.
+    """
+    columns, of_signs = grid.with_signs(table.for_reading())
+    columns = [each._replace(heading=each.heading._replace(bold=True)) for each in columns]
+    needed = fitting.least_total_width(columns, _CELL_MARGINS) + _CELL_MARGINS
+    is_landscape = needed > _TEXT_WIDTH.pt
+    _turn_page(document, is_landscape)
+    room = (_LANDSCAPE_WIDTH if is_landscape else _TEXT_WIDTH).pt - _CELL_MARGINS
+    _add_caption(document, title, "", stays_with_next=True)
+    for number, panel in enumerate(fitting.panels(columns, room, _CELL_MARGINS)):
+        if number > 0:
+            _add_caption(document, title, "Continued.", stays_with_next=True)
+        fitted = fitting.narrowed(panel, room, _CELL_MARGINS)
+        _add_panel(document, fitted, grid.row_groups(columns))
+    for note in (method, *table.notes, *of_signs):
+        document.add_paragraph(printable(note), "Note")
 
 
 def _add_figure(document: Any, plan: Plan, output: Output) -> None:
     """Add a figure and its caption from their files, shrunk if it would not fit a page."""
+    _turn_page(document, is_landscape=False)
     picture, *_, caption = output.files(plan.results)
     shape = document.add_picture(str(picture), min(Inches(plan.config.style["width"]), _TEXT_WIDTH))
     if shape.height > _TEXT_HEIGHT:
@@ -98,7 +149,7 @@ def _add_figure(document: Any, plan: Plan, output: Output) -> None:
 
 
 def _blank() -> Any:
-    """Return an empty A4 document with the styles Caption, Cell and Note."""
+    """Return an empty A4 document with the styles of captions, cells and notes."""
     document: Any = docx.Document()
     document.core_properties.author = ""
     document.core_properties.comments = ""
@@ -115,13 +166,14 @@ def _blank() -> Any:
     caption.font.color.rgb = RGBColor(0, 0, 0)
     caption.paragraph_format.space_before = Pt(16)
     caption.paragraph_format.space_after = Pt(6)
-    for name, space_before in (("Cell", 1), ("Note", 3)):
+    for name, space_before in (("Cell", 1), ("Cell kept with next", 1), ("Note", 3)):
         style = document.styles.add_style(name, normal.type)
         style.base_style = normal
         style.font.size = Pt(8)
         style.paragraph_format.space_before = Pt(space_before)
         style.paragraph_format.space_after = Pt(1)
         style.paragraph_format.line_spacing = 1
+    document.styles["Cell kept with next"].paragraph_format.keep_with_next = True
     return document
 
 
@@ -131,17 +183,16 @@ def render(plan: Plan, page: str) -> bytes:
     loader = Loader(plan)
     if plan.config.title:
         document.add_heading(printable(plan.config.title), 1)
-    for output in exhibits(plan, page):
-        if output.kind == "figure":
-            _add_figure(document, plan, output)
-            continue
-        table = loader.table(output)
-        caption = output.product.caption_in(plan)
-        _add_caption(document, output.product.title, caption, stays_with_next=True)
-        if table.rows:
-            _add_table(document, table)
-        for note in table.notes:
-            document.add_paragraph(printable(note), "Note")
+    for section, outputs in groupby(exhibits(plan, page), lambda output: output.product.section):
+        document.add_heading(_HEADINGS[section], 2)
+        if section == "paper" and not is_reproduction(plan):
+            document.add_paragraph(_OF_THE_PAPER)
+        for output in outputs:
+            product = output.product
+            if output.kind == "figure":
+                _add_figure(document, plan, output)
+            else:
+                _add_table(document, loader.table(output), product.title, product.caption_in(plan))
     content = io.BytesIO()
     document.save(content)
     return content.getvalue()

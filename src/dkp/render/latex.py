@@ -1,21 +1,40 @@
-"""Tables as LaTeX floats that fit A4, in one column or two, and need only booktabs.
+"""Tables as LaTeX floats that fit a page of one column or two, and need only booktabs.
 
-Widths are estimated, in points of footnotesize. Long text wraps; a table that is still too wide or
-too long goes on in further floats.
+We break long cells into lines and long tables into floats, by estimates in points. TeX then
+measures each float in the document's own font and page, and sets it as loosely as it fits.
+A table whose rows fit only a wide page is written twice, whole and split, for TeX to choose.
 """
 
+import math
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from dkp.render import fitting, grid
+from dkp.render.fitting import Fitted, Wrapped
 from dkp.render.wrapping import wrap
 
-_ONE_COLUMN = 215  # of a page with two, at the article class's narrowest
-_TEXT_WIDTH = 340  # of the whole page, likewise
-_GUTTER = 8  # between a table's columns
-_READABLE = 70  # text is not wrapped more narrowly than this
-_LINES_A_PAGE = 50
+# The article class has the smallest pages in common use.
+_COLUMN_WIDTH = 215  # of a page with two columns
+_TEXT_WIDTH = 345
+_TEXT_HEIGHT = 540
+_WIDEST_TEXT = 520  # of journals' pages with two columns
+_SHRINK = 0.92  # what is left of a table's width in 7-point type
+_GUTTER = 4  # the least between two columns
+_LINE = 9
+_ROW_SPACE = 2  # between groups of rows, and between rows of several lines
+_RULES = 18  # with the space around them
+_CAPTION_LINE = 15
+_FLOATS_AT_ONCE = 8  # LaTeX holds only so many that wait for a page
+
+_PREAMBLE = r"""% Needs \usepackage{booktabs}
+% \dkpfit measures a table. If it is too wide, it narrows the gaps, and then the type.
+\providecommand{\dkptry}[3]{%
+  \ifdim\wd0>\linewidth\sbox0{\fontsize{#1}{9}\selectfont\tabcolsep=#2pt #3}\fi}%
+\providecommand{\dkpfit}[1]{\sbox0{\tabcolsep=5pt #1}%
+  \dkptry{8}{4}{#1}\dkptry{8}{3}{#1}\dkptry{8}{2.5}{#1}\dkptry{8}{2}{#1}%
+  \dkptry{7}{2}{#1}\dkptry{7}{1.5}{#1}\dkptry{6}{1.5}{#1}\usebox0}%"""
 _ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -27,18 +46,8 @@ _ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
     "*": "{*}",
     "`": "{`}",
     "\N{DAGGER}": r"\dag{}",
+    "\N{DOUBLE DAGGER}": r"\ddag{}",
 }
-
-
-class Text(NamedTuple):
-    """What a cell shows, before it is escaped."""
-
-    text: str
-    bold: bool = False
-
-    @property
-    def width(self) -> float:
-        return width(self.text) * (1.16 if self.bold else 1)
 
 
 def escape(text: str) -> str:
@@ -47,168 +56,194 @@ def escape(text: str) -> str:
     return re.sub("-(?=-)", "-{}", escaped)
 
 
-def _character_width(character: str) -> float:
-    if character in "MW" or unicodedata.east_asian_width(character) in "WF":
-        return 8.8
-    if character.isupper() or character in "mw%&#@+=<>":
-        return 6.7
-    if character in " .,:;()[]-'fijlrst":
-        return 3.3
-    return 4.3 if character.isdigit() else 4.7
+def _prose(text: str) -> str:
+    """Return LaTeX for a sentence. Very long words get spaces, at which LaTeX can break them."""
+    return escape(wrap(text, 150, fitting.width))
 
 
-def width(text: str) -> float:
-    """Return an estimate of the text's width in points."""
-    return sum(map(_character_width, text))
+def _lines_of(text: str, room: float) -> list[str]:
+    return wrap(text, room, fitting.width).split("\n")
 
 
-class _Typeset(NamedTuple):
-    """The LaTeX of a cell or a row, and how many lines it takes on the page."""
+class _Code(NamedTuple):
+    """Some LaTeX, and the height that it takes on the page."""
 
     code: str
-    height: int
+    height: float
 
 
-class _Part(NamedTuple):
-    """What goes into one float: the numbers of its columns, and its rows as LaTeX."""
+@dataclass
+class _Float:
+    """What goes on one page: some rows of a panel, some notes, or both."""
 
-    columns: list[int]
-    header: str
-    rows: list[str]
+    height: float
+    panel: Sequence[Fitted] = ()
+    rows: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
-def _cell(cell: Text, room: float, align: str) -> _Typeset:
-    """Return a cell. If it is wider than `room`, its lines are stacked in a table of their own."""
-    parts = [cell.text] if cell.width <= room else wrap(cell.text, room, width).split("\n")
-    lines = [escape(part) for part in parts]
+def _alignment(column: Fitted) -> str:
+    return "l" if column.textual else "r"
+
+
+def _cell(cell: Wrapped, column: Fitted) -> str:
+    """Return a cell. Several lines are stacked in a table of their own."""
+    lines = [escape(line) for line in cell.lines]
     if cell.bold:
         lines = [rf"\textbf{{{line}}}" for line in lines]
     if len(lines) == 1:
-        return _Typeset(lines[0], 1)
+        return lines[0]
     stacked = r" \\ ".join(lines)
-    code = rf"\begin{{tabular}}[t]{{@{{}}{align}@{{}}}}{stacked}\end{{tabular}}"
-    return _Typeset(code, len(lines))
+    return rf"\begin{{tabular}}[t]{{@{{}}{_alignment(column)}@{{}}}}{stacked}\end{{tabular}}"
 
 
-def _row(cells: Sequence[_Typeset]) -> _Typeset:
-    code = " & ".join(cell.code for cell in cells) + r" \\"
-    return _Typeset(code, max(cell.height for cell in cells))
+def _row(cells: Sequence[Wrapped], panel: Sequence[Fitted]) -> _Code:
+    code = " & ".join(map(_cell, cells, panel)) + r" \\"
+    return _Code(code, _LINE * max(len(cell.lines) for cell in cells))
 
 
-def _narrowest(column: Sequence[Text], textual: bool) -> float:
-    """Return the least readable width of a column. Numbers are never wrapped."""
-    if textual:
-        return _READABLE
-    header, *numbers = column
-    longest_word = max(map(width, header.text.split()), default=0)
-    widest_number = max(cell.width for cell in numbers)
-    return max(widest_number, min(longest_word, _READABLE))
+def _header(panel: Sequence[Fitted]) -> _Code:
+    return _row([column.heading for column in panel], panel)
 
 
-def _table_width(widths: Sequence[float]) -> float:
-    return sum(widths) + _GUTTER * len(widths)
+def _blocks(panel: Sequence[Fitted], group: Sequence[int], room: float) -> Iterator[_Code]:
+    """Yield a group of rows as one block, or as several if it is taller than `room`.
+
+    Each block names its instance in its first row, so a page may start with any block.
+    """
+    once = len(grid.PRINTED_ONCE)
+    block = None
+    for number in group:
+        cells = [column.cells[number] for column in panel]
+        if block is not None:
+            row = _row([fitting.BLANK] * once + cells[once:], panel)
+            if block.height + row.height <= room:
+                block = _Code(f"{block.code}\n{row.code}", block.height + row.height)
+                continue
+            yield block
+        block = _row(cells, panel)
+    if block is not None:
+        yield block
 
 
-def _column_widths(rows: Sequence[Sequence[Text]], textual: Sequence[bool]) -> list[float]:
-    """Return each column's width. The widest are narrowed until the table fits, if it can."""
-    columns = list(zip(*rows, strict=True))
-    natural = [max(cell.width for cell in column) for column in columns]
-    narrowest = list(map(_narrowest, columns, textual))
-    for cap in range(_TEXT_WIDTH, 30, -5):
-        allowed = [max(cap, least) for least in narrowest]
-        widths = list(map(min, natural, allowed))
-        if _table_width(widths) <= _TEXT_WIDTH:
-            break
-    return widths
+def _paged(
+    panel: Sequence[Fitted], groups: Sequence[list[int]], caption: float, notes: float
+) -> list[_Float]:
+    """Return a panel as floats that each fit a page.
+
+    Args:
+        panel: Its columns.
+        groups: The numbers of the rows that belong together.
+        caption: The height of what stands above each float.
+        notes: The height of what follows the last row, and should not get a page to itself.
+    """
+    above = caption + _RULES + _header(panel).height
+    room = _TEXT_HEIGHT - above
+    blocks = [block for group in groups for block in _blocks(panel, group, room)]
+    is_spaced = any(block.height > _LINE for block in blocks)
+    space = _ROW_SPACE if is_spaced else 0
+    floats: list[_Float] = []
+    for number, block in enumerate(blocks, 1):
+        needed = block.height
+        if number == len(blocks) and needed + notes <= room:
+            needed += notes
+        if not floats or floats[-1].height + space + needed > _TEXT_HEIGHT:
+            floats.append(_Float(above, panel))
+        elif is_spaced:
+            floats[-1].rows.append(rf"\addlinespace[{space}pt]")
+            floats[-1].height += space
+        floats[-1].rows.append(block.code)
+        floats[-1].height += block.height
+    return floats
 
 
-def _column_groups(widths: Sequence[float], textual: Sequence[bool]) -> Iterator[list[int]]:
-    """Split the columns into groups that fit. Each starts with the one or two that name a row."""
-    naming = [0, 1] if textual[:2] == [True, True] and len(widths) > 2 else [0]
-    group = list(naming)
-    for column in range(len(naming), len(widths)):
-        widened = sum(widths[each] + _GUTTER for each in (*group, column))
-        if group != naming and widened > _TEXT_WIDTH:
-            yield group
-            group = list(naming)
-        group.append(column)
-    yield group
+def _add_notes(floats: list[_Float], notes: Sequence[str], room: float) -> None:
+    """Put the notes, in lines of this width, below the last float. What is left gets new floats."""
+    most_lines = _TEXT_HEIGHT // _LINE // 2
+    for note in notes:
+        lines = _lines_of(note, room)
+        for start in range(0, len(lines), most_lines):
+            paragraph = lines[start : start + most_lines]
+            height = _LINE * len(paragraph)
+            if floats[-1].height + height > _TEXT_HEIGHT:
+                floats.append(_Float(2 * _CAPTION_LINE))
+            floats[-1].notes.append(" ".join(paragraph))
+            floats[-1].height += height
 
 
-def _alignment(textual: bool) -> str:
-    return "l" if textual else "r"
+def _content(part: _Float) -> list[str]:
+    """Return the lines of LaTeX for all that is below a float's caption."""
+    lines = [r"\smallskip\fontsize{8}{9}\selectfont"]
+    if part.rows:
+        alignments = "".join(map(_alignment, part.panel))
+        lines += [
+            rf"\dkpfit{{\begin{{tabular}}{{@{{}}{alignments}@{{}}}}",
+            r"\toprule",
+            _header(part.panel).code,
+            r"\midrule",
+            *part.rows,
+            r"\bottomrule",
+            r"\end{tabular}}\par",
+        ]
+    if part.notes:
+        lines.append(r"\smallskip\raggedright")
+        lines += [rf"{_prose(note)}\par" for note in part.notes]
+    return lines
 
 
-def _split(
-    rows: Sequence[Sequence[Text]],
-    widths: Sequence[float],
-    textual: Sequence[bool],
-    caption_lines: int,
-) -> list[_Part]:
-    """Split a table into parts that fit a page. The first must also hold `caption_lines`."""
-    parts: list[_Part] = []
-    for group in _column_groups(widths, textual):
-        header, *body = (
-            _row([_cell(row[at], widths[at], _alignment(textual[at])) for at in group])
-            for row in rows
-        )
-        used = _LINES_A_PAGE  # so that each group starts a new part
-        for row in body:
-            if used + row.height > _LINES_A_PAGE:
-                used = header.height + (1 if parts else caption_lines)
-                parts.append(_Part(group, header.code, []))
-            parts[-1].rows.append(row.code)
-            used += row.height
-    return parts
+def _layout(
+    label: str, title: str, columns: Sequence[grid.Column], notes: Sequence[str], room: float
+) -> list[str]:
+    """Return the lines of LaTeX for a table's floats, on a page whose text is as wide as `room`."""
+    caption_height = _CAPTION_LINE * (1 + len(title) // 45)
+    notes_height = _LINE * sum(len(_lines_of(note, _TEXT_WIDTH)) for note in notes)
+    panels = fitting.panels(columns, room / _SHRINK, _GUTTER)
+    parts = []
+    for number, panel in enumerate(panels, 1):
+        fitted = fitting.narrowed(panel, room, _GUTTER)
+        below = notes_height if number == len(panels) else 0
+        parts += _paged(fitted, grid.row_groups(columns), caption_height, below)
+    if not parts:
+        parts.append(_Float(caption_height))
+
+    widths = [column.width for column in parts[0].panel]
+    is_narrow = len(parts) == 1 and fitting.total_width(widths, _GUTTER) <= _COLUMN_WIDTH
+    environment = "table" if is_narrow else "table*"
+    _add_notes(parts, notes, _COLUMN_WIDTH if is_narrow else _TEXT_WIDTH)
+
+    lines = []
+    for number, part in enumerate(parts, 1):
+        if number % _FLOATS_AT_ONCE == 0:
+            lines.append(r"\clearpage")
+        lines.append(rf"\begin{{{environment}}}[tp]\centering")
+        if number == 1:
+            lines.append(rf"\caption{{{_prose(title)}}}\label{{{label}}}")
+        else:
+            lines.append(rf"\tablename~\ref{{{label}}}, continued\par")
+        lines += _content(part)
+        lines.append(rf"\end{{{environment}}}")
+    return lines
 
 
-def _tabular(part: _Part, textual: Sequence[bool]) -> list[str]:
-    """Return the lines of LaTeX for one part, from its top rule to its bottom rule."""
-    alignments = "".join(_alignment(textual[column]) for column in part.columns)
-    return [
-        r"\smallskip\footnotesize\setlength{\tabcolsep}{4pt}",
-        rf"\begin{{tabular}}{{{alignments}}}",
-        r"\toprule",
-        part.header,
-        r"\midrule",
-        *part.rows,
-        r"\bottomrule",
-        r"\end{tabular}",
-    ]
-
-
-def floats(
-    label: str, caption: str, notes: str, rows: Sequence[Sequence[Text]], textual: Sequence[bool]
-) -> str:
+def floats(label: str, title: str, columns: Sequence[grid.Column], notes: Sequence[str]) -> str:
     """Return a table as LaTeX: one float, or several if it does not fit a page.
 
     Args:
         label: By which a document refers to it.
-        caption: Plain text, to go above the first float.
-        notes: Plain text, to go below the first float.
-        rows: The header, and then the body.
-        textual: For each column, whether it is text and so flush left.
+        title: Plain text, to go above the table.
+        columns: The table. It may have none.
+        notes: Paragraphs of plain text, to go below the table.
     """
-    widths = _column_widths(rows, textual)
-    caption_lines = 2 + len(caption) // 45 + min(len(notes) // 60, 25)
-    parts = _split(rows, widths, textual, caption_lines)
-    fits_one_column = len(parts) == 1 and _table_width(widths) <= _ONE_COLUMN
-    environment = "table" if fits_one_column else "table*"
-    # Wrapping puts spaces into very long words, where LaTeX can then break them.
-    caption = escape(wrap(caption, 150, width))
-    notes = escape(wrap(notes, 150, width))
-
-    lines = [r"% Needs \usepackage{booktabs}"]
-    for number, part in enumerate(parts):
-        if number % 8 == 7:  # LaTeX holds only so many floats at once
-            lines.append(r"\clearpage")
-        lines.append(rf"\begin{{{environment}}}[tp]\centering")
-        if number == 0:
-            lines.append(rf"\caption{{{caption}}}\label{{{label}}}")
-        else:
-            lines.append(rf"\tablename~\ref{{{label}}}, continued\par")
-        lines += _tabular(part, textual)
-        if number == 0 and notes:
-            lines.append(rf"\par\smallskip\raggedright {notes}\par")
-        lines.append(rf"\end{{{environment}}}")
-    return "\n".join(lines) + "\n"
+    columns, of_signs = grid.with_signs(columns)
+    notes = [*notes, *of_signs]
+    lines = _layout(label, title, columns, notes, _TEXT_WIDTH)
+    needed = math.ceil(_SHRINK * fitting.least_total_width(columns, _GUTTER))
+    if _TEXT_WIDTH < needed <= _WIDEST_TEXT:
+        lines = [
+            rf"\ifdim\textwidth<{needed}pt % The page is too narrow for whole rows.",
+            *lines,
+            r"\else % The same table, with whole rows.",
+            *_layout(label, title, columns, notes, needed),
+            r"\fi",
+        ]
+    return "\n".join([_PREAMBLE, *lines]) + "\n"

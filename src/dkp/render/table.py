@@ -4,14 +4,14 @@ import csv
 import html
 import io
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from dkp.render import latex
+from dkp.render import grid, latex
 from dkp.sheets.formulas import as_text
 
 SMALLEST_P = 1e-12  # the studentized range is not computed more finely than this
@@ -101,6 +101,25 @@ def _markdown(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", " ".join(text.split()))
 
 
+def _text(entry: Any) -> grid.Text:
+    cell = as_cell(entry)
+    return grid.Text(" ".join(str(cell).split()), cell.bold)
+
+
+def _markdown_cell(cell: grid.Text) -> str:
+    text = " ".join([_markdown(cell.text), *cell.intervals])
+    return f"**{text}**" if cell.bold else text
+
+
+def _html_cell(cell: grid.Text) -> str:
+    """Return a cell's content, with each interval on a line of its own."""
+    text = html.escape(cell.text)
+    lines = [f"<b>{text}</b>" if cell.bold else text]
+    for interval in cell.intervals:
+        lines.append(f'<small style="white-space: nowrap">{html.escape(interval)}</small>')
+    return "<br>".join(lines)
+
+
 @dataclass
 class Table:
     """A table, which can be written in each format.
@@ -124,14 +143,16 @@ class Table:
     def headings(self) -> list[str]:
         return [str(column) for column in self.columns]
 
-    def _shown(self, escape: Callable[[str], str], bold: str) -> list[list[str]]:
-        """Return the rows as people see them. `bold` is a template such as "<b>%s</b>"."""
-
-        def show(cell: Cell) -> str:
-            text = escape(str(cell))
-            return bold % text if cell.bold else text
-
-        return [[show(as_cell(entry)) for entry in row] for row in self.rows]
+    def for_reading(self) -> list[grid.Column]:
+        """Return the columns of all formats but CSV and Excel. A table without rows has none."""
+        if not self.rows:
+            return []
+        columns = []
+        lines = zip(self.columns, *self.rows, strict=True)
+        for line, textual in zip(lines, self.textual(), strict=True):
+            heading, *cells = map(_text, line)
+            columns.append(grid.Column(heading, cells, textual))
+        return grid.for_reading(columns, [as_cell(column).content for column in self.columns])
 
     def textual(self) -> list[bool]:
         """Return which columns are text, and so flush left."""
@@ -158,43 +179,36 @@ class Table:
         return csv_text(self.plain_rows())
 
     def markdown(self, title: str, caption: str) -> str:
-        """Return the title and caption, the table, and the notes."""
-        paragraphs = [f"**{_markdown(title)}.** {_markdown(caption)}"]
-        if self.rows:
-            header = [_markdown(heading) for heading in self.headings]
-            rule = [":--" if textual else "--:" for textual in self.textual()]
-            rows = [header, rule, *self._shown(_markdown, "**%s**")]
-            paragraphs.append("\n".join(f"| {' | '.join(row)} |" for row in rows))
-        paragraphs += map(_markdown, self.notes)
+        """Return the title, the table, and below it the caption and the notes."""
+        paragraphs = [f"**{_markdown(title)}.**"]
+        if columns := self.for_reading():
+            header = [_markdown_cell(column.heading) for column in columns]
+            rule = [":--" if column.textual else "--:" for column in columns]
+            body = [list(map(_markdown_cell, row)) for row in grid.rows_of(columns)]
+            paragraphs.append("\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *body)))
+        paragraphs += map(_markdown, [caption, *self.notes])
         return "\n\n".join(paragraphs) + "\n"
 
     def latex(self, name: str, title: str, caption: str) -> str:
-        """Return floats with the label tab:`name`."""
-        label = f"tab:{name}"
+        """Return floats with the label tab:`name`, laid out as `markdown` is."""
         unnumbered = re.sub(r"^Table [0-9]+[.] ", "", title)  # LaTeX numbers it
-        heading = f"{unnumbered}. {caption}"
-        notes = " ".join(self.notes)
-        if not self.rows:
-            only_notes = [[latex.Text("Note")], [latex.Text(notes)]]
-            return latex.floats(label, heading, "", only_notes, textual=[True])
-        rows = [[latex.Text(column) for column in self.headings]]
-        for row in self.rows:
-            rows.append([latex.Text(str(cell), cell.bold) for cell in map(as_cell, row)])
-        return latex.floats(label, heading, notes, rows, self.textual())
+        notes = [caption, *self.notes]
+        return latex.floats(f"tab:{name}", f"{unnumbered}.", self.for_reading(), notes)
 
     def html(self) -> str:
-        """Return a fragment for the report."""
+        """Return a fragment for the report: the table and its notes."""
         notes = "".join(f'<p class="note">{html.escape(note)}</p>\n' for note in self.notes)
-        if not self.rows:
+        columns = self.for_reading()
+        if not columns:
             return notes
-        classes = [' class="text"' if textual else "" for textual in self.textual()]
+        classes = [' class="text"' if column.textual else "" for column in columns]
 
-        def line(tag: str, cells: Iterable[str]) -> str:
-            pairs = zip(classes, cells, strict=True)
+        def line(tag: str, cells: Iterable[grid.Text]) -> str:
+            pairs = zip(classes, map(_html_cell, cells), strict=True)
             elements = "".join(f"<{tag}{kind}>{text}</{tag}>" for kind, text in pairs)
             return f"<tr>{elements}</tr>\n"
 
-        head = line("th", map(html.escape, self.headings))
-        body = "".join(line("td", row) for row in self._shown(html.escape, "<b>%s</b>"))
+        head = line("th", (column.heading for column in columns))
+        body = "".join(line("td", row) for row in grid.rows_of(columns))
         table = f"<table><thead>{head}</thead><tbody>\n{body}</tbody></table>"
         return f'<div class="scroll" tabindex="0">{table}</div>\n{notes}'
