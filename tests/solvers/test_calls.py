@@ -180,7 +180,7 @@ def on_a_core(instance, rng):
         (restarting, 301, "over its budget: 301 evaluations of 100"),
         (polishing, 100, "found its answer by work that we did not count"),
         (cheating, 100, "found its answer by work that we did not count"),
-        (on_a_core, 100, "ran out while it was solving a subproblem"),
+        (on_a_core, 100, "its budget ran out while it was solving a subproblem"),
         (lambda *_: EMPTY, None, "not counted"),
     ],
 )

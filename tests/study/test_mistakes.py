@@ -30,6 +30,8 @@ def refusal(text):
         ("algorithms: [bssa1]\nseeds: 3\nalgorithms: [bssa2]", "the algorithms of line 1. Join"),
         ("algorithms: [{algorithm: firega, options: {keep: value, keep: ratio}}]", "keep is given"),
         ('{"seeds": 3,\t"seeds": 4}', "seeds is given more than once"),
+        ("algorithms: [{file: a.py, options: {rate: 0,5}}]", "options: a comma ends a value"),
+        ("budget: {evaluations: 10,000}", "budget: a comma ends a value"),
         ("algorithms: [{label: Mine}]", "needs one of the keys algorithm, file, command, runs"),
     ],
 )
@@ -52,6 +54,9 @@ def test_a_key_may_replace_one_that_was_merged_in():
         ("budget: 0.5", "budget: {seconds: 0.5}"),
         ("budget: 2s", "budget: {seconds: 2}"),
         ("budget: 100n", "budget: {evaluations_per_group: 100}"),
+        ("algorithms: [{file: a.py, options: {k:7}}]", "k: 7"),
+        ("algorithms: [{file: a.py, options: {k=0.5}}]", "k: 0.5"),
+        ("algorithms:\n- file: a.py\n  depends: [*.json, b]", 'depends: ["*.json", b]'),
         ("seeds: [1, 2, 3]", "seeds: 3"),
         ("instances: IDKP1, UDKP1", "instances: [IDKP1, UDKP1]"),
         ("instances: [data/mine.txt]", "instances: [{file: data/mine.txt}]"),

@@ -45,6 +45,8 @@ def values(study):
         ({"command": ["env/bin/python", "{instance}"]}, True),
         ({"command": ["sh", "run.sh", "{instance}"], "depends": []}, False),
         ({"command": ["./run.sh", "{instance}"]}, False),
+        ({"command": ["./run.sh", "{instance}", "--data=env"]}, True),
+        ({"command": ["./run.py", "{instance}"]}, True),
         ({"file": "dice.py", "options": {"tries": "run.sh"}}, True),
         ({"file": "dice.py", "options": {"tries": "run.sh"}, "depends": ["run.sh"]}, False),
     ],
@@ -52,6 +54,8 @@ def values(study):
 def test_what_we_cannot_see_is_warned_of_until_depends_says(entry, is_warned_of):
     script("")
     script("", "env/bin/python")
+    script("", "run.py")
+    Path("run.py").write_text("#!/usr/bin/env python3\n")
     Path("env/pyvenv.cfg").touch()
     assert any("depends" in text for text in Plan(one(entry).config).warnings) == is_warned_of
 
@@ -67,7 +71,13 @@ def test_an_empty_depends_solves_nothing_again():
 
 @pytest.mark.parametrize(
     ("argument", "value"),
-    [("{f}", "a.cfg"), ("--with={f}", "a.cfg"), ("{f}.cfg", "a"), ("{f}", ["b", "a.cfg"])],
+    [
+        ("{f}", "a.cfg"),
+        ("--with={f}", "a.cfg"),
+        ("@{f}.cfg", "a"),
+        ("{f}.cfg", "a"),
+        ("{f}", ["b", "a.cfg"]),
+    ],
 )
 def test_a_file_that_reaches_a_command_through_an_option_is_followed(argument, value):
     script(f"echo 1 $(cat a.cfg){REST}")

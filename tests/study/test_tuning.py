@@ -167,10 +167,17 @@ def test_a_range_is_real_if_the_default_is(default, kind):
     assert (type(algorithm.tuning.ranges["rate"]["low"]), algorithm.warnings) == (kind, ())
 
 
-def test_a_default_that_cannot_be_worked_out_is_warned_of():
-    mine("rate=math.pi")
-    (warning,) = Plan(tuned({"rate": {"low": 0, "high": 9}}).config).warnings
+@pytest.mark.parametrize(("default", "high"), [("math.pi", 9), ("None", 1), ("1", 1)])
+def test_a_whole_range_that_may_be_meant_as_real_is_warned_of(default, high):
+    mine(f"rate={default}")
+    (warning,) = Plan(tuned({"rate": {"low": 0, "high": high}}).config).warnings
     assert "Only whole numbers are tried for rate" in warning
+
+
+def test_a_whole_value_in_the_options_leaves_a_real_option_real():
+    mine("rate=0.5")
+    entry = {"file": "mine.py", "options": {"rate": 1}, "tune": {"rate": {"low": 0, "high": 9}}}
+    assert isinstance(tuning_of(Study(algorithms=[entry])).ranges["rate"]["low"], float)
 
 
 def test_a_round_made_anew_replaces_the_trials_and_the_runs_of_the_old_choice():

@@ -8,7 +8,8 @@ from tests.workflow.folder import Folder
 
 
 def test_replay_runs_each_time_changes_nothing_and_finds_a_stale_run(tmp_path):
-    (tmp_path / "dice.py").write_text(DICE)
+    by_hashes = DICE.replace("rng.integers(", "np.random.default_rng(abs(hash('a'))).integers(")
+    (tmp_path / "dice.py").write_text(f"import numpy as np{by_hashes}")
     (tmp_path / "item").write_text("1")
     (tmp_path / "theirs.csv").write_text("instance,value\nw1,9000\nw1,9100\n")
     algorithms = [

@@ -174,6 +174,7 @@ class Invocation:
     def launcher(self) -> str:
         """Return the start of a job's command. Its log, module and arguments follow."""
         settings = {
+            **launch.SAME_HASHES,
             launch.SERVER: self._server,
             launch.KEEP_PARTS: "1" if self._started or self._facts.in_job else "",
         }

@@ -59,8 +59,8 @@ class Jobs:
     """
 
     def __init__(self, config: Config) -> None:
-        self.plan = Plan(config)
         _refuse_overwriting(config)
+        self.plan = Plan(config)
         for output in every_product():
             if output.kind == "figure" and output.product.section not in SIDE_STUDIES:
                 self.plan.solve_apart(output.product.select(self.plan))

@@ -14,6 +14,8 @@ import sys
 SERVER = "DKP_SERVER"  # the socket of a server that this job may use
 BRIEF = "DKP_BRIEF"  # set when the workflow shows failures itself
 KEEP_PARTS = "DKP_KEEP_PARTS"  # set when the workflow removes them, once the records are safe
+# Otherwise a user's code would go through a set of strings in another order in each process.
+SAME_HASHES = {"PYTHONHASHSEED": "0"}
 
 
 def run(log: str, module: str, *arguments: str) -> int:

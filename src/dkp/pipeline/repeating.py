@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from dkp.pipeline.launch import SAME_HASHES
 from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.entries.runnable import Runnable
 from dkp.study.entries.users import UserFunction, UserProgram
@@ -17,7 +18,8 @@ from dkp.study.instance_sources import GeneratedInstance, InstanceInFile, Instan
 def _dkp(*arguments: str) -> str:
     is_on_path = shutil.which("dkp") == str(Path(sys.executable).with_name("dkp"))
     program = ["dkp"] if is_on_path else [sys.executable, "-Pm", "dkp"]
-    return shlex.join([*program, *arguments])
+    environment = [f"{name}={value}" for name, value in SAME_HASHES.items()]
+    return " ".join([*environment, shlex.join([*program, *arguments])])
 
 
 def _flags(given: Mapping[str, Any]) -> list[str]:

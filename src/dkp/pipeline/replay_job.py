@@ -28,7 +28,7 @@ from dkp.study.plan import Plan
 _CAUSES: dict[type, tuple[str, ...]] = {
     UserFunction: (
         "it reads a file that its `depends` does not list",
-        "it draws random numbers that do not come from `rng`, or follows the order of a set",
+        "it draws random numbers that do not come from `rng`",
         "an earlier seed, or the clock, had a part in a run",
     ),
     UserProgram: (

@@ -27,6 +27,7 @@ from dkp.sources import is_module, source_digest
 
 # What figures and tables need. It is imported while no job waits.
 _AHEAD = ("pandas", "matplotlib.figure", "dkp.render.style", "scipy.stats", "dkp.publish.contents")
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 @cache
@@ -46,7 +47,7 @@ def _spawn() -> tuple[str, subprocess.Popen[bytes]] | None:
             [sys.executable, "-Pum", __name__, str(listener.fileno())],
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
-            env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | _ONE_THREAD | launch.SAME_HASHES,
         )
     atexit.register(server.communicate)
     atexit.register(server.kill)  # unless `start` claims it

@@ -22,7 +22,8 @@ from dkp.study.identity.user_code import (
     dependencies,
     file_digest,
     files_named,
-    is_program_of_study,
+    folders_named,
+    foreign_program,
     read_code,
     texts_in,
 )
@@ -114,24 +115,33 @@ class UserProgram(UserCode):
 
     def prepared(self) -> Self:
         check_command(self.command, self.options_on(groups=1))
-        if self.depends is None and not is_program_of_study(self.command[0]):
+        if self.depends is None and (unseen := self._what_we_cannot_see()):
             warnings.warn(
-                f"dkp cannot see which files {self.command[0]} reads, so an edit to a class or a "
-                "helper would leave old runs in use. List them in the entry's depends, or write "
-                "depends: [] if the command names them all.",
+                f"dkp cannot see {unseen}, so an edit to one of them would leave old runs in use. "
+                "List them in the entry's depends, or write depends: [] if there are no more than "
+                "the command names.",
                 stacklevel=1,
             )
         return self
 
+    def _what_we_cannot_see(self) -> str | None:
+        if program := foreign_program(self.command[0]):
+            return f"which files {program} reads"
+        if folders := folders_named(self._arguments()):
+            return f"which files {self.command[0]} reads in the folder {folders[0]}"
+        return None
+
+    def _arguments(self) -> list[str]:
+        """Return its arguments with the options filled in, and the options' own texts."""
+        arguments = filled_in(self.command, self.own_options, Limits())[1:]
+        # Java and Python's argparse read further arguments from @FILE.
+        from_files = [argument[1:] for argument in arguments if argument.startswith("@")]
+        return [*arguments, *from_files, *texts_in(list(self.own_options.values()))]
+
     def files(self) -> list[Path]:
         files = [*self.listed_files(), *command_files(self.command)]
-        return files + [file for file in self._files_from_options() if file not in files]
-
-    def _files_from_options(self) -> list[Path]:
-        """Return the files that options name, alone or as in "settings/{name}.cfg"."""
-        arguments = filled_in(self.command, self.own_options, Limits())[1:]
-        values = texts_in(list(self.own_options.values()))
-        return list(dict.fromkeys(files_named([*arguments, *values])))
+        further = dict.fromkeys(files_named(self._arguments()))  # such as "settings/{name}.cfg"
+        return files + [file for file in further if file not in files]
 
     def digest(self) -> str:
         files = [file_digest(file) for file in self.files()]

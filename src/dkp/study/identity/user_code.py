@@ -85,17 +85,45 @@ def _find_program(name: str) -> str:
     raise InputError(f"the program {name} is not executable; run chmod +x {shlex.quote(name)}")
 
 
-def is_program_of_study(name: str) -> bool:
-    """Return whether a command's program is a file of this folder, and no interpreter kept here."""
+def _interpreter_of(script: Path) -> str | None:
+    """Return the program that a script's first line names, as in #!/usr/bin/env python3."""
+    with contextlib.suppress(OSError), script.open("rb") as file:
+        if file.read(2) == b"#!":
+            words = [
+                Path(word).name for word in file.readline(200).decode(errors="replace").split()
+            ]
+            return next((word for word in words if word != "env" and word[:1] != "-"), None)
+    return None
+
+
+def foreign_program(name: str) -> str | None:
+    """Return the program that a command really runs, unless it is a file of the study.
+
+    An interpreter counts as foreign even if it is kept in the study's folder. A shell has no
+    imports, so a shell script counts as the program itself.
+    """
     program = Path(_find_program(name))
     home = program.absolute().parent.parent
     is_in_environment = (home / "pyvenv.cfg").exists() or (home / "conda-meta").exists()
-    return program.resolve().is_relative_to(Path.cwd()) and not is_in_environment
+    if is_in_environment or not program.resolve().is_relative_to(Path.cwd()):
+        return name
+    interpreter = _interpreter_of(program)
+    return None if interpreter in ("sh", "bash", "dash", "zsh") else interpreter
+
+
+def _names_in(texts: Iterable[str]) -> list[str]:
+    """Return what may be a path in some arguments: each whole, or what follows its first `=`."""
+    return [name for text in texts for name in (text, text.partition("=")[2])]
+
+
+def folders_named(texts: Iterable[str]) -> list[str]:
+    """Return the folders among some arguments."""
+    return [name for name in _names_in(texts) if os.path.isdir(name)]  # noqa: PTH112
 
 
 def files_named(texts: Iterable[str]) -> list[Path]:
-    """Return the files among some arguments: each whole, or what follows its first `=`."""
-    names = (name for text in texts for name in (text, text.partition("=")[2]))
+    """Return the files among some arguments."""
+    names = _names_in(texts)
     return [Path(name) for name in names if os.path.isfile(name)]  # noqa: PTH113  (it may be too long)
 
 

@@ -16,10 +16,10 @@ from dkp.sheets.text import InputText, decode, read_bytes
 Settings = dict[str, Any]
 
 _MERGE_KEY = "tag:yaml.org,2002:merge"
-# A word that holds a placeholder, such as --seed={seed}, outside quotes.
-_UNQUOTED_PLACEHOLDER = re.compile(
-    r"""("[^"]*"|'[^']*')|((?:[^\s,\[\]{}"']*\{\w+\})+[^\s,\[\]{}]*)"""
-)
+_IN_QUOTES = "\"[^\"]*\"|'[^']*'"
+_PLACEHOLDER_WORD = r"""(?:[^\s,\[\]{}"']*\{\w+\})+[^\s,\[\]{}]*"""  # such as --seed={seed}
+_PATTERN_WORD = r"(?<![^\s,\[])\*[^\s,\[\]{}]*"  # such as *.class
+_NEEDS_QUOTES = re.compile(f"({_IN_QUOTES})|({_PLACEHOLDER_WORD}|{_PATTERN_WORD})")
 
 
 class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
@@ -62,10 +62,10 @@ def _syntax_error(file: InputText, error: yaml.YAMLError) -> InputError:
     line = "".join(file.text.split("\n")[number - 1 : number])
     if "\t" in line:
         return file.error(number, "a tab, where YAML needs spaces")
-    quoted = _UNQUOTED_PLACEHOLDER.sub(lambda found: found[1] or f'"{found[2]}"', line)
+    quoted = _NEEDS_QUOTES.sub(lambda found: found[1] or f'"{found[2]}"', line)
     with contextlib.suppress(yaml.YAMLError):
         parse_yaml(file.text.replace(line, quoted))
-        return file.error(number, f"a placeholder needs quotes. Did you mean: {quoted.strip()}")
+        return file.error(number, f"braces and stars need quotes. Did you mean: {quoted.strip()}")
     return file.error(number, str(getattr(error, "problem", error)))
 
 

@@ -98,6 +98,24 @@ def _of_unexpected_key(fault: Any) -> str:
     return f"{key!r} was unexpected; {suggestion(key, known)}"
 
 
+def refuse_stray_keys(value: Any, place: str = "config") -> None:
+    """Refuse what YAML takes for a key without a value, as in {rate:7} or {rate: 0,5}."""
+    if isinstance(value, list):
+        for number, item in enumerate(value):
+            refuse_stray_keys(item, f"{place}[{number}]")
+    if not isinstance(value, Mapping):
+        return
+    for key, inner in value.items():
+        if inner is None and isinstance(key, int | float):
+            raise InputError(
+                f"{place}: a comma ends a value. Write numbers without one, as in 0.5 or 10000"
+            )
+        if inner is None and (joined := re.fullmatch(r"(\w+) ?[:=] ?(.+)", str(key))):
+            meant = f"{joined[1]}: {joined[2]}"
+            raise InputError(f"{place}: a key needs a colon and a space. Did you mean: {meant}")
+        refuse_stray_keys(inner, f"{place}.{key}")
+
+
 def explain(fault: Any, settings: Mapping[str, Any]) -> str:
     """Return what to say of one of jsonschema's errors."""
     if fault.validator == "additionalProperties":

@@ -12,7 +12,7 @@ import yaml
 from dkp.errors import InputError
 from dkp.resources import ROOT
 from dkp.study.settings.files import Settings, parse_yaml, read_settings
-from dkp.study.settings.mistakes import explain
+from dkp.study.settings.mistakes import explain, refuse_stray_keys
 
 Rule = Mapping[str, Any]  # the part of the schema for one value
 
@@ -78,6 +78,7 @@ def check(settings: Settings) -> None:
     """Refuse settings that do not fit the schema, showing what was probably meant."""
     import jsonschema  # late, since `dkp solve` needs only the parser
 
+    refuse_stray_keys(settings)
     faults = jsonschema.Draft202012Validator(schema()).iter_errors(settings)
     if fault := jsonschema.exceptions.best_match(faults):
         raise InputError(f"config{fault.json_path[1:]}: {explain(fault, settings)}")

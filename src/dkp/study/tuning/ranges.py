@@ -124,27 +124,33 @@ def is_whole(allowed: Range) -> bool:
     return isinstance(allowed, dict) and all(isinstance(allowed[e], int) for e in ("low", "high"))
 
 
-def _is_real(algorithm: Runnable, option: str) -> bool:
-    """Whether the value that an option has without tuning is a real number."""
-    if option in algorithm.options or not isinstance(algorithm, UserFunction):
-        return isinstance(algorithm.starting_options().get(option), float)
+def _is_real(algorithm: Runnable, option: str) -> bool | None:
+    """Whether an option's default, or its value in the entry, is real; None if we cannot tell."""
+    if isinstance(algorithm.starting_options().get(option), float):
+        return True
+    if not isinstance(algorithm, UserFunction):
+        return False
     is_real = has_real_default(Path(algorithm.file), algorithm.function, option)
-    if is_real is None:
-        warnings.warn(
-            f"Only whole numbers are tried for {option}, since both ends of its range are whole "
-            f"and dkp cannot work out its default in {algorithm.file}. Give the default in "
-            "options, or write an end with a point, as in 0.0.",
-            stacklevel=1,
-        )
-    return bool(is_real)
+    return bool(is_real) if option in algorithm.options else is_real
 
 
 def with_real_ends(algorithm: Runnable, ranges: Mapping[str, Range]) -> dict[str, Range]:
     """Make a range such as 0 to 1 one of real numbers, where the option's default is real."""
     typed = dict(ranges)
     for option, allowed in ranges.items():
-        if isinstance(allowed, dict) and is_whole(allowed) and _is_real(algorithm, option):
+        if not (isinstance(allowed, dict) and is_whole(allowed)):
+            continue
+        is_real = _is_real(algorithm, option)
+        has_only_its_ends = allowed["high"] - allowed["low"] == 1
+        if is_real:
             typed[option] = allowed | {"low": float(allowed["low"])}
+        elif is_real is None or has_only_its_ends:
+            warnings.warn(
+                f"Only whole numbers are tried for {option}, since both ends of its range are "
+                "whole and dkp sees no real default. For real numbers, write an end with a point, "
+                "as in 0.0. If whole ones are meant, list them as choices.",
+                stacklevel=1,
+            )
     return typed
 
 
