@@ -198,6 +198,8 @@ def _layout(
     caption_height = _CAPTION_LINE * (1 + len(title) // 45)
     notes_height = _LINE * sum(len(_lines_of(note, _TEXT_WIDTH)) for note in notes)
     panels = fitting.panels(columns, room / _SHRINK, _GUTTER)
+    if len(panels) > 1:  # smaller type is worth it only to keep the rows whole
+        panels = fitting.panels(columns, room, _GUTTER)
     parts = []
     for number, panel in enumerate(panels, 1):
         fitted = fitting.narrowed(panel, room, _GUTTER)
