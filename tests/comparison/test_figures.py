@@ -10,8 +10,10 @@ from matplotlib.text import Text
 
 from dkp.analysis.runs import load_runs
 from dkp.comparison.grid import grid_gaps
+from dkp.publish.contents import figure_of
 from dkp.publish.products import PRODUCTS, Output
 from dkp.render import axes, facets, fonts, style
+from tests.analysis import synthetic
 from tests.studies import TWO, Study, dice
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -49,7 +51,7 @@ FIGURES = [
 
 
 def drawn_texts(study, name):
-    """Return the canvas, and the box of each text that was really drawn."""
+    """Return the figure, and the box of each text that was really drawn."""
     product = PRODUCTS["figure"][name]
     plan = study.solved(Output("figure", name))
     runs = load_runs(plan, product.select(plan), histories=True)
@@ -63,18 +65,22 @@ def drawn_texts(study, name):
 
     with mpl.rc_context(style.settings(plan.config.style, [])), warnings.catch_warnings():
         warnings.simplefilter("error", UserWarning)  # such as a layout that has collapsed
-        figure = product.maker(plan, runs)
+        warnings.filterwarnings("ignore", "The figure .* To fit a page")
+        figure = figure_of(plan, Output("figure", name), runs)
         FigureCanvasAgg(figure).draw()
         figure.set_layout_engine("none")
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(Text, "draw", noting)
             figure.canvas.draw()
-    return figure.bbox, boxes
+    return figure, boxes
 
 
 def assert_legible(study, name):
-    canvas, boxes = drawn_texts(study, name)
+    """Return all its text without spaces, and what it leaves out."""
+    figure, boxes = drawn_texts(study, name)
+    canvas = figure.bbox
     assert boxes
+    assert figure.get_figheight() < style.PAGE_HEIGHT
     assert canvas.width == pytest.approx(100 * study.config.style["width"])
     for text, box in boxes.items():
         assert canvas.padded(1).contains(*box.min) and canvas.padded(1).contains(*box.max), (
@@ -83,20 +89,23 @@ def assert_legible(study, name):
         )
     for (one, its), (other, theirs) in combinations(boxes.items(), 2):
         assert not its.padded(-0.5).overlaps(theirs.padded(-0.5)), (name, one, other)
-    return "".join("".join(text.get_text().split()) for text in boxes)
+    return "".join("".join(text.get_text().split()) for text in boxes), figure.left_out
 
 
 @pytest.mark.parametrize("width", [3.4, 7.2])
 @pytest.mark.parametrize("case", STUDIES)
-def test_a_studys_figures_are_legible_and_name_everyone(case, width):
+def test_a_studys_figures_are_legible_and_name_or_count_everyone(case, width):
     study = Study(**STUDIES[case], style={"width": width, "dpi": 100})
     for name in FIGURES:
-        shown = assert_legible(study, name)
+        shown, left_out = assert_legible(study, name)
         if name == "grid":  # it names options, not algorithms
             continue
         selection = PRODUCTS["figure"][name].select(study.solved(Output("figure", name)))
-        for algorithm in selection.algorithms:
-            assert algorithm.label.replace(" ", "") in shown
+        labels = [algorithm.label.replace(" ", "") for algorithm in selection.algorithms]
+        named = sum(label in shown for label in labels)
+        if named < len(labels):
+            assert case == "thirty"
+            assert f"only {named} of 30 algorithms" in left_out
 
 
 @pytest.mark.parametrize("width", [3.4, 7.2])
@@ -108,26 +117,31 @@ def test_the_other_figures_are_legible(width):
         assert_legible(study, name)
 
 
-def test_thirty_algorithms_can_be_told_apart():
-    groups = facets.split([str(n) for n in range(30)], "7")
-    assert sorted(int(key) for keys in groups for key in keys[1:]) == [*range(7), *range(8, 30)]
-    for keys in groups:
-        assert keys[0] == "7"
-        assert len({style.look(int(key)).color for key in keys[1:]}) == len(keys) - 1 <= 6
-    assert len({style.look(number) for number in range(30)}) == 30
+@pytest.mark.parametrize("reference", ["7", "20"])
+def test_thirty_algorithms_can_be_told_apart(reference):
+    keys = [str(number) for number in range(30)]
+    algorithms = [{"algorithm": "bssa1", "label": key} for key in keys]
+    plan = synthetic.plan(algorithms=algorithms, instances=TWO, reference=reference)
+    looks = style.looks(plan, plan.main)
+    groups = facets.split(keys, reference)
+    assert [key for group in groups for key in group[1:]] == [k for k in keys if k != reference]
+    for group in groups:
+        assert group[0] == reference
+        assert len({looks[key].color for key in group}) == len(group) <= 7
+    assert len({looks[key] for key in keys}) == 30
 
 
 def test_a_run_without_a_history_is_marked_as_a_final_value(here):
     (here / "blind.py").write_text("def search(instance, rng):\n    return [0] * instance.groups")
     study = Study(algorithms=[{"file": "blind.py"}, dice("Dice")], style={"dpi": 100})
-    assert "blind†(finalvalueonly)Dice" in assert_legible(study, "convergence")
+    assert "blind†(finalvalueonly)Dice" in assert_legible(study, "convergence")[0]
 
 
 def test_the_heat_map_has_each_variants_gap():
     study = Study(algorithms=[dice("S") | {"grid": {"tries": [1, 50], "sides": [2, 3, 4]}}])
     gaps = {row["Algorithm"]: float(row["All"]) for row in study.rows("overview")}
     plan = study.solved(Output("figure", "grid"))
-    (cells,) = grid_gaps(load_runs(plan, plan.main)).values()
+    (cells,) = grid_gaps(plan.main, load_runs(plan, plan.main).table("gap").mean()).values()
     assert cells.shape == (2, 3)
     assert cells.loc["50", "3"] == pytest.approx(gaps["S (tries=50, sides=3)"])
 
@@ -137,7 +151,7 @@ def test_the_heat_map_has_each_variants_gap():
     [([2, 3], "linear"), ([0, 0], "linear"), ([0.01, 9], "log"), ([0, 0.01, 9], "symlog")],
 )
 def test_the_gap_axis_follows_the_data(gaps, scale):
-    panel, other = style.figure(2).subplots(2)
+    panel, other = style.figure(4).subplots(1, 2)
     panel.set_ylabel("Gap")
     axes.gap_axes([(panel, gaps), (other, [0.4, 0.5])], "y")
     low, high = panel.get_ylim()

@@ -80,7 +80,7 @@ def test_what_is_not_fair_is_listed_and_marked():
     runs = replace(runs, notes={"bssa2": "used 10% of its evaluations"})
     assert cautions(runs) == ["† BSSA2: used 10% of its evaluations."]
     assert "ahead of BSSA2†" in findings(plan, runs, ranking(plan, runs))[1]
-    assert "no common budget" in cautions(study(shortfalls)[1])[0]
+    assert "No common budget" in cautions(study(shortfalls)[1])[0]
 
 
 @pytest.mark.filterwarnings("ignore:All 4 seeds")

@@ -6,9 +6,18 @@ from matplotlib.figure import Figure
 
 from dkp.analysis.runs import Runs
 from dkp.analysis.traces import LADDER, Attained, attainment, traced
-from dkp.comparison.lines import FINAL, Effort, entries, highlighted, with_optima, with_traces
+from dkp.comparison.lines import (
+    FINAL,
+    Effort,
+    compared,
+    entries,
+    highlighted,
+    with_optima,
+    with_traces,
+)
 from dkp.comparison.rows import name_cells, remarked
-from dkp.render.facets import Grid, facets, split
+from dkp.render.facets import facets
+from dkp.render.leaving_out import Parts
 from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
 
@@ -32,12 +41,13 @@ def shares(plan: Plan, runs: Runs) -> Figure:
     effort = Effort(runs)
     start, _ = effort.span(runs.names)
     reached = {key: attainment(runs, key) for key in runs.keys if has_line[key]}
-    grid = Grid([f"Within {target:g}%" if target else "Optimal" for target in LADDER], 1.7)
-    groups = split(runs.keys, plan.reference.key)
+    targets = {f"Within {target:g}%" if target else "Optimal": target for target in LADDER}
+    titles = Parts.named("panels", list(targets))
     legend = entries(runs, looks, has_line)
-    figure, drawn = facets(groups, legend, grid, (effort.label, "Runs (%)"))
+    figure, drawn = facets(titles, compared(plan, runs), legend, 1.7, (effort.label, "Runs (%)"))
     for keys, panels in drawn:
-        for panel, target in zip(panels, LADDER, strict=True):
+        for title, panel in panels.items():
+            target = targets[title]
             for key in keys:
                 if has_line[key]:
                     at = np.geomspace(start, effort.line_end(key, runs.names), 200)

@@ -1,8 +1,9 @@
 """Box plots of all algorithms."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
@@ -10,10 +11,13 @@ from matplotlib.ticker import MaxNLocator
 
 from dkp.analysis.marks import marked_labels
 from dkp.analysis.runs import Runs
-from dkp.comparison.lines import highlighted
 from dkp.render import axes, style
 from dkp.render.facets import Grid
+from dkp.render.leaving_out import Parts, fit
 from dkp.study.plan import Plan
+
+# The labels' greatest share of the width, and a panel's least inches. The first that fits is used.
+_SHAPES = ((0.4, 1.4), (0.4, 0.9), (0.6, 0.9))
 
 
 def draw_boxes(
@@ -45,35 +49,93 @@ def draw_boxes(
         panel.set_ylim(len(samples) - 0.5, -0.5)
 
 
-def side_by_side(runs: Runs, looks: Mapping[str, style.Look], column: str) -> Figure:
-    """Draw boxes of the column "gap" or "value", with a panel an instance."""
-    labels = [style.wrap(label, 0.4 * style.width()) for label in marked_labels(runs).values()]
-    grid = Grid(runs.names, 1.4, margin=max(map(style.text_width, labels)) + 0.15)
-    row_height = max(map(style.text_height, labels)) + 0.05
-    figure = style.figure(grid.height(len(labels) * row_height + 2 * style.em()) + 0.2)
-    panels = grid.draw(figure, "Gap (%)" if column == "gap" else "Final value", "")
+class _Layout(NamedTuple):
+    """The panels, and the wrapped label of each row of boxes."""
+
+    grid: Grid
+    labels: list[str]
+
+    @property
+    def least_height(self) -> float:
+        return self.grid.height(len(self.labels) * max(map(style.text_height, self.labels))) + 0.15
+
+    @property
+    def usual_height(self) -> float:
+        return self.least_height + self.grid.rows * (0.05 * len(self.labels) + 2 * style.em())
+
+
+def _lay_out(names: list[str], labels: list[str], least_width: float) -> _Layout:
+    """Return the first layout that fits a page, or else the last. `least_width` is a panel's."""
+    for share, panel_width in _SHAPES:
+        wrapped = [style.wrap(label, share * style.width()) for label in labels]
+        margin = max(map(style.text_width, wrapped)) + 0.15
+        layout = _Layout(Grid(names, max(panel_width, least_width), margin), wrapped)
+        if layout.least_height <= style.most_height():
+            break
+    return layout
+
+
+def _tick_values(panel: Axes, values: pd.Series, width: float) -> None:
+    """Give an axis of values round ticks or, if it is too narrow, ticks at the two extremes."""
+    intervals = int(width / (style.text_width(f"{values.max():.0f}") + 2 * style.em())) - 1
+    if intervals > 2:
+        panel.xaxis.set_major_locator(MaxNLocator(intervals))
+        return
+    extremes = sorted({values.min(), values.max()})
+    panel.set_xticks(extremes, [f"{value:.0f}" for value in extremes])
+    for label, side in zip(panel.get_xticklabels(), ("left", "right"), strict=False):
+        label.set(horizontalalignment=side)
+
+
+def side_by_side(
+    runs: Runs, looks: Mapping[str, style.Look], column: str, reference: str | None = None
+) -> Figure:
+    """Draw boxes of the column "gap" or "value", with a panel an instance.
+
+    The algorithm whose key is `reference` gets a bold label, and is never left out.
+    """
+    labels = marked_labels(runs)
+    shows_values = column == "value" or not runs.optima.keys() >= set(runs.names)
+    two_values = 2 * style.text_width(f"{runs.frame['value'].max():.0f}") + 3 * style.em()
+
+    def layout_of(names: list[str], keys: list[str]) -> _Layout:
+        return _lay_out(names, [labels[key] for key in keys], two_values if shows_values else 0)
+
+    names, keys, left_out = fit(
+        Parts.named("instances", runs.names),
+        Parts("algorithms", runs.labels, first=reference),
+        lambda names, keys: layout_of(names, keys).least_height,
+    )
+    layout = layout_of(names, keys)
+    grid = layout.grid
+    figure = style.figure(layout.usual_height, left_out)
+    panels = grid.draw(figure, axes.GAP if column == "gap" else "Final value", "")
     scaled = []
-    for place, (panel, name) in enumerate(zip(panels, runs.names, strict=True)):
-        own = runs.frame[runs.frame["instance"] == name]
+    for place, (panel, name) in enumerate(zip(panels, names, strict=True)):
+        own = runs.frame[(runs.frame["instance"] == name) & runs.frame["algorithm"].isin(keys)]
         as_gaps = column == "gap" and name in runs.optima
         shown = own["gap" if as_gaps else "value"].astype(float)
-        samples = [shown[own["algorithm"] == key].tolist() for key in runs.keys]
-        draw_boxes(panel, samples, [looks[key].color for key in runs.keys], "horizontal")
-        panel.set_yticks(range(len(labels)), labels if place % grid.columns == 0 else [])
+        samples = [shown[own["algorithm"] == key].tolist() for key in keys]
+        draw_boxes(panel, samples, [looks[key].color for key in keys], "horizontal")
+        is_leftmost = place % grid.columns == 0
+        panel.set_yticks(range(len(keys)), layout.labels if is_leftmost else [])
+        if is_leftmost and reference in keys:
+            panel.get_yticklabels()[keys.index(reference)].set_fontweight("bold")
         panel.grid(axis="y", color="0.93")
         panel.set_axisbelow(True)
         if as_gaps:
             scaled.append((panel, shown))
         else:
+            _tick_values(panel, shown, grid.panel_width)
+        if column == "gap" and not as_gaps:
             panel.set_xlabel("Final value")
-            room = style.text_width(f"{shown.max():.0f}") + 2 * style.em()
-            intervals = max(1, int(grid.panel_width / room) - 1)
-            panel.xaxis.set_major_locator(MaxNLocator(intervals, min_n_ticks=1))
     ticks_that_fit = int(grid.panel_width / 5 / style.em())
     axes.gap_axes(scaled, "x", max(3, min(6, ticks_that_fit)))
+    for panel in panels:
+        panel.set_xlabel(style.wrap(panel.get_xlabel(), grid.panel_width - style.em()))
     return figure
 
 
 def gaps(plan: Plan, runs: Runs) -> Figure:
     """Draw the final gaps, or the final values where an instance has no optimum."""
-    return side_by_side(runs, highlighted(plan, runs), "gap")
+    return side_by_side(runs, style.looks(plan, runs.selection), "gap", plan.reference.key)

@@ -6,9 +6,10 @@ from matplotlib.figure import Figure
 
 from dkp.analysis.runs import Runs, gap
 from dkp.analysis.traces import values_at
-from dkp.comparison.lines import Effort, entries, highlighted, with_optima, with_traces
+from dkp.comparison.lines import Effort, compared, entries, highlighted, with_optima, with_traces
 from dkp.render import axes
-from dkp.render.facets import Grid, facets, split
+from dkp.render.facets import facets
+from dkp.render.leaving_out import Parts
 from dkp.render.style import Look
 from dkp.study.plan import Plan
 
@@ -38,12 +39,12 @@ def over_evaluations(plan: Plan, runs: Runs) -> Figure:
     has_line = with_traces(runs)
     effort = Effort(runs)
     final = runs.table("gap", "median")
-    groups = split(runs.keys, plan.reference.key)
+    instances = Parts.named("instances", runs.names)
     legend = entries(runs, looks, has_line)
-    figure, drawn = facets(groups, legend, Grid(runs.names, 1.7), (effort.label, axes.GAP))
+    figure, drawn = facets(instances, compared(plan, runs), legend, 1.7, (effort.label, axes.GAP))
     scaled = []
     for keys, panels in drawn:
-        for panel, name in zip(panels, runs.names, strict=True):
+        for name, panel in panels.items():
             shown = [final.loc[name].loc[keys].to_numpy()]
             for key in keys:
                 if has_line[key]:

@@ -18,6 +18,7 @@ from dkp.analysis.summaries import ranks
 from dkp.comparison.lines import highlighted
 from dkp.errors import counted
 from dkp.render import style
+from dkp.render.leaving_out import Parts, fit_rows
 from dkp.study.plan import Plan
 
 _BAR_SPACING = 0.6  # in ems
@@ -98,56 +99,71 @@ class _Axis:
         )
 
     def draw_label(
-        self, panel: Axes, label: str, rank: float, y: float, colour: str, is_left: bool
+        self, panel: Axes, label: str, rank: float, y: float, look: style.Look, is_left: bool
     ) -> None:
         """Draw a label in a margin, and a line from it to its rank."""
         at = self.x(rank)
         end = self.margin if is_left else style.width() - self.margin
-        panel.plot([at, at, end], [self.y, y, y], color=colour, linewidth=1)
+        panel.plot([at, at, end], [self.y, y, y], color=look.color, linewidth=0.8 * look.linewidth)
         if is_left:
             panel.text(end - 0.05, y, label, ha="right", va="center")
         else:
             panel.text(end + 0.05, y, label, ha="left", va="center")
 
 
-def _draw(
-    mean_ranks: Mapping[str, float],
-    bars: list[list[str]],
-    names: Mapping[str, str],
-    looks: Mapping[str, style.Look],
-    heading: str,
-    footer: str,
-) -> Figure:
-    em = style.em()
-    width = style.width()
-    heading = style.wrap(heading, width - 0.2)
-    footer = style.wrap(footer, width - 0.2)
-    labels = {
-        key: style.wrap(f"{names[key]} ({rank:.2f})", 0.31 * width)
-        for key, rank in mean_ranks.items()
-    }
-    margin = max(map(style.text_width, labels.values())) + 0.15
-    axis = _Axis(len(labels), margin, y=style.text_height(heading) + 3 * em)
-    rows = math.ceil(len(labels) / 2)
-    row_height = max(map(style.text_height, labels.values())) + em / 2
-    first_row = axis.y + (len(bars) + 1) * _BAR_SPACING * em + row_height / 2
-    footer_top = first_row + (rows - 0.5) * row_height + em / 2
-    height = footer_top + style.text_height(footer) + em / 2
+class _Layout:
+    """A diagram's wrapped texts, and how far below its top each part is.
 
-    figure = Figure(figsize=(width, height))
-    panel = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
-    panel.set_axis_off()
-    panel.text(width / 2, em / 2, heading, ha="center", va="top")
-    panel.text(width / 2, footer_top, footer, ha="center", va="top")
-    axis.draw(panel)
-    for place, (key, rank) in enumerate(mean_ranks.items()):
-        is_left = place < rows
-        row = place if is_left else len(labels) - 1 - place
-        y = first_row + row * row_height
-        axis.draw_label(panel, labels[key], rank, y, looks[key].color, is_left)
-    for number, bar in enumerate(bars, 1):
-        axis.draw_bar(panel, number, mean_ranks[bar[0]], mean_ranks[bar[-1]])
-    return figure
+    Args:
+        mean_ranks: Of the algorithms that it shows, by key, from the best to the worst.
+        bars: As from `bars_of`.
+        names: Of all algorithms that were ranked, by key.
+        heading: The text above.
+        footer: The text below.
+    """
+
+    def __init__(
+        self,
+        mean_ranks: Mapping[str, float],
+        bars: list[list[str]],
+        names: Mapping[str, str],
+        heading: str,
+        footer: str,
+    ) -> None:
+        em = style.em()
+        width = style.width()
+        self.mean_ranks = mean_ranks
+        self.bars = bars
+        self.heading = style.wrap(heading, width - 0.2)
+        self.footer = style.wrap(footer, width - 0.2)
+        self.labels = {
+            key: style.wrap(f"{names[key]} ({rank:.2f})", 0.31 * width)
+            for key, rank in mean_ranks.items()
+        }
+        margin = max(map(style.text_width, self.labels.values())) + 0.15
+        self.axis = _Axis(len(names), margin, y=style.text_height(self.heading) + 3 * em)
+        self.rows = math.ceil(len(self.labels) / 2)
+        self.row_height = max(map(style.text_height, self.labels.values())) + em / 2
+        self.first_row = self.axis.y + (len(bars) + 1) * _BAR_SPACING * em + self.row_height / 2
+        self.footer_top = self.first_row + (self.rows - 0.5) * self.row_height + em / 2
+        self.height = self.footer_top + style.text_height(self.footer) + em / 2
+
+    def draw(self, looks: Mapping[str, style.Look]) -> style.Drawing:
+        width = style.width()
+        figure = style.Drawing(figsize=(width, self.height))
+        panel = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(self.height, 0))
+        panel.set_axis_off()
+        panel.text(width / 2, style.em() / 2, self.heading, ha="center", va="top")
+        panel.text(width / 2, self.footer_top, self.footer, ha="center", va="top")
+        self.axis.draw(panel)
+        for place, (key, rank) in enumerate(self.mean_ranks.items()):
+            is_left = place < self.rows
+            row = place if is_left else len(self.labels) - 1 - place
+            y = self.first_row + row * self.row_height
+            self.axis.draw_label(panel, self.labels[key], rank, y, looks[key], is_left)
+        for number, bar in enumerate(self.bars, 1):
+            self.axis.draw_bar(panel, number, self.mean_ranks[bar[0]], self.mean_ranks[bar[-1]])
+        return figure
 
 
 def diagram(plan: Plan, runs: Runs) -> Figure:
@@ -159,7 +175,18 @@ def diagram(plan: Plan, runs: Runs) -> Figure:
     pairs = list(combinations(keys, 2))
     tests = OverInstances(runs, plan.config.alpha, pairs)
     apart = set(filter(tests.tells_apart, pairs))
-    bars = bars_of(mean_ranks, apart)
     heading = f"Mean rank over {counted(len(runs.names), 'instance')}"
-    footer = _footer(tests, without_a_bar(keys, apart, bars), runs.labels)
-    return _draw(mean_ranks, bars, marked_labels(runs), highlighted(plan, runs), heading, footer)
+    names = marked_labels(runs)
+    labels = runs.labels
+
+    def layout_of(shown: list[str]) -> _Layout:
+        shown_ranks = {key: mean_ranks[key] for key in shown}
+        bars = bars_of(shown_ranks, apart)
+        footer = _footer(tests, without_a_bar(shown, apart, bars), labels)
+        return _Layout(shown_ranks, bars, names, heading, footer)
+
+    best_first = Parts("algorithms", {key: labels[key] for key in keys}, plan.reference.key)
+    shown = fit_rows(best_first, lambda some: layout_of(some).height)
+    figure = layout_of(shown).draw(highlighted(plan, runs))
+    figure.left_out = best_first.left_out(shown)
+    return figure

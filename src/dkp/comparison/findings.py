@@ -134,5 +134,5 @@ def cautions(runs: Runs) -> list[str]:
     searches = [algorithm for algorithm in runs.selection.algorithms if algorithm.stochastic]
     found = caveats(runs)
     if len(searches) > 1 and not study_budget(runs.selection):
-        found.insert(0, "There is no common budget: each algorithm ran as long as it was set to.")
+        found.insert(0, "No common budget was set, so each algorithm ran to its own limit.")
     return found

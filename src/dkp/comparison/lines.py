@@ -12,6 +12,7 @@ from dkp.analysis.traces import traced
 from dkp.errors import TooFewError
 from dkp.render import axes, style
 from dkp.render.facets import Entry
+from dkp.render.leaving_out import Parts
 from dkp.solvers.harness.concerns import SELF_REPORTED
 from dkp.study.plan import Plan
 
@@ -27,8 +28,15 @@ def with_optima(runs: Runs) -> Runs:
 
 
 def highlighted(plan: Plan, runs: Runs) -> dict[str, style.Look]:
-    """Return each algorithm's look, with the reference in black."""
-    return style.looks(plan, runs.selection) | {plan.reference.key: style.REFERENCE}
+    """Return each algorithm's look, with a thicker line for the reference."""
+    looks = style.looks(plan, runs.selection)
+    reference = plan.reference.key
+    return looks | {reference: looks[reference]._replace(linewidth=2.4)}
+
+
+def compared(plan: Plan, runs: Runs) -> Parts:
+    """Return the algorithms of a figure that must not leave out the reference."""
+    return Parts("algorithms", runs.labels, first=plan.reference.key)
 
 
 def with_traces(runs: Runs) -> dict[str, bool]:

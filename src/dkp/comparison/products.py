@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from dkp.deferred import DeferredModule
-from dkp.render.product import Maker, Product, everything
+from dkp.render.product import BEST_TRIAL, CPU_TIME, GAP_MEANS, Maker, Product, everything
 from dkp.study.plan import Plan, Selection
 
 if TYPE_CHECKING:
@@ -37,9 +37,10 @@ else:
 
 
 _INTERVALS = (
-    "A {confidence} interval over seeds is about these instances. One over instances is about "
-    "others like them, and may be too narrow if a few instances make most of the difference."
+    "The {confidence} interval over seeds holds for these instances. The one over instances holds "
+    "for others like them, but may be too narrow if a few instances make most of the difference."
 )
+_THICK_LINE = "The reference has the thick line."
 
 
 def _shown(plan: Plan) -> Selection:
@@ -62,43 +63,45 @@ FIGURES = {
     "critical_difference": _product(
         critical_difference.diagram,
         "Critical-difference diagram",
-        "Mean rank by average value over the instances; 1 is best. A bar joins algorithms that "
-        "Wilcoxon's signed-rank test of the instances' mean gaps does not tell apart at {alpha}, "
-        "with Holm's correction over all pairs. That is stricter than the ranking's, which is over "
-        "the pairs with the reference.",
+        "The algorithms are ranked on each instance by their average value, and placed by their "
+        "mean rank; 1 is best. A bar joins those that do not differ significantly at {alpha}, by "
+        "Wilcoxon's signed-rank test of their mean gaps on the instances. Holm's correction is "
+        "over all pairs here, so it is stricter than in the ranking. " + _THICK_LINE,
     ),
     "boxes": _product(
         boxes.gaps,
         "Final gaps over all seeds",
-        "Boxes span the quartiles and whiskers the range. The reference is in black.",
+        "Boxes span the quartiles of the runs' final gaps, and whiskers reach the best and the "
+        f"worst. {GAP_MEANS} Each panel is one instance. The reference's name is in bold.",
     )._replace(select=_shown),
-    "tuning": _product(
-        tuning.best_by_trial,
-        "Tuning",
-        "The least mean gap on the training instances after each trial. Trial 1 is the defaults.",
-    )._replace(select=_tuned, wanted=lambda plan: _tuned(plan).algorithms),
+    "tuning": _product(tuning.best_by_trial, "Tuning", BEST_TRIAL)._replace(
+        select=_tuned, wanted=lambda plan: _tuned(plan).algorithms
+    ),
     "grid": _product(
         grid.heat_maps,
         "Parameter grids",
-        "Each variant's mean gap to the optimum, in percent. Lighter is better.",
+        "Each cell is one choice of options, with its mean gap to the optimum in percent. Lighter "
+        "is better.",
     )._replace(select=_grids, wanted=lambda plan: _grids(plan).algorithms),
     "convergence": _product(
         convergence.over_evaluations,
         "Convergence over all seeds",
-        "The median gap by {effort}, with a band from the 10th to the 90th percentile, and a "
-        "marker where the runs end, or beside the axis if that is not known. The "
-        "reference is in black.",
+        "Each line shows the median gap after so many {effort} on one instance, and its band holds "
+        "the middle 80% of the runs. A marker shows where the runs end; it stands beside the panel "
+        "if that is not known. " + _THICK_LINE,
     )._replace(select=_shown),
     "attainment": _product(
         attainment.shares,
         "Attainment",
-        "The share of runs, over all instances, that have come within each gap of the optimum. A "
-        "marker beside the axis is a final share at an unknown effort.",
+        "Each line shows the share of runs, on all instances, that have come within the panel's "
+        "gap of the optimum after so many {effort}. A marker shows the final share; it stands "
+        "beside the panel if the {effort} are not known. " + _THICK_LINE,
     ),
     "gap_time": _product(
         timing.gap_against_time,
         "Gap against time",
-        "Mean gap and mean CPU time a run. Lower and further left is better.",
+        "Each marker shows an algorithm's mean gap and the mean CPU time of its runs, on one "
+        "family of instances. Lower and further left is better.",
     )._replace(shows_times=True),
 }
 
@@ -106,68 +109,76 @@ TABLES = {
     "ranking": _product(
         ranking.ranking,
         "Ranking",
-        "Mean rank by average value; 1 is best. Difference is the mean gap, in percent, less the "
-        "reference's. " + _INTERVALS + " That of a mean gap may be too narrow with fewer than 30 "
-        "runs in all. p is from Wilcoxon's signed-rank test of the instances' mean gaps against "
-        "the reference's, and Holm p is corrected over this table's rows. By that test, at "
-        "{alpha}, + is significantly better than the reference, - worse, and = means only that no "
-        "difference was seen.",
+        "Mean rank is from ranking the algorithms on each instance by average value; 1 is best. "
+        + GAP_MEANS
+        + " Versus is + if an algorithm is significantly better than the reference at {alpha}, - "
+        "if it is worse, and = if no difference was seen. The test is Wilcoxon's signed-rank test "
+        "of the mean gaps on the instances, and Holm p is its p corrected for the number of rows. "
+        "Difference is the mean gap minus the reference's. "
+        + _INTERVALS
+        + " The interval of a mean gap may be too narrow with fewer than 30 runs in all.",
     ),
     "totals": _product(
         summary.totals,
         "Totals against the reference",
-        "Instances on which an algorithm is significantly better (+) or worse (-) than the "
-        "reference, or not seen to differ (=), by {tests}; the same after Holm's correction "
-        "over the instances; and on how many it has the top Best and Average, ties shared.",
+        "Total counts the instances on which an algorithm is significantly better than the "
+        "reference (+), not seen to differ (=), or significantly worse (-), by {tests}. Holm "
+        "counts the same after correcting for the number of instances. Top Best and Top Average "
+        "count the instances on which no algorithm has a higher best or average value.",
     ),
     "summary": _product(
         summary.summary,
         "Results on each instance",
-        "{setting} Gap = 100 (OPT - Average) / OPT. The best is in bold. Versus is + where the "
-        "algorithm is significantly better than the reference, - where worse, and = where no "
-        "difference was seen, by {tests}, each by itself.",
+        "{setting} OPT is the optimum, and Gap = 100 (OPT - Average) / OPT. The best is in bold. "
+        "Versus is + if the algorithm is significantly better than the reference, - if it is "
+        "worse, and = if no difference was seen. These are {tests}, not corrected for their "
+        "number.",
     ),
     "overview": _product(
         overview.mean_gaps,
         "Mean gap to the optimum, in percent",
-        "With the share of runs that found the optimum, and the mean evaluations a run.",
+        "The mean is over each family of instances, and over all. Optimal % is the share of runs "
+        "that found the optimum. Evaluations is the mean number that a run made.",
     ),
     "attainment": _product(
         attainment.expected_effort,
         "Expected effort to reach a gap",
-        "The share of all runs that came within the gap, and the instances on which any did. On "
-        "each of those, the expected {effort} are those of all runs, each up to that point or its "
-        "end, divided by the number that reached it. The table has their mean over those instances "
-        "alone, so rows with different instances cannot be compared.",
+        "Reached % is the share of all runs that came within the gap. Reached on counts the "
+        "instances on which any run did. On such an instance, we add up the {effort} that the runs "
+        "spent until they reached the gap or ended, and divide by the number that reached it. The "
+        "table has the mean of that over those instances alone, so rows that reached the gap on "
+        "different instances cannot be compared.",
     ),
     "wins": _product(
         significance.wins,
         "Significant wins and losses",
-        "Instances on which the first algorithm is better or worse than the second: rank-sum tests "
-        "at {alpha}, Holm-corrected over each pair's instances. A12 is the Vargha-Delaney chance "
-        "that a run of the first beats one of the second, ties counting half. Difference is the "
-        "first's mean gap less the second's. " + _INTERVALS + " The signed-rank test is of the "
-        "instances' mean gaps, with Holm's correction over all pairs of the study.",
+        "Better and Worse count the instances on which the first algorithm is significantly better "
+        "or worse than the second, by rank-sum tests at {alpha} with Holm's correction over the "
+        "instances. A12 is the chance that a run of the first beats a run of the second, with ties "
+        "counting half (Vargha and Delaney). Difference is the first's mean gap minus the "
+        "second's. " + _INTERVALS + " The signed-rank test compares their mean gaps on the "
+        "instances; its Holm p is corrected for all pairs of the study.",
     ),
     "pairwise": _product(
         significance.pairwise,
         "Tests on each instance",
-        "Rank-sum p-values, their Holm correction over each pair's instances, A12, and "
-        "the first's mean gap less the second's with its {confidence} interval over seeds.",
+        "p is from a rank-sum test of the two algorithms' runs, and Holm p is corrected for the "
+        "number of instances. A12 is the chance that a run of the first beats a run of the second, "
+        "with ties counting half. Difference is the first's mean gap minus the second's, with its "
+        "{confidence} interval over seeds.",
     ),
     "parameters": _product(
-        overview.parameters, "Parameters", "As used in the runs; n is the number of groups."
+        overview.parameters,
+        "Parameters",
+        "The options with which the runs were made. n is the number of groups in an instance.",
     )._replace(select=lambda plan: plan.main.on(())),
     "tuning": _product(
         tuning.trials,
         "Trials",
-        "Options, and their mean gap on the training instances.",
+        "Each row is one choice of options that tuning tried, with its mean gap on the training "
+        "instances. The one that was chosen is in bold.",
     )._replace(select=_tuned, wanted=lambda plan: _tuned(plan).algorithms),
-    "times": _product(
-        overview.seconds,
-        "Mean seconds a run",
-        "CPU time, without start-up or Numba's compilation.",
-    )._replace(shows_times=True),
+    "times": _product(overview.seconds, "Mean seconds a run", CPU_TIME)._replace(shows_times=True),
 }
 
 # Plain CSV files at the top of the results folder.

@@ -6,10 +6,11 @@ from matplotlib.figure import Figure
 
 from dkp.analysis.marks import marked_labels
 from dkp.analysis.runs import Runs
-from dkp.comparison.lines import highlighted, with_optima
+from dkp.comparison.lines import compared, highlighted, with_optima
 from dkp.comparison.overview import by_family
 from dkp.render import axes
-from dkp.render.facets import Entry, Grid, facets, split
+from dkp.render.facets import Entry, facets
+from dkp.render.leaving_out import Parts
 from dkp.study.plan import Plan
 
 
@@ -26,12 +27,11 @@ def gap_against_time(plan: Plan, runs: Runs) -> Figure:
     for key, label in marked_labels(runs).items():
         has_times = times.loc[key].notna().any()
         legend[key] = (label if has_times else f"{label} (no times)", markers[key])
-    families = list(gaps.columns[:-1])  # the last is of all instances
-    groups = split(runs.keys, plan.reference.key)
-    figure, drawn = facets(groups, legend, Grid(families, 1.7), ("Time (ms)", axes.GAP))
+    families = Parts.named("families", list(gaps.columns[:-1]))  # the last is of all instances
+    figure, drawn = facets(families, compared(plan, runs), legend, 1.7, ("Time (ms)", axes.GAP))
     scaled = []
     for keys, panels in drawn:
-        for panel, family in zip(panels, families, strict=True):
+        for family, panel in panels.items():
             for key in keys:
                 panel.plot(times[family][key], gaps[family][key], **markers[key])
             axes.log_axis(panel, "x", times[family], 3)

@@ -7,7 +7,8 @@ from dkp.analysis.marks import marked
 from dkp.analysis.runs import Runs
 from dkp.analysis.trials import trials_of
 from dkp.render import axes, style
-from dkp.render.facets import Grid, facets, split
+from dkp.render.facets import facets
+from dkp.render.leaving_out import Parts
 from dkp.render.table import Cell, Table
 from dkp.study.algorithms import show_options
 from dkp.study.plan import Plan
@@ -27,10 +28,13 @@ def best_by_trial(plan: Plan, runs: Runs) -> Figure:
         a.key: np.fmin.accumulate(np.array([trial.gap for trial in trials_of(a)], float))
         for a in tuned.algorithms
     }
-    grid = Grid(["Best trial so far"], 3)
+    title = "Best trial so far"
+    algorithms = Parts("algorithms", {a.key: a.label for a in tuned.algorithms})
+    panel_names = Parts.named("panels", [title])
+    figure, drawn = facets(panel_names, algorithms, legend, 3, ("Trial", axes.GAP))
     scaled = []
-    figure, drawn = facets(split(list(best), None), legend, grid, ("Trial", axes.GAP))
-    for keys, (panel,) in drawn:
+    for keys, panels in drawn:
+        panel = panels[title]
         for key in keys:
             numbers = np.arange(1, len(best[key]) + 1)
             panel.step(numbers, best[key], where="post", markevery=[0, -1], **legend[key][1])

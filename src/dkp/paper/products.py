@@ -7,7 +7,7 @@ from dkp.deferred import DeferredModule
 from dkp.instances.benchmark import catalogue
 from dkp.paper import studies
 from dkp.paper.studies import COMPARED, FAMILIES, VARIANTS
-from dkp.render.product import Maker, Product, everything
+from dkp.render.product import BEST_TRIAL, CPU_TIME, Maker, Product, everything
 from dkp.study.plan import Plan, Selection
 
 if TYPE_CHECKING:
@@ -40,6 +40,11 @@ _BUILT_SIDE_STUDIES: dict[str, Callable[[Plan], Selection]] = {
     "encodings": studies.encodings,
     "dai2022": studies.dai2022,
 }
+_READINGS = (
+    "Each row is one reading of what the paper leaves open. It has each variant's mean gap in "
+    "percent, and the number of instances on which each conclusion holds. A number is bold if it "
+    "is at least three quarters of the instances."
+)
 
 
 def _nothing(plan: Plan) -> Selection:
@@ -72,8 +77,8 @@ def _family_table(families: Callable[[str], bool], title: str) -> Product:
             i for i in plan.main.instances if families(i.family)
         ),
         title,
-        "The values found over all seeds. Gap = 100 (OPT - Average) / OPT. The best of our runs is "
-        "in bold, and ties are shared.",
+        "The values found over all seeds. OPT is the optimum, and Gap = 100 (OPT - Average) / OPT. "
+        "Bold marks the best of our runs on an instance, and all that tie with it.",
     )
 
 
@@ -88,21 +93,24 @@ FIGURES = {
         functions.reach,
         _nothing,
         "Fig 1. The leader's reach",
-        "c1 = 2 exp(-(4k/K)^2) over K = 100 iterations.",
+        "The factor c1 sets how far the leading salp may move from the best position so far. At "
+        "iteration k of K it is 2 exp(-(4k/K)^2), shown here for K = 100.",
     ),
     "fig2": Product(
         "paper",
         functions.sigmoids,
         _nothing,
         "Fig 2. The four transfer functions",
-        "The chance that a bit is 1. The shaded range is the default bounds, [1, 10].",
+        "Each variant turns a salp's coordinate x into the chance that a bit is 1, by a sigmoid of "
+        "slope s. By default, coordinates stay within the shaded range, from 1 to 10.",
     ),
     "fig3": Product(
         "paper",
         variant_figures.one_run,
         studies.single_runs,
         "Fig 3. Convergence of one run",
-        "The best value so far with seed 1, and the optimum.",
+        "Each line shows the best value that the run with seed 1 has found so far. Each panel is "
+        "one instance, and a level dotted line marks its optimum.",
         histories=True,
     ),
     "fig4": Product(
@@ -110,32 +118,34 @@ FIGURES = {
         variant_figures.final_values,
         lambda plan: studies.variants(plan).on(plan.figure_instances),
         "Fig 4. Final values over all seeds",
-        "Boxes span the quartiles and whiskers the range. Any inset enlarges BSSA1 and BSSA2.",
+        "Boxes span the quartiles of the runs' final values, and whiskers reach the worst and the "
+        "best. Each panel is one instance. An inset, if there is one, enlarges BSSA1 and BSSA2.",
     ),
     "sensitivity": _side_study(
         "sensitivity",
         side_figures.sensitivity,
         "The paper's conclusions under each reading",
-        "Each variant's mean gap, and the number of instances on which a conclusion holds; bold "
-        "where it survives, that is, on at least three quarters of them.",
+        _READINGS,
     ),
     "tuned": _side_study(
         "tuned",
         tuning.best_by_trial,
         "Equal tuning",
-        "The least mean gap on the training instances after each trial. Trial 1 is the defaults.",
+        BEST_TRIAL,
     ),
     "encodings": _side_study(
         "encodings",
         side_figures.encodings,
         "What the encoding contributes",
-        "Mean gap to the optimum in percent; lighter is better.",
+        "Each cell is the mean gap to the optimum, in percent, of one search (rows) with one "
+        "encoding (columns). Each panel is a family of instances. Lighter is better.",
     ),
     "scaling": _side_study(
         "scaling",
         side_figures.scaling,
         "Time and gap by size",
-        "Mean CPU time a run and mean gap, under a fixed budget of evaluations.",
+        "The mean CPU time of a run and the mean gap, by the number of groups in the instance, "
+        "under a fixed budget of evaluations.",
     )._replace(shows_times=True),
 }
 
@@ -145,31 +155,34 @@ TABLES = {
         encoding.encoding,
         _nothing,
         "Table 1. The encoding",
-        "A group's two bits are its choice.",
+        "Two bits say which item of a group is packed, if any.",
     ),
     "table2": _table(
         overview.parameters,
         lambda plan: plan.main.keep((*VARIANTS, *COMPARED), users=True).on(()),
         "Table 2. Parameters",
-        "As used in our runs; n is the number of groups.",
+        "The options with which our runs were made. n is the number of groups in an instance.",
     ),
     "table3": _table(
         variant_tables.rank_sums,
         studies.variants,
         "Table 3. Rank-sum tests",
-        "Two-sided p-values with tie and continuity correction, not corrected for their number.",
+        "Each cell is the two-sided p-value of a rank-sum test between two algorithms' runs on one "
+        "instance. It is corrected for ties and continuity, but not for the number of tests.",
     ),
     "friedman": _table(
         variant_tables.friedman,
         studies.variants,
         "Friedman test",
-        "On each instance's average values. Rank 1 is best.",
+        "The algorithms are ranked on each instance by their average value; rank 1 is best. The "
+        "test asks whether their mean ranks differ by more than chance.",
     ),
     "table4": _table(
         variant_tables.nemenyi,
         studies.variants,
         "Table 4. Nemenyi test",
-        "p-values for each pair, on the same ranks as the Friedman test.",
+        "Each cell is the p-value for the difference between two algorithms' mean ranks. The ranks "
+        "are those of the Friedman test.",
     ),
     **{
         f"table{number}": _family_table(
@@ -184,61 +197,65 @@ TABLES = {
         rivals.average_ranks,
         studies.compared,
         "Table 9. Average ranks",
-        "By family and criterion; 1 is best, and tied algorithms share their mean rank.",
+        "The algorithms are ranked on each instance by each criterion, and the ranks are averaged "
+        "over a family. Rank 1 is best, and tied algorithms share their mean rank.",
     ),
     "table10": _table(
         rivals.seconds,
         studies.timed,
         "Table 10. Mean seconds a run",
-        "CPU time, without start-up or Numba's compilation.",
+        CPU_TIME,
     )._replace(shows_times=True),
     "agreement": Product(
         "provenance",
         digests.agreement,
         everything,
         "Agreement with the reference runs",
-        "Digests of the values and choices of seeds 1 to 30, for default options on benchmark "
-        "instances, against those that come with dkp.",
+        "Whether this study's runs have the same values and packings as the reference runs that "
+        "come with dkp. Those cover seeds 1 to 30 on the benchmark, with default options.",
     ),
     "sensitivity": _side_study(
         "sensitivity",
         side_tables.sensitivity,
         "The paper's conclusions under each reading",
-        "Mean gaps in percent, then the number of instances on which a conclusion holds; bold "
-        "where it survives, that is, on at least three quarters of them.",
+        _READINGS,
     ),
     "encodings": _side_study(
         "encodings",
         side_tables.encodings,
         "What the encoding contributes",
-        "Mean gaps in percent, then the instances on which it is significantly better or worse "
-        "than BSSA2 with two bits: rank-sum tests at {alpha}, Holm-corrected.",
+        "Gaps are means, in percent. Better and Worse count the instances on which a row is "
+        "significantly better or worse than BSSA2 with two bits, by rank-sum tests at {alpha} with "
+        "Holm's correction.",
     ),
     "tuned": _side_study(
         "tuned",
         side_tables.tuned,
         "Equal evaluations and equal tuning",
-        "Mean gaps in percent. Then, against the first algorithm: the instances on which it is "
-        "significantly better or worse, by rank-sum tests at {alpha}, Holm-corrected; and the "
-        "difference in mean gap with its {confidence} interval.",
+        "Gaps are means, in percent. Better and Worse count the instances on which an algorithm is "
+        "significantly better or worse than the first, by rank-sum tests at {alpha} with Holm's "
+        "correction. Difference is its mean gap minus the first's, with a {confidence} interval.",
     ),
     "dai2022": _side_study(
         "dai2022",
         side_tables.dai2022,
         "PSO-GRDKP beside the means that Dai et al. published",
-        "With their 200 particles and n iterations. Gaps are in percent.",
+        "Our runs have their settings: 200 particles, and as many iterations as the instance has "
+        "groups. Gaps are in percent.",
     ),
     "ablation": _side_study(
         "ablation",
         overview.mean_gaps,
         "BSSA-hull, a part at a time",
-        "Mean gap to the optimum in percent, on generated instances.",
+        "The mean gap to the optimum, in percent, on generated instances, when parts of BSSA-hull "
+        "are taken away or replaced.",
     ),
     "scaling": _side_study(
         "scaling",
         side_tables.scaling,
         "Time and gap by size",
-        "Means over the seeds, under a fixed budget of evaluations.",
+        "The CPU seconds of a run and its gap in percent, as means over the seeds, under a "
+        "fixed budget of evaluations.",
     )._replace(shows_times=True),
 }
 

@@ -18,6 +18,12 @@ from dkp.render.table import Table, frame_text
 from dkp.study.plan import Plan
 from dkp.study.snapshot import snapshot
 
+_ROOM_FOR_LEFT_OUT = 150  # characters of a caption
+_MORE_ROOM = (
+    "Its caption says so. For more room, raise style.width or lower style.font_size; "
+    "figure_instances chooses the instances that get a panel."
+)
+
 
 def _or_else(make: Callable[[], Any], explain: Callable[[str], Any]) -> Any:
     """Return what `make` does or, if the study is too small for it, something that says so."""
@@ -39,14 +45,43 @@ def table_of(plan: Plan, output: Output, runs: Runs) -> Table:
     return table
 
 
+def _usual_caption(plan: Plan, output: Output, runs: Runs) -> str:
+    return " ".join([output.product.caption_in(plan), *_caveats(output, runs)])
+
+
 def figure_of(plan: Plan, output: Output, runs: Runs) -> Any:
+    """Return a figure that fits a page with its caption. It warns if it leaves anything out."""
     from dkp.render import style  # only here, to spare the other jobs Matplotlib
 
-    return _or_else(lambda: output.product.maker(plan, runs), style.message)
+    caption = f"{output.product.title}. {_usual_caption(plan, output, runs)}"
+    with style.above_caption(len(caption) + _ROOM_FOR_LEFT_OUT):
+        figure = _or_else(lambda: output.product.maker(plan, runs), style.message)
+    if figure.left_out:
+        warnings.warn(f"The figure {output.name}: {figure.left_out} {_MORE_ROOM}", stacklevel=1)
+    return figure
 
 
-def figure_caption(plan: Plan, output: Output, runs: Runs) -> str:
-    return " ".join([output.product.caption_in(plan), *_caveats(output, runs)])
+def _caption_of(figure: Any, plan: Plan, output: Output, runs: Runs) -> str:
+    sentences = [output.product.caption_in(plan), figure.left_out, *_caveats(output, runs)]
+    return " ".join(filter(None, sentences))
+
+
+def _texts(runs: Runs) -> list[str]:
+    """Return the user's own words in a figure, for which it needs fonts."""
+    return [*runs.labels.values(), *runs.names]
+
+
+def figure_caption(plan: Plan, output: Output, runs: Runs, **settings: Any) -> str:
+    """Return a figure's caption. What it leaves out depends on `settings` of the style."""
+    from matplotlib import rc_context
+
+    from dkp.render import style
+
+    with (
+        warnings.catch_warnings(action="ignore"),
+        rc_context(style.settings({**plan.config.style, **settings}, _texts(runs))),
+    ):
+        return _caption_of(figure_of(plan, output, runs), plan, output, runs)
 
 
 class Loader:
@@ -88,9 +123,10 @@ def contents(plan: Plan, output: Output, runs: Runs) -> Sequence[str | bytes]:
         return [table.csv(), *typeset, findings + table.html()]
     from dkp.render import style
 
-    texts = [*runs.labels.values(), *runs.names]
-    drawn = style.render(lambda: figure_of(plan, output, runs), plan.config.style, texts)
-    caption = figure_caption(plan, output, runs)
+    with style.for_files(plan.config.style, _texts(runs)):
+        figure = figure_of(plan, output, runs)
+        drawn = style.render(figure)
+    caption = _caption_of(figure, plan, output, runs)
     unnumbered = re.sub(r"^Fig [0-9]+[.] ", "", title)
     in_latex = latex.escape(f"{unnumbered}. {caption}")
     return [drawn["png"], drawn["pdf"], f"{in_latex}%\n", f"{title}. {caption}\n"]

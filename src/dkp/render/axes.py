@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 from numpy.typing import ArrayLike, NDArray
 
+from dkp.render import style
+
 GAP = "Gap (%)"
 _FEWEST_TICKS = 3
 
@@ -20,6 +22,11 @@ def _short(number: float, _: object = None) -> str:
     return f"{number:.4g}".replace("e-0", "e-")
 
 
+def height_of(panel: Axes) -> float:
+    """Return about how many inches tall a panel will be, once its figure is laid out."""
+    return float(panel.bbox.height / panel.figure.dpi)
+
+
 def _finish(panel: Axes, which: str, limits: tuple[float, float], ticks: list[float]) -> None:
     """Set the limits and ticks, and name the scale in the axis's label, if it has one."""
     axis = getattr(panel, f"{which}axis")
@@ -28,7 +35,10 @@ def _finish(panel: Axes, which: str, limits: tuple[float, float], ticks: list[fl
     axis.set_major_formatter(FuncFormatter(_short))
     axis.set_minor_locator(NullLocator())
     if label := axis.get_label_text():
-        axis.set_label_text(f"{label}, {axis.get_scale()} scale")
+        scale = f"{axis.get_scale()} scale"
+        room = height_of(panel) if which == "y" else math.inf
+        separator = " " if style.text_width(f"{label}, {scale}") <= room else "\n"
+        axis.set_label_text(f"{label},{separator}{scale}")
 
 
 def _even_ticks(low: float, high: float, most: int) -> list[float]:
@@ -103,6 +113,9 @@ def gap_axes(shown: Sequence[tuple[Axes, ArrayLike]], which: str, most_ticks: in
     is_wide = any(gaps.max() > 30 * gaps.min() for gaps in positives)
     has_zero = any((gaps <= 0).any() for gaps in samples)
     for (panel, _), gaps in zip(shown, samples, strict=True):
+        if which == "y":
+            ticks_that_fit = int(height_of(panel) / (2 * style.em()))
+            most_ticks = max(_FEWEST_TICKS, min(most_ticks, ticks_that_fit))
         if not is_wide:
             _linear_axis(panel, which, gaps, most_ticks)
         elif has_zero:

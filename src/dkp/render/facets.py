@@ -6,20 +6,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure, FigureBase
+from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
 from dkp.render import style
+from dkp.render.leaving_out import Parts, fit
 
 _MOST_LINES = 7
+_LOWEST_PANEL = 6  # in ems
+_LEGEND_SPACING: dict[str, Any] = {"handlelength": 2.6, "handletextpad": 0.5, "columnspacing": 1}
 Entry = tuple[str, Mapping[str, Any]]  # of a legend: a label, and its line's properties
 
 
 class Facet(NamedTuple):
-    """One copy of the grid: the keys of the algorithms that it shows, and its panels."""
+    """One copy of the grid: the keys of the algorithms that it shows, and its panels by key."""
 
     keys: list[str]
-    panels: list[Axes]
+    panels: dict[str, Axes]
 
 
 def split(keys: Sequence[str], reference: str | None) -> list[list[str]]:
@@ -76,7 +79,7 @@ class Legend:
     """A legend in as many columns as fit the figure. Its `height` is known before it is drawn."""
 
     def __init__(self, entries: Sequence[Entry]) -> None:
-        handle_width = 5.2 * style.em()
+        handle_width = sum(_LEGEND_SPACING.values()) * style.em()
         room = style.width() - 0.15
         self.labels = [style.wrap(label, room - handle_width) for label, _ in entries]
         self.handles = [Line2D([], [], **line) for _, line in entries]
@@ -87,39 +90,66 @@ class Legend:
                 break
         self.columns = len(columns)
         heights = [
-            sum(style.text_height(label) + style.em() / 2 for label in column) for column in columns
+            sum(style.text_height(label) + style.em() / 3 for label in column) for column in columns
         ]
-        self.height = max(heights) + 1.5 * style.em()
+        self.height = max(heights) + 0.7 * style.em()
 
     def draw(self, figure: FigureBase) -> None:
-        spacing: dict[str, Any] = {"handlelength": 2.8, "columnspacing": 1.4, "borderaxespad": 0}
-        figure.legend(self.handles, self.labels, loc="center", ncols=self.columns, **spacing)
+        figure.legend(
+            self.handles,
+            self.labels,
+            loc="center",
+            ncols=self.columns,
+            borderaxespad=0,
+            **_LEGEND_SPACING,
+        )
 
 
 def facets(
-    groups: Sequence[list[str]],
+    panels: Parts,
+    algorithms: Parts,
     entries: Mapping[str, Entry],
-    grid: Grid,
+    least_width: float,
     axis_labels: tuple[str, str],
     extra: Sequence[Entry] = (),
-) -> tuple[Figure, list[Facet]]:
+) -> tuple[style.Drawing, list[Facet]]:
     """Return a figure with an empty grid and a legend for each group, and the facets to draw in.
 
+    The facets have only those panels and algorithms that fit a page.
+
     Args:
-        groups: The algorithms' keys, as from `split`.
+        panels: Their names are their titles.
+        algorithms: They are split into groups, each of which has their `first`.
         entries: Each algorithm's entry in a legend, by key.
-        grid: The panels that each group gets.
+        least_width: Of a panel, in inches.
         axis_labels: For x and y.
         extra: Entries that end every legend.
     """
-    legends = [Legend([*(entries[key] for key in keys), *extra]) for keys in groups]
-    panel_height = max(min(0.62 * grid.panel_width, 2.2), 12.5 * style.em())
+
+    def grid_of(panel_keys: list[str]) -> Grid:
+        return Grid([panels.names[key] for key in panel_keys], least_width)
+
+    def legend_of(keys: list[str]) -> Legend:
+        return Legend([*(entries[key] for key in keys), *extra])
+
+    def least_height(panel_keys: list[str], keys: list[str]) -> float:
+        of_grid = grid_of(panel_keys).height(_LOWEST_PANEL * style.em())
+        return sum(of_grid + legend_of(group).height for group in split(keys, algorithms.first))
+
+    shown = fit(panels, algorithms, least_height)
+    grid = grid_of(shown.panels)
+    groups = split(shown.keys, algorithms.first)
+    legends = [legend_of(keys) for keys in groups]
+    room_for_grid = (style.most_height() - sum(legend.height for legend in legends)) / len(groups)
+    usual_height = max(min(0.62 * grid.panel_width, 2.2), 12.5 * style.em())
+    grid_height = min(grid.height(usual_height), room_for_grid)
     heights = []
     for legend in legends:
-        heights += [grid.height(panel_height), legend.height]
-    figure, parts = style.stacked(*heights)
+        heights += [grid_height, legend.height]
+    figure, parts = style.stacked(*heights, left_out=shown.left_out)
     found = []
     for keys, legend, above, below in zip(groups, legends, parts[::2], parts[1::2], strict=True):
-        found.append(Facet(keys, grid.draw(above, *axis_labels)))
+        drawn = grid.draw(above, *axis_labels)
+        found.append(Facet(keys, dict(zip(shown.panels, drawn, strict=True))))
         legend.draw(below)
     return figure, found

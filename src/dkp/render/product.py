@@ -11,6 +11,17 @@ if TYPE_CHECKING:
 
 Maker = Callable[[Plan, "Runs"], Any]  # it returns a figure, a `Table` or a data frame
 
+# Sentences that the comparison's captions share with the paper's.
+GAP_MEANS = "A gap is the distance below the optimum, in percent."
+CPU_TIME = (
+    "Times are CPU time. For a program, they include its start-up. For a built-in algorithm or a "
+    "Python function, they leave out Python's start-up and Numba's compilation."
+)
+BEST_TRIAL = (
+    "A trial tries one choice of options on the training instances. Each line shows the least mean "
+    "gap of the trials so far. Trial 1 has the default options."
+)
+
 
 class Product(NamedTuple):
     """A figure, table or list.

@@ -31,9 +31,10 @@ def sigmoids(plan: Plan, runs: Runs) -> Figure:
     x = np.linspace(-10, 10, 401)
     panel = figure.add_subplot(xlabel="Coordinate x", ylabel="Sig(x)", xlim=(-10, 10))
     panel.axvspan(*ALGORITHMS["bssa1"].options({}).bounds, color="0.93", linewidth=0)
-    for number, key in enumerate(VARIANTS):
+    looks = style.looks(plan, runs.selection)
+    for key in VARIANTS:
         slope = ALGORITHMS[key].preset["slope"]
         label = f"{ALGORITHMS[key].label}, s = {Fraction(slope).limit_denominator(10)}"
-        panel.plot(x, 1 / (1 + np.exp(-slope * x)), label=label, **style.look(number).line())
+        panel.plot(x, 1 / (1 + np.exp(-slope * x)), label=label, **looks[key].line())
     panel.legend(loc="upper left", handlelength=2.6)
     return figure

@@ -14,9 +14,12 @@ from dkp.comparison.overview import by_family
 from dkp.paper import studies
 from dkp.paper.sensitivity import CONCLUSIONS, SURVIVAL, by_reading
 from dkp.render import axes, style
-from dkp.render.facets import Entry, Grid, Legend, facets, split
+from dkp.render.facets import Entry, Grid, Legend, facets
 from dkp.render.heat import gap_colours, heat_map
+from dkp.render.leaving_out import Parts, fit, fit_rows
 from dkp.study.plan import Plan
+
+_LOWEST_ROW = 1.3  # in ems
 
 
 def _centres(cells: int) -> NDArray[np.float64]:
@@ -39,10 +42,9 @@ def _draw_conclusions(panel: Axes, frame: pd.DataFrame, instances: int) -> None:
 
 
 def _draw_gaps(panel: Axes, frame: pd.DataFrame, markers: list[Entry], greedy: float) -> None:
-    """Draw each variant's mean gap under each reading, and greedy's as a line."""
+    """Draw each variant's mean gap under each reading, on an axis that also has greedy's."""
     for label, marker in markers:
         panel.plot(frame[label], _centres(len(frame)), **marker)
-    panel.axvline(greedy, **style.OPTIMUM.line())
     gaps = frame[[label for label, _ in markers]].to_numpy()
     axes.gap_axes([(panel, [greedy, *gaps.flat])], "x", most_ticks=4)
     panel.set_xlabel("Mean gap (%)")
@@ -51,21 +53,33 @@ def _draw_gaps(panel: Axes, frame: pd.DataFrame, markers: list[Entry], greedy: f
 
 def sensitivity(plan: Plan, runs: Runs) -> Figure:
     """Return two panels with a row for each reading: side by side, or stacked if it is narrow."""
-    readings = studies.readings(plan)
-    frame = by_reading(runs, readings)
+    looks = style.looks(plan, runs.selection)
     markers: list[Entry] = [
-        (key.upper(), style.look(number)._asdict() | {"linestyle": "none"})
-        for number, key in enumerate(studies.VARIANTS)
+        (key.upper(), looks[key]._asdict() | {"linestyle": "none"}) for key in studies.VARIANTS
     ]
-    legend = Legend([*markers, ("greedy", style.OPTIMUM.line())])
+    of_greedy = style.OPTIMUM._replace(color=looks["greedy"].color).line()
+    legend = Legend([*markers, ("greedy", of_greedy)])
     columns = 2 if style.width() > 55 * style.em() else 1
     rows = 2 // columns
-    height = rows * (13 + 2 * len(frame)) * style.em()
-    figure, (above, below) = style.stacked(height, legend.height)
+
+    def height(names: list[str], row_height: float) -> float:
+        of_labels = 9 + 4 * rows
+        return (of_labels + rows * len(names) * row_height) * style.em()
+
+    by_name = {str(reading): reading for reading in studies.readings(plan)}
+    all_readings = Parts.named("readings", list(by_name))
+    shown = fit_rows(all_readings, lambda names: height(names, _LOWEST_ROW) + legend.height)
+    readings = [by_name[name] for name in shown]
+    frame = by_reading(runs, readings)
+    of_panels = min(height(shown, 2), style.most_height() - legend.height)
+    left_out = all_readings.left_out(shown)
+    figure, (above, below) = style.stacked(of_panels, legend.height, left_out=left_out)
     of_gaps, of_conclusions = above.subplots(rows, columns, sharey=True)
 
+    greedy = runs.table("gap")["greedy"].mean()
     _draw_conclusions(of_conclusions, frame, len(runs.names))
-    _draw_gaps(of_gaps, frame, markers, greedy=runs.table("gap")["greedy"].mean())
+    of_gaps.axvline(greedy, **of_greedy)
+    _draw_gaps(of_gaps, frame, markers, greedy)
     for panel in (of_gaps, of_conclusions):
         panel.set_yticks(_centres(len(frame)), frame.index, rotation=0)
         for row, reading in enumerate(readings[:-1], 1):
@@ -84,19 +98,26 @@ def _marked(search: str, runs: Runs) -> str:
 def encodings(plan: Plan, runs: Runs) -> Figure:
     """Return a heat map for each family, with a row a search and a column an encoding."""
     gaps = by_family(with_optima(runs), "gap")
-    families = list(gaps.columns[:-1])  # the last is the mean of all
-    row_labels = [_marked(search, runs) for search in studies.SEARCHES]
+    families = Parts.named("families", list(gaps.columns[:-1]))  # the last is the mean of all
+    searches = Parts("searches", {search: _marked(search, runs) for search in studies.SEARCHES})
     column_labels = ["\n".join(name.rsplit(maxsplit=1)) for name in studies.ENCODINGS]
-    grid = Grid(families, 1.3, margin=max(map(style.text_width, row_labels)) + 0.15)
+    margin = max(map(style.text_width, searches.names.values())) + 0.15
+
+    def height(panels: list[str], rows: list[str], row_height: float = _LOWEST_ROW) -> float:
+        panel_height = (row_height * len(rows) + 1) * style.em()
+        return Grid(panels, 1.3, margin).height(panel_height) + style.em()
+
+    shown = fit(families, searches, height)
+    row_labels = [searches.names[search] for search in shown.keys]
+    grid = Grid(shown.panels, 1.3, margin)
     cell_width = (grid.panel_width - 0.15) / len(column_labels)
-    panel_height = (2 * len(row_labels) + 2) * style.em()
-    figure = style.figure(grid.height(panel_height) + 2 * style.em())
+    figure = style.figure(height(shown.panels, shown.keys, row_height=2.2), shown.left_out)
     figure.suptitle("Mean gap to the optimum (%)", size="medium")
     panels = grid.draw(figure, "", "")
-    for place, (panel, family) in enumerate(zip(panels, families, strict=True)):
+    for place, (panel, family) in enumerate(zip(panels, shown.panels, strict=True)):
         cells = [
             [gaps[family][studies.encoded(search, encoding)] for encoding in studies.ENCODINGS]
-            for search in studies.SEARCHES
+            for search in shown.keys
         ]
         heat_map(panel, pd.DataFrame(cells), gap_colours(gaps), cell_width)
         panel.set_xticks(_centres(len(column_labels)), column_labels)
@@ -109,20 +130,23 @@ def scaling(plan: Plan, runs: Runs) -> Figure:
     """Return the mean time and the mean gap against the number of groups."""
     looks = style.looks(plan, runs.selection)
     legend = {key: (label, looks[key]._asdict()) for key, label in marked_labels(runs).items()}
-    figure, drawn = facets(split(runs.keys, None), legend, Grid(["Time", "Gap"], 3), ("Groups", ""))
+    panel_names = Parts.named("panels", ["Time", "Gap"])
+    figure, drawn = facets(panel_names, Parts("algorithms", runs.labels), legend, 3, ("Groups", ""))
     sizes = [instance.groups for instance in runs.selection.instances]
     seconds = runs.table("seconds").set_axis(sizes).groupby(level=0).mean()
     gaps = runs.table("gap").set_axis(sizes).groupby(level=0).mean()
     gap_panels = []
-    for keys, (of_time, of_gap) in drawn:
-        for key in keys:
-            of_time.plot(seconds[key], **looks[key]._asdict())
-            of_gap.plot(gaps[key], **looks[key]._asdict())
-        axes.log_axis(of_time, "x", sizes)
-        axes.log_axis(of_gap, "x", sizes)
-        of_time.set_ylabel("Seconds a run")
-        of_gap.set_ylabel(axes.GAP)
-        axes.log_axis(of_time, "y", seconds.to_numpy(), most_ticks=6)
-        gap_panels.append((of_gap, gaps.to_numpy()))
+    for keys, panels in drawn:
+        for title, panel in panels.items():
+            means = seconds if title == "Time" else gaps
+            for key in keys:
+                panel.plot(means[key], **looks[key]._asdict())
+            axes.log_axis(panel, "x", sizes)
+            if title == "Time":
+                panel.set_ylabel("Seconds a run")
+                axes.log_axis(panel, "y", seconds.to_numpy(), most_ticks=6)
+            else:
+                panel.set_ylabel(axes.GAP)
+                gap_panels.append((panel, gaps.to_numpy()))
     axes.gap_axes(gap_panels, "y", most_ticks=6)
     return figure

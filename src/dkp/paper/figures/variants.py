@@ -10,7 +10,8 @@ from dkp.analysis.runs import Runs
 from dkp.comparison.boxes import draw_boxes, side_by_side
 from dkp.comparison.lines import entries
 from dkp.render import axes, style
-from dkp.render.facets import Grid, Legend, facets, split
+from dkp.render.facets import Grid, Legend, facets
+from dkp.render.leaving_out import Parts
 from dkp.study.plan import Plan
 
 _CLOSE = ["bssa1", "bssa2"]  # their boxes are too small to tell apart without an inset
@@ -21,7 +22,8 @@ _OPTIMUM = "optimum", style.OPTIMUM.line()
 def _mark_optimum(panel: Axes, runs: Runs, name: str) -> None:
     if name in runs.optima:
         panel.axhline(runs.optima[name], **style.OPTIMUM.line())
-    panel.locator_params(axis="y", nbins=5)
+    is_low = axes.height_of(panel) < 9 * style.em()
+    panel.locator_params(axis="y", nbins=3 if is_low else 5)
 
 
 def one_run(plan: Plan, runs: Runs) -> Figure:
@@ -32,14 +34,15 @@ def one_run(plan: Plan, runs: Runs) -> Figure:
     has_line = {key: any(len(histories[key, name]) > 1 for name in runs.names) for key in runs.keys}
     looks = style.looks(plan, runs.selection)
     figure, drawn = facets(
-        split(runs.keys, None),
+        Parts.named("instances", runs.names),
+        Parts("algorithms", runs.labels),
         entries(runs, looks, has_line),
-        Grid(runs.names, 3),
-        ("Iteration", "Best value"),
+        least_width=3,
+        axis_labels=("Iteration", "Best value"),
         extra=[_OPTIMUM],
     )
     for keys, panels in drawn:
-        for panel, name in zip(panels, runs.names, strict=True):
+        for name, panel in panels.items():
             longest = max(len(histories[key, name]) for key in runs.keys)
             for key in keys:
                 history = histories[key, name]
@@ -74,7 +77,7 @@ def _inset(panel: Axes, samples: Mapping[str, list[float]], colours: Sequence[st
 
 
 def final_values(plan: Plan, runs: Runs) -> Figure:
-    """Return Fig 4: a box for each algorithm, upright as in the paper if the labels fit."""
+    """Return Fig 4: a box for each algorithm, upright as in the paper if there is room."""
     if runs.frame.empty:
         return style.message(_NONE)
     looks = style.looks(plan, runs.selection)
@@ -83,12 +86,15 @@ def final_values(plan: Plan, runs: Runs) -> Figure:
     room_for_label = (grid.panel_width - 8 * style.em()) / len(labels) - style.em()
     labels_fit = max(map(style.text_width, labels)) <= room_for_label
     has_outside_runs = any(algorithm.outside for algorithm in runs.selection.algorithms)
-    if not labels_fit or has_outside_runs:
+    legend = Legend([_OPTIMUM])
+    room = style.most_height() - legend.height
+    panels_fit = grid.height(9 * style.em()) <= room
+    if not (labels_fit and panels_fit) or has_outside_runs:
         return side_by_side(runs, looks, "value")
 
-    legend = Legend([_OPTIMUM])
     colours = [looks[key].color for key in runs.keys]
-    figure, (above, below) = style.stacked(grid.height(14 * style.em()), legend.height)
+    height = min(grid.height(14 * style.em()), room)
+    figure, (above, below) = style.stacked(height, legend.height)
     values = {key: runs.samples(key) for key in runs.keys}
     for row, panel in enumerate(grid.draw(above, "Algorithm", "Final value")):
         samples = {key: values[key][row].tolist() for key in runs.keys}
