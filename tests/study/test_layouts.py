@@ -119,7 +119,35 @@ def variables():
         scipy.io.savemat(f"out/Frogs_{name}.mat", {"K": [30_000] * 4, "F": values})
 
 
+def by_row(cells_of):
+    """Return a function that writes one file, with a bare row an instance."""
+    rows = [[name, *cells_of(values, OPTIMA[name])] for name, values in FROGS.items()]
+    return lambda: write("out/Frogs.csv", rows)
+
+
+def optimum_of(value):
+    return min(optimum for optimum in OPTIMA.values() if optimum >= value)
+
+
+def mean(values):
+    return round(np.mean(values))
+
+
+def value_and_curve():
+    Path("out").mkdir()
+    for name, values in FROGS.items():
+        for run, value in enumerate(values, 1):
+            saved = {"Best_score": value, "cg_curve": history(value)}
+            scipy.io.savemat(f"out/Frogs_{name}_run{run}.mat", saved)
+
+
 READ = {
+    "a printed list": by_instance(lambda values: [str(values)]),
+    "a small number after the runs": by_instance(lambda values: [*values, 12]),
+    "a mean after the runs": by_instance(lambda values: [*values, mean(values)]),
+    "a seed that would make another instance": by_run(
+        lambda steps: ["iter,best", *enumerate(steps)], "out/{a}/{i}_{r}.csv"
+    ),
     "pandas' default": by_instance(lambda values: [",0", *enumerate(values)]),
     "pandas with no index": by_instance(lambda values: [0, *values]),
     "numbered steps": by_instance(
@@ -148,6 +176,37 @@ READ = {
     "a summary beside the runs": summary_beside_runs,
 }
 REFUSED = {
+    "a mean curve above the histories": by_instance(
+        lambda values: map(history, [mean(values), *values])
+    ),
+    "a mean curve beside the histories": by_instance(
+        lambda values: zip(range(6), *map(history, [mean(values), *values]), strict=True)
+    ),
+    "the best curve above the histories": by_instance(lambda own: map(history, [max(own), *own])),
+    "the optimum above each history": by_run(lambda steps: [optimum_of(steps[-1]), *steps]),
+    "the optimum after each history": by_instance(
+        lambda values: [[*history(value), optimum_of(value)] for value in values]
+    ),
+    "a mean before the runs": by_row(lambda values, _: [mean(values), *values]),
+    "a best and a mean around the runs": by_row(lambda own, _: [max(own), *own, mean(own)]),
+    "the optimum before the runs": by_row(lambda values, optimum: [optimum, *values]),
+    "a best and a worst above the runs": by_instance(lambda own: [max(own), min(own), *own]),
+    "a mean under a foreign label": by_instance(
+        lambda values: ["run,value", ["Promedio", mean(values)], *enumerate(values)]
+    ),
+    "a time after the runs": by_instance(lambda values: [*values, 12.5]),
+    "a value and its curve": value_and_curve,
+    "the best of the runs so far": by_instance(
+        lambda own: ["run,this,best", *([n, v, max(own[: n + 1])] for n, v in enumerate(own))]
+    ),
+    "two algorithms over the instances": lambda: write(
+        "out/all.csv",
+        [
+            "Frogs,,Bees,",
+            [*FROGS, *BEES],
+            *zip(*FROGS.values(), *BEES.values(), strict=True),
+        ],
+    ),
     "a count and a value": by_run(lambda steps: zip(COUNTS, steps, strict=True)),
     "a time and a value": by_run(lambda steps: [[n / 8, v] for n, v in enumerate(steps)]),
     "a count above the runs": by_instance(lambda values: [4, *values]),
@@ -206,6 +265,8 @@ def test_a_refusal_offers_an_entry_that_reads_rightly(layout):
         (by_instance(lambda values: ["iter,value", ",9", *logs(values)]), "iter has no count"),
         (by_instance(lambda values: ["value", "#DIV/0!", *values]), "'#DIV/0!' is not a number"),
         (by_instance(lambda values: ["Frogs", *values, "Bees", *values]), "splits the rows"),
+        (by_row(lambda own, _: [f"f={own[0]}", *own]), "nothing says which"),
+        (by_run(lambda steps: [*steps, optimum_of(steps[-1])]), "last step"),
         (by_run(lambda steps: steps[2:], "out/{a}_v{r}_{i}.csv"), "may be runs"),
         (one_table("variant,instance,value", lambda a, i, r, v: [a, i, v], BOTH), "variant splits"),
     ],
@@ -214,6 +275,55 @@ def test_steps_and_groups_do_not_pass_for_runs(write_files, cause):
     write_files()
     with pytest.raises(InputError, match=cause):
         values_of({"runs": "out"})
+
+
+def test_a_weight_and_a_value_are_first_offered_as_that():
+    by_instance(lambda values: [[61_000 + value % 7, value] for value in values])()
+    with pytest.raises(InputError) as refusal:
+        values_of({"runs": "out"})
+    first = offered(refusal.value)[0]
+    assert first == {"runs": "out", "columns": {"value": 2}, "down": "runs"}
+    assert values_of(first) == {"Frogs": FROGS}
+
+
+def test_each_block_of_a_file_is_offered():
+    write("UDKP1.txt", ["Frogs", *FROGS["UDKP1"], "Bees", *BEES["UDKP1"]])
+    with pytest.raises(InputError) as refusal:
+        inspection({"runs": "UDKP1.txt"}, seeds=4)
+    found = []
+    for entry in offered(refusal.value)[:2]:
+        (own,) = read_outside(entry, ["UDKP1"], 4).runs.values()
+        found.append([run.value for run in own["UDKP1"]])
+    assert found == [FROGS["UDKP1"], BEES["UDKP1"]]
+
+
+@pytest.mark.parametrize(
+    ("write_files", "seeds", "warning"),
+    [
+        (by_row(lambda own, _: [*own, max(own)]), None, "the last run, 70000, is the best of 4"),
+        (by_row(lambda own, _: [mean(own), *own]), 2, "the first run, 69812, is the mean of 4"),
+        (by_row(lambda own, top: [top, max(own), mean(own), min(own)]), 4, "from best to worst"),
+        (by_instance(lambda values: [f"{v:.2e}" for v in values]), 4, "6.99e+04 may have lost"),
+        (by_instance(lambda _: ["f: 69,670", "f: 69,422"]), 2, "under a tenth"),
+        (by_instance(lambda values: sorted([*values, 69000])), None, "but may be runs"),
+    ],
+)
+def test_what_may_be_no_run_is_warned_of(write_files, seeds, warning):
+    write_files()
+    _, said = inspection({"runs": "out"}, seeds=seeds)
+    assert any(warning in text for text in said), said
+
+
+def test_a_declared_layout_is_read_but_its_mean_is_still_named():
+    by_row(lambda values, _: [mean(values), *values])()
+    entry = {"runs": "out", "columns": {"value": "2.."}, "down": "runs", "across": "runs"}
+    with pytest.warns(UserWarning, match="the first run, 69812, is the mean of 4 others"):
+        assert values_of(entry)["Frogs"]["IDKP1"][0] == 69812
+
+
+def test_a_first_run_may_be_the_best_on_some_instances():
+    write("out/Frogs.csv", [["IDKP1", 70000, *FROGS["IDKP1"]], ["UDKP1", 85111, *FROGS["UDKP1"]]])
+    assert values_of({"runs": "out"})["Frogs"]["IDKP1"] == [70000, *FROGS["IDKP1"][:3]]
 
 
 def test_where_a_run_was_made_does_not_split_the_runs():

@@ -7,6 +7,7 @@ An entry's runs go this way:
 3. `proposals` lists the `layout`s that agree with the entry and the headings.
 4. `reader` applies each, and `choice` keeps the one that passes the `checks`.
 5. `survey` does that for every part, and `feeds` checks that the parts fit together.
+   `summaries` looks for a mean or the like among the runs.
 6. `runs` gives them to a study, and `inspection` to `dkp inspect`. If anything was not clear,
    `offers` writes the refusal instead.
 """

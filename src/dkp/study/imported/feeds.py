@@ -18,7 +18,8 @@ from dkp.study.imported.paths import (
 )
 from dkp.study.imported.patterns import climbs, is_small
 from dkp.study.imported.reader import Reading
-from dkp.study.imported.words import value_words
+from dkp.study.imported.summaries import suspect_runs, suspect_steps
+from dkp.study.imported.words import Names, value_words
 
 
 class Feed(NamedTuple):
@@ -88,6 +89,25 @@ def check_files(feeds: Feeds, seeds: int | None) -> Iterator[str]:
             yield f"{text}, without run numbers; they are taken for different runs"
 
 
+def check_summaries(
+    feeds: Feeds, description: Description, names: Names, seeds: int | None
+) -> Iterator[str]:
+    """Refuse a mean or the like that would be used as a run. Yield a warning if that is unsure."""
+    for algorithm in dict.fromkeys(algorithm for algorithm, _ in feeds):
+        own = [tables for (name, _), tables in feeds.items() if name == algorithm]
+        samples = [[run for feed in tables for run in feed.runs] for tables in own]
+        suspects = list(suspect_steps([run for runs in samples for run in runs], names))
+        layout = own[0][0].reading.layout
+        is_log = layout.down == "steps" and layout.across is None
+        if not is_log:  # a log has only the runs that were made
+            suspects += suspect_runs(samples, names, seeds)
+        for suspect in suspects:
+            if suspect.is_harmful and not description.vouches_for_runs:
+                parts = (feed.part for tables in own for feed in tables if suspect.run in feed.runs)
+                raise UnclearError(suspect.text, next(parts))
+            yield suspect.text
+
+
 def _is_tiny(own: Values, every: Iterable[Values]) -> bool:
     """Whether values are small beside another algorithm's on every instance, as times would be."""
     return any(
@@ -143,7 +163,10 @@ def _doubts_of_names(
             yield feed.part, f"{algorithm} may be an algorithm, or some other figure"
     for first, second in combinations(guessed, 2):
         feed = guessed[second]
-        if without_fillers(first) == without_fillers(second):
+        is_in_one_file = guessed[first].part.source.path == feed.part.source.path
+        varies = any(len(set(own)) > 1 for own in values[first].values())
+        is_copy = is_in_one_file and varies and values[first] == values[second]
+        if is_copy or without_fillers(first) == without_fillers(second):
             yield feed.part, f"{first} and {second} may be one algorithm"
         start_alike = re.split(r"[\W\d_]", first)[0] == re.split(r"[\W\d_]", second)[0]
         both = [*values[first].values(), *values[second].values()]

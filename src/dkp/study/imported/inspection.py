@@ -12,6 +12,7 @@ from dkp.study.imported.layout import Description
 from dkp.study.imported.offers import as_yaml, declaring
 from dkp.study.imported.outside_run import grouped
 from dkp.study.imported.paths import contents_of, fixed_part, has_wildcards
+from dkp.study.imported.patterns import is_small
 from dkp.study.imported.reader import Reading
 from dkp.study.imported.runs import described, surplus_warning, surveyed, warnings_of
 from dkp.study.imported.survey import Survey, survey
@@ -86,11 +87,13 @@ def _unused(found: Survey) -> Iterator[str]:
         yield from (f"row {label}" for label in reading.table.summaries)
 
 
-def _above_optimum(found: Survey, names: Names) -> Iterator[str]:
+def _far_from_optimum(found: Survey, names: Names) -> Iterator[str]:
     for run in found.runs:
         optimum = names.optimum(run.instance)
         if optimum is not None and run.value > optimum:
             yield f"{run.place}: {run.value} is above the optimum of {run.instance}, {optimum}"
+        elif optimum is not None and run.value and is_small(run.value, [optimum]):
+            yield f"{run.place}: {run.value} is under a tenth of the optimum, {optimum}"
 
 
 def inspection(
@@ -110,7 +113,7 @@ def inspection(
     unused = some_of(list(dict.fromkeys(_unused(found))), 40, "; ") or "nothing"
     lines = [described(description.path, found), "", entry, "", *_table_of_runs(found)]
     warnings = list(warnings_of(found, description))
-    warnings += list(_above_optimum(found, names))[:1]
+    warnings += list(_far_from_optimum(found, names))[:1]
     if seeds:
         for algorithm, own in grouped(found.runs).items():
             warnings += surplus_warning(description.path, algorithm, own, seeds)

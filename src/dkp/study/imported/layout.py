@@ -69,6 +69,11 @@ class Description:
         """Whether the entry names a column for this role."""
         return role in dict(self.columns)
 
+    @property
+    def vouches_for_runs(self) -> bool:
+        """Whether the entry says where the values are and what their rows are."""
+        return self.declares("value") and self.down is not None
+
     def entry(self) -> dict[str, Any]:
         """Return the entry of the config that has this description."""
         columns = {role: own[0] if len(own) == 1 else list(own) for role, own in self.columns}

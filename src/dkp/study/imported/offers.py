@@ -8,7 +8,8 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice, product
+from itertools import groupby, islice, product
+from statistics import fmean
 from typing import NamedTuple
 
 import yaml
@@ -21,14 +22,16 @@ from dkp.study.imported.layout import COLUMN_ROLES, Across, Description, Down, L
 from dkp.study.imported.outside_run import OutsideRun, grouped
 from dkp.study.imported.parts import Files, Part, UnclearError, parts_of
 from dkp.study.imported.paths import contents_of, fixed_part, has_wildcards
-from dkp.study.imported.patterns import is_small
+from dkp.study.imported.patterns import is_small, never_falls
 from dkp.study.imported.proposals import Columns, known_columns, proposals
 from dkp.study.imported.reader import read
 from dkp.study.imported.survey import survey
-from dkp.study.imported.table import Table, read_table, sizes
+from dkp.study.imported.table import Table, is_number, read_table, sizes
 from dkp.study.imported.words import Names, is_nameless, is_other_quantity
 
 _MOST_SHOWN = 4
+_FEWEST_STEPS = 3  # on average, in a likely history
+_MOST_FOOTER_LINES = 4
 _MOST_LAYOUTS = 120  # that are tried on the one table
 _MOST_SINGLE_COLUMNS = 6  # of values, that are each tried alone
 _MOST_BYTES = 300_000  # of files, beyond which entries are tried on one instance's only
@@ -71,17 +74,22 @@ def _likeliest(offers: Sequence[Offer], names: Names, seeds: int | None) -> list
     Those with impossible values or too few runs are left out, unless there are no others.
     """
 
-    def demerits(offer: Offer) -> tuple[bool, bool, bool, int]:
+    def demerits(offer: Offer) -> tuple[float, ...]:
         samples = [runs for own in grouped(offer.runs).values() for runs in own.values()]
         counts = set(map(len, samples))
         has_constant = any(len({run.value for run in runs}) == 1 for runs in samples)
-        return min(counts) < (seeds or 2), has_constant, counts != {seeds}, max(counts)
+        has_too_few = min(counts) < (seeds or 2)
+        has_short_histories = 1 < fmean(len(run.values) for run in offer.runs) < _FEWEST_STEPS
+        mean = fmean(abs(run.value) for run in offer.runs)
+        has_falls = not all(never_falls(list(map(abs, run.values))) for run in offer.runs)
+        doubts = (has_too_few, has_short_histories, has_constant, counts != {seeds}, has_falls)
+        return *doubts, max(counts), -mean
 
     distinct: dict[str, Offer] = {}
-    for offer in offers:
+    for offer in sorted(offers, key=demerits):
         distinct.setdefault(repr([(run.algorithm, run.value) for run in offer.runs]), offer)
     near = [o for o in distinct.values() if not any(_is_far_off(run, names) for run in o.runs)]
-    ranked = sorted(near or distinct.values(), key=demerits)
+    ranked = near or list(distinct.values())
     return [offer for offer in ranked if not demerits(offer)[0]] or ranked
 
 
@@ -111,6 +119,18 @@ def _every_layout(table: Table, description: Description, part: Part) -> Iterato
     yield from _with_any_values(table, keys, free, part)
 
 
+def _stretches(table: Table, places: list[int]) -> list[tuple[int, ...]]:
+    """Return the sets of these columns that may belong together."""
+    headings = [table.headings[place] for place in places]
+    if all(headings) and len(set(headings)) < len(headings):  # one set for each repeat
+        repeats: dict[int, list[int]] = {}
+        for index, place in enumerate(places):
+            repeats.setdefault(headings[:index].count(headings[index]), []).append(place)
+        return list(map(tuple, repeats.values()))
+    stretches = [places, places[1:], places[:-1], places[1:-1]]  # an end may be a count or a mean
+    return [tuple(stretch) for stretch in stretches if stretch]
+
+
 def _with_any_values(table: Table, keys: Columns, free: list[int], part: Part) -> Iterator[Layout]:
     """Yield layouts that take large numbers for values, and others for seeds or counts."""
     tops = {
@@ -134,7 +154,7 @@ def _with_any_values(table: Table, keys: Columns, free: list[int], part: Part) -
             meanings = ["instances"]
         elif not any(is_nameless(table.headings[place]) for place in values):
             meanings = ["algorithms", "runs"]
-        for places in (tuple(values), tuple(values[1:])):  # the first may be a count or a bound
+        for places in _stretches(table, values):
             ways += [(places, "runs", across) for across in meanings]
             ways += [(places, "steps", across) for across in meanings if across != "steps"]
 
@@ -174,6 +194,33 @@ def _of_table(
                 yield Offer(declared, reading.runs)
 
 
+def _fewer_lines(
+    error: UnclearError, description: Description, names: Names, seeds: int | None
+) -> Iterator[Description]:
+    """Yield entries for each block of a table's numbers, or that leave out a doubted end of it."""
+    part = error.part
+    table = read_table(part.source, description, names, bool(part.origin.seed))
+    if description.lines or len(table.rows) < 3:
+        return
+    lines = [row.line for row in table.rows]
+    stretches = []
+    for is_block, rows in groupby(table.rows, lambda row: is_number(row.cells[0])):
+        block = [row.line for row in rows]
+        if is_block and 1 < len(block) < len(lines):
+            is_titled = len(table.headings) == 1 and block[0] > 1
+            stretches.append(f"{block[0] - is_titled}..{block[-1]}")
+    if "seed" not in known_columns(table, description, part.origin):
+        doubted = [line for line in lines if str(error).startswith(f"{part.source.place(line)}:")]
+        if doubted == lines[:1] and not error.is_of_a_cell:
+            surplus = len(lines) - seeds if seeds and seeds < len(lines) else 1
+            stretches += [f"{lines[1]}..", f"{lines[surplus]}.."]
+        elif doubted and doubted[0] in lines[-_MOST_FOOTER_LINES:]:
+            stretches.append(f"{lines[0]}..{doubted[0] - 1}")
+    has_header = table.header and len(table.headings) > 1
+    for stretch in stretches[:_MOST_SHOWN]:
+        yield replace(description, lines=stretch, header=table.header if has_header else None)
+
+
 def _other_paths(description: Description, files: Files, part: Part) -> Iterator[str]:
     """Yield paths whose wildcards say what a folder or a number stands for, or single files."""
     if len(files) == 1 or has_wildcards(description.path):
@@ -193,13 +240,16 @@ def _other_paths(description: Description, files: Files, part: Part) -> Iterator
 
 
 def _candidates(
-    description: Description, files: Files, part: Part, names: Names, seeds: int | None
+    error: UnclearError, description: Description, files: Files, names: Names, seeds: int | None
 ) -> Iterator[Description]:
     """Yield entries that say more than the user's, of the table where it was unclear."""
+    part = error.part
     parts, _ = parts_of(description, files, names, seeds)
     titles = [".".join(p.source.titles) for p in parts if p.source.path == part.source.path]
     if len(titles) > 1 and description.sheet is None:
         yield from (replace(description, sheet=title) for title in [*titles[:12], "{algorithm}"])
+    with contextlib.suppress(InputError):
+        yield from _fewer_lines(error, description, names, seeds)
     line, text = next(part.source.lines(), (0, ""))
     if description.header is None and not re.search("[A-Za-z]{2}", text):  # it may be a header
         yield replace(description, header=line)
@@ -218,7 +268,7 @@ def _tried(
         parts, _ = parts_of(description, files, names, seeds)
         alike = {p.source.path for p in parts if p.origin.instance == error.part.origin.instance}
         left_out = {part.source.path for part in parts} - alike
-    for candidate in _candidates(description, files, error.part, names, seeds):
+    for candidate in _candidates(error, description, files, names, seeds):
         with contextlib.suppress(InputError):
             own = files if candidate.path == description.path else contents_of(candidate.path)
             kept = [(file, content) for file, content in own if file not in left_out]

@@ -14,6 +14,12 @@ def never_falls(numbers: Sequence[float]) -> bool:
     return all(before <= after for before, after in pairwise(numbers))
 
 
+def falls_from_end_to_end(numbers: Sequence[float]) -> bool:
+    """Whether the first of three or more numbers is above all others, and the last is below."""
+    between = numbers[1:-1]
+    return bool(between) and numbers[0] > max(between) and numbers[-1] < min(between)
+
+
 def climbs(numbers: Sequence[float]) -> bool:
     """Whether numbers rise as a history does, or as several do that are put end to end."""
     rises = sum(before < after for before, after in pairwise(numbers))

@@ -133,7 +133,8 @@ def _named_run(reading: Reading, row: Row, place: int, values: list[int]) -> Out
         instance = table.names.of(cell) or from_text(cell)
 
     if not algorithm or not instance:
-        raise table.source.error(row.line, "a run needs its instance and its algorithm")
+        cause = "a run needs its instance and its algorithm; fill in blank or merged cells"
+        raise table.source.error(row.line, cause)
     labels = [_text(row, layout, "seed"), table.headings[place] if layout.across == "runs" else ""]
     label = " ".join(filter(None, labels))
     return OutsideRun(table.source.place(row.line), algorithm, instance, label, values)

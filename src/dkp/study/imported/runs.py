@@ -1,6 +1,7 @@
 """Runs made elsewhere, as a study takes them: read, counted and held against the instance."""
 
 import hashlib
+import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
@@ -18,12 +19,13 @@ from dkp.study.imported.offers import refusal
 from dkp.study.imported.outside_run import OutsideRun, grouped
 from dkp.study.imported.parts import Files, UnclearError
 from dkp.study.imported.paths import contents_of
-from dkp.study.imported.patterns import climbs, is_small
+from dkp.study.imported.patterns import climbs, falls_from_end_to_end, is_small
 from dkp.study.imported.reader import Reading
 from dkp.study.imported.survey import Survey, survey
 from dkp.study.imported.words import Names, heading
 
 UNKNOWN_COST = -1
+_POWER_OF_TEN = re.compile(r"[-+]?[1-9][.,]?(?P<decimals>\d*)[eE]\+?(?P<exponent>\d{1,3})")
 
 
 class Outside(NamedTuple):
@@ -80,6 +82,33 @@ def _suspect_runs(found: Survey, description: Description) -> Iterator[str]:
                 yield f"{runs[0].place}: the values rise as steps do, but are taken for runs"
 
 
+def _suspect_tables(found: Survey, description: Description) -> Iterator[str]:
+    """Yield the tables of bare numbers that could as well be read in another way."""
+    for reading in found.readings:
+        first = reading.runs[0]
+        layout = reading.layout
+        if first.label or description.down:
+            continue
+        if layout.down == "steps" and layout.counter is None and len(reading.found) == 1:
+            yield f"{first.place}: the rows are taken for the steps of one run, but may be runs"
+        rows = [[each.best for each in sample] for sample in reading.samples()]
+        if layout.across == "runs" and len(rows) > 1 and all(map(falls_from_end_to_end, rows)):
+            cause = "each row goes from best to worst as a summary does, but is taken for runs"
+            yield f"{first.place}: {cause}"
+
+
+def _rounded_values(found: Survey) -> Iterator[str]:
+    """Yield a value of each table that lacks its last digits, as MATLAB's csvwrite leaves it."""
+    for reading in found.readings:
+        cells = (cell for place in reading.layout.values for cell in reading.table.column(place))
+        for cell in cells:
+            power = _POWER_OF_TEN.fullmatch(cell)
+            if power and len(power["decimals"]) < int(power["exponent"]):
+                path = reading.table.source.path
+                yield f"{path}: {cell} may have lost digits; save the values with all of them"
+                break
+
+
 def _taken_for_algorithms(found: Survey, description: Description) -> Iterator[str]:
     """Yield a warning if columns or variables are algorithms only by their titles."""
     columns: dict[str, None] = {}
@@ -96,7 +125,7 @@ def _taken_for_algorithms(found: Survey, description: Description) -> Iterator[s
     if columns and not description.across:
         listed = some_of(list(columns), 4)
         yield f"{description.path}: the columns {listed} {text} across: algorithms"
-    if len(variables) > 1 and description.sheet is None:
+    if variables and len(grouped(found.runs)) > 1 and description.sheet is None:
         listed = some_of(list(variables), 4)
         yield f'{description.path}: the variables {listed} {text} sheet: "{{algorithm}}"'
 
@@ -119,6 +148,8 @@ def warnings_of(found: Survey, description: Description) -> Iterator[str]:
     yield from _taken_for_algorithms(found, description)
     yield from first_of(found.remarks)
     yield from first_of(list(_suspect_runs(found, description)))
+    yield from first_of(list(_suspect_tables(found, description)))
+    yield from first_of(list(_rounded_values(found)))
     for reading in found.readings:
         source = reading.table.source
         if source.guessed_encoding and not source.text.isascii():

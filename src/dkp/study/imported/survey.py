@@ -12,7 +12,13 @@ from dkp.study.imported.choice import (
     is_of_summaries,
     plain_label,
 )
-from dkp.study.imported.feeds import check_algorithms, check_files, feeds_of, tell_apart
+from dkp.study.imported.feeds import (
+    check_algorithms,
+    check_files,
+    check_summaries,
+    feeds_of,
+    tell_apart,
+)
 from dkp.study.imported.layout import Description
 from dkp.study.imported.outside_run import OutsideRun
 from dkp.study.imported.parts import Files, Part, UnclearError, chosen_sheets, parts_of
@@ -151,6 +157,7 @@ def survey(description: Description, files: Files, names: Names, seeds: int | No
     feeds = feeds_of(read)
     found.remarks += list(check_files(feeds, seeds))[:1]
     check_algorithms(feeds, description)
+    found.remarks += check_summaries(feeds, description, names, seeds)
     for run in found.runs:
         if run.evaluations is None:
             run.evaluations = description.evaluations

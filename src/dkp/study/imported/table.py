@@ -176,8 +176,13 @@ class Table:
 
 
 def _trimmed(cells: list[str]) -> list[str]:
+    """Return a row without its last empty cells, and without the brackets of a printed list."""
     while not cells[-1]:
         cells.pop()
+    if is_number(first := cells[0].lstrip("[")):
+        cells[0] = first
+    if is_number(last := cells[-1].rstrip("]")):
+        cells[-1] = last
     return cells
 
 
@@ -381,7 +386,9 @@ def read_table(source: InputText, description: Description, names: Names, one_ru
     every_row = [Row(line, _trimmed(cells)) for line, cells in sheet.rows()]
     if description.lines:
         wanted = span(description.lines, every_row[-1].line if every_row else 0)
-        every_row = [row for row in every_row if row.line in wanted]
+        every_row = [
+            row for row in every_row if row.line in wanted or row.line == description.header
+        ]
     rows = _without_comments(every_row, names)
     header, start = _declared_header(rows, description) or _find_header(rows, names, one_run)
 

@@ -151,6 +151,11 @@ def is_quantity(name: str) -> bool:
     return bool(role_of(name) or figure_of(name) or is_other or value_words(name))
 
 
+def _spelling(name: str) -> tuple[str, ...]:
+    """Return a name without its marks. Numbers stay apart, since IDKP1_0 is not IDKP10."""
+    return tuple(map(plain_word, re.split(r"(?<=\d)[\W_]+(?=\d)", name)))
+
+
 class Names:
     """A study's instances and the known ones, however a file spells them."""
 
@@ -159,7 +164,7 @@ class Names:
         self._optima = {entry.name: entry.optimum for entry in by_digest().values()}
         names = [*self._optima, *self.study]
         self._folded = {name.casefold(): name for name in names}
-        self._plain = {plain_word(name): name for name in names if plain_word(name)}
+        self._plain = {_spelling(name): name for name in names if plain_word(name)}
         longest_first = sorted(self._folded, key=lambda name: (-len(name), name))
         self.pattern = "|".join(map(re.escape, longest_first))
         self._within = re.compile(rf"(?<![^\W_])({self.pattern})(?![^\W_])")
@@ -178,7 +183,7 @@ class Names:
         if found := self._folded.get(text.casefold()) or self._folded.get(stem.casefold()):
             return found
         has_letter = re.search(r"[^\W\d]", stem)
-        return self._plain.get(plain_word(stem)) if has_letter else None
+        return self._plain.get(_spelling(stem)) if has_letter else None
 
     def optimum(self, name: str) -> int | None:
         """Return the optimum of the known instance of this name."""

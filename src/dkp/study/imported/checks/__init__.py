@@ -9,8 +9,10 @@ from dkp.study.imported.checks.trial import Trial
 _CHECKS = (
     groups.no_column_splits_the_rows,
     groups.no_title_splits_the_rows,
+    groups.no_heading_is_repeated,
     groups.each_run_is_in_one_place,
     values.runs_are_alike,
+    values.no_run_is_in_a_text,
     steps.count_has_no_gaps,
     steps.runs_are_no_steps,
     steps.rows_are_steps,

@@ -72,6 +72,17 @@ def no_title_splits_the_rows(trial: Trial) -> Iterator[str]:
             yield sample[-1].at("a title or header splits the rows into groups")
 
 
+def no_heading_is_repeated(trial: Trial) -> Iterator[str]:
+    """Two columns of one instance or algorithm differ in something, which a row above may say."""
+    if trial.layout.across not in ("instances", "algorithms") or trial.declared.declares("value"):
+        return
+    table = trial.table
+    names = Counter(table.names.of(name) or name for name in trial.value_headings)
+    for name, count in names.items():
+        if count > 1:
+            yield f"{table.source.place(table.header)}: {count} columns are headed {name}"
+
+
 def each_run_is_in_one_place(trial: Trial) -> Iterator[str]:
     """Runs are not both down and across, nor several in the file of one."""
     said = [trial.declared.down, trial.declared.across]
