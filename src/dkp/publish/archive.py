@@ -24,6 +24,7 @@ from dkp.publish.layout import Layout
 from dkp.publish.products import RUNS, Output, exhibits
 from dkp.publish.study_folder import study_folder
 from dkp.publish.zips import zipped
+from dkp.resources import PACKAGE
 from dkp.study import snapshot
 from dkp.study.identity import packages
 from dkp.study.plan import Block, Plan
@@ -137,11 +138,20 @@ def write_out(folder: Path, files: Mapping[str, bytes], arranged: Layout) -> Non
             (folder / name).write_bytes(content)
 
 
+def source_digest() -> str:
+    """Return a digest of dkp's own source. With the same one, a table is worded the same."""
+
+    files = {
+        file.relative_to(PACKAGE).as_posix(): file.read_bytes() for file in PACKAGE.rglob("*.py")
+    }
+    return hashlib.sha256(checksums(files)).hexdigest()
+
+
 def _confirmed(plan: StoredPlan, arranged: Layout) -> Layout:
     """Note what `verify` will be able to recompute from study/, and warn of data that is lost."""
     with warnings.catch_warnings(action="ignore"):  # planning has warned of the same files
         outcomes = recompute(plan, arranged)
-    for part, agrees, obstacle in outcomes:
+    for part, agrees, obstacle, _ in outcomes:
         # An id may also stand for edits to modules that only running the code would find.
         if not (agrees or part.is_code):
             cause = f" ({obstacle})" if obstacle else ""
@@ -151,7 +161,9 @@ def _confirmed(plan: StoredPlan, arranged: Layout) -> Layout:
                 stacklevel=1,
             )
     confirmed = [outcome.part.name for outcome in outcomes if outcome.agrees]
-    return replace(arranged, confirmed=confirmed, revisions=current_revisions())
+    return replace(
+        arranged, confirmed=confirmed, revisions=current_revisions(), made_by=source_digest()
+    )
 
 
 def _versions(plan: Plan, headers: list[Mapping[str, Any]]) -> bytes:

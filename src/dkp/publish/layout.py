@@ -28,6 +28,7 @@ class Layout:
         copies: The files that are there a second time, where the authors' code will look for them.
         confirmed: What could be recomputed from study/ when the archive was made.
         revisions: Those of dkp's solvers, which are part of the algorithms' ids.
+        made_by: A digest of dkp's own source, which may change before its release number does.
     """
 
     paths: Mapping[str, str] = field(default_factory=dict)
@@ -35,6 +36,7 @@ class Layout:
     copies: Sequence[str] = ()
     confirmed: Sequence[str] = ()
     revisions: Mapping[str, str] = field(default_factory=dict)
+    made_by: str = ""
 
     @classmethod
     def from_files(cls, files: Mapping[str, bytes]) -> Self:

@@ -16,8 +16,8 @@ from dkp import __version__
 from dkp.analysis.runs import Runs, load_runs
 from dkp.errors import InputError, some_of
 from dkp.publish import provenance
-from dkp.publish.archive import MANIFEST, VERSIONS, derived_files, write_out
-from dkp.publish.checks.authors_files import check_authors_files
+from dkp.publish.archive import MANIFEST, VERSIONS, derived_files, source_digest, write_out
+from dkp.publish.checks.authors_files import check_authors_files, copy_faults
 from dkp.publish.checks.changes import is_before
 from dkp.publish.checks.findings import Findings
 from dkp.publish.checks.settings import algorithm_faults, config_faults
@@ -61,6 +61,16 @@ def _stated_versions(files: dict[str, bytes]) -> dict[str, object]:
         return dict(yaml.safe_load(files[VERSIONS]))
     except (KeyError, ValueError, TypeError, yaml.YAMLError):
         return {}
+
+
+def _other_versions(files: dict[str, bytes]) -> list[str]:
+    """Return such as "scipy 1.16.0" for each version that made the archive and is not ours."""
+    stated = _stated_versions(files)
+    return [
+        f"{name} {stated[name]}"
+        for name, version in provenance.versions().items()
+        if name in stated and str(stated[name]) != version
+    ]
 
 
 def _note_release(files: dict[str, bytes], findings: Findings) -> None:
@@ -133,6 +143,8 @@ def _check_config(
 def _check_content(folder: Path, files: dict[str, bytes], findings: Findings) -> None:
     """Write the archive into an empty folder, and check all that rests on its runs."""
     layout = Layout.from_files(files)
+    findings.is_of_this_code = layout.made_by == source_digest() and not _other_versions(files)
+    findings.faults += copy_faults(files, layout)
     write_out(folder, files, layout)
     plan = StoredPlan(folder)
     runs = load_runs(plan, plan.main)
@@ -149,6 +161,8 @@ def _check_content(folder: Path, files: dict[str, bytes], findings: Findings) ->
 def _cause(error: Exception) -> str:
     if isinstance(error, DamagedRecordError):
         return error.finding
+    if isinstance(error, FileNotFoundError) and error.filename:
+        return f"{error.filename} is missing"
     return str(error) if isinstance(error, InputError) else repr(error)
 
 
@@ -156,13 +170,7 @@ def _note_other_versions(files: dict[str, bytes], findings: Findings) -> None:
     """Name what else might explain a fault."""
     if is_before(__version__, findings.release):
         findings.leave_to_its_release("whether a later release computes these figures otherwise")
-    stated = _stated_versions(files)
-    others = [
-        f"{name} {stated[name]}"
-        for name, version in provenance.versions().items()
-        if name in stated and str(stated[name]) != version
-    ]
-    if others:
+    if others := _other_versions(files):
         findings.unchecked.append(f"it was made with other versions ({some_of(others, 9)})")
 
 

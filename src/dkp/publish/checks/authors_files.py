@@ -21,6 +21,7 @@ from dkp.study.entries.runnable import Runnable
 from dkp.study.entries.users import UserCode, UserFunction, UserProgram
 from dkp.study.identity.code import ID_DIGITS, identifier
 from dkp.study.identity.revisions import revision, stated
+from dkp.study.identity.user_code import dependencies
 from dkp.study.imported.outside_run import OutsideRun
 from dkp.study.imported.published import read_published
 from dkp.study.instance_sources import InstanceFiles, InstanceItem
@@ -55,6 +56,28 @@ def _refuse_outside(paths: Iterable[str | Path]) -> None:
     for path in map(Path, paths):
         if path.is_absolute() or ".." in path.parts:
             raise InputError(f"{path} is outside {STUDY}/")
+
+
+class _MissingFileError(InputError):
+    """study/ lacks a file that an entry names, which no release or machine can explain."""
+
+
+def _require_files(code: UserCode) -> None:
+    """Raise `_MissingFileError` unless study/ has the entry's file, program and `depends`."""
+    named = list(code.depends or ())
+    if isinstance(code, UserFunction):
+        named.append(code.file)
+    elif isinstance(code, UserProgram):
+        program = code.command[0]
+        is_installed = "/" not in program or Path(program).is_absolute()
+        if not is_installed:
+            named.append(program)
+    _refuse_outside(named)
+    for name in named:
+        try:
+            dependencies([name])
+        except InputError:
+            raise _MissingFileError(f"{name} is missing") from None
 
 
 def _paths(items: Iterable[InstanceItem]) -> list[str]:
@@ -102,9 +125,8 @@ class _MovedProgram(UserProgram):
 def _untuned_digest(entry: AlgorithmEntry, moved: Runnable) -> str:
     definition = entry.runnable
     if isinstance(moved, UserCode):
-        _refuse_outside(moved.depends or ())
+        _require_files(moved)
     if isinstance(definition, UserFunction) and isinstance(moved, UserFunction):
-        _refuse_outside([moved.file])
         definition = replace(definition, file=moved.file, depends=moved.depends)
     elif isinstance(definition, UserProgram) and isinstance(moved, UserProgram):
         files = moved.files()
@@ -156,6 +178,7 @@ class Outcome(NamedTuple):
     part: Part
     agrees: bool
     obstacle: str = ""
+    lacks_file: bool = False
 
 
 def recompute(plan: Plan, layout: Layout) -> list[Outcome]:
@@ -168,7 +191,9 @@ def recompute(plan: Plan, layout: Layout) -> list[Outcome]:
             try:
                 outcomes.append(Outcome(part, part.agrees()))
             except (InputError, OSError) as error:
-                outcomes.append(Outcome(part, agrees=False, obstacle=str(error).splitlines()[0]))
+                obstacle = str(error).splitlines()[0]
+                lacks_file = isinstance(error, _MissingFileError)
+                outcomes.append(Outcome(part, False, obstacle, lacks_file))
     return outcomes
 
 
@@ -177,9 +202,25 @@ def _is_fault(outcome: Outcome, layout: Layout, release: str) -> bool:
     part = outcome.part
     if part.is_stable and not outcome.obstacle:
         return True
+    if outcome.lacks_file:
+        return part.name in layout.confirmed
     if part.is_code and (outcome.obstacle or layout.revisions != current_revisions()):
         return False  # this machine may lack an interpreter
     return part.name in layout.confirmed and release == __version__
+
+
+def copy_faults(files: Mapping[str, bytes], layout: Layout) -> Iterator[str]:
+    """Compare the second copies, which a new run reads, with the files that the ids stand for."""
+    originals = {
+        content
+        for name, content in files.items()
+        if name.startswith(f"{STUDY}/") and name not in layout.copies
+    }
+    for name in layout.copies:
+        if name not in files:
+            yield f"{name} is missing"
+        elif files[name] not in originals:
+            yield f"{name} differs from the file in {STUDY}/ of which it is a copy"
 
 
 def check_authors_files(plan: Plan, layout: Layout, findings: Findings) -> None:

@@ -13,9 +13,11 @@ class Findings:
 
     Attributes:
         release: That of the dkp which made the archive.
+        is_of_this_code: Whether that had our very source and libraries.
     """
 
     release: str = __version__
+    is_of_this_code: bool = False
     checked: list[str] = field(default_factory=list)
     unchecked: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from dkp.analysis.trials import trials_of
+from dkp.errors import some_of
 from dkp.publish.layout import CONFIG, Layout
 from dkp.publish.sources import texts_within
 from dkp.study.algorithms import AlgorithmEntry, AlgorithmItem, show_options
@@ -19,8 +20,16 @@ from dkp.study.plan import Plan
 from dkp.study.storage.records import read_record
 
 
-def _shown(settings: Mapping[str, Any], key: str) -> str:
-    return repr(settings[key])[:200] if key in settings else "nothing"
+def _shown(settings: Mapping[str, Any], others: Mapping[str, Any], key: str) -> str:
+    """Show a setting. Of a list, show only the items that the other settings lack, if any."""
+    if key not in settings:
+        return "nothing"
+    value = settings[key]
+    if isinstance(value, list) and isinstance(others.get(key), list):
+        own = [repr(item) for item in value if item not in others[key]]
+        if own:
+            return some_of(own, 3)
+    return repr(value)[:200]
 
 
 def config_faults(config: bytes, stored: Mapping[str, Any], layout: Layout) -> Iterator[str]:
@@ -39,8 +48,8 @@ def config_faults(config: bytes, stored: Mapping[str, Any], layout: Layout) -> I
             continue
         if key not in stated or key not in expected or stated[key] != expected[key]:
             yield (
-                f"{CONFIG} has {_shown(stated, key)} for {key}, "
-                f"but the runs were made with {_shown(expected, key)}"
+                f"{CONFIG} has {_shown(stated, expected, key)} for {key}, "
+                f"but the runs were made with {_shown(expected, stated, key)}"
             )
 
 

@@ -81,6 +81,18 @@ def _note_unknown(what: str, findings: Findings) -> None:
         findings.faults.append(f"{what} does not follow from the study")
 
 
+def _note_reworded(table: str, texts: list[str], findings: Findings) -> None:
+    """Note texts that are not as ours. Only other code can have worded them otherwise."""
+    if findings.is_of_this_code:
+        quoted = some_of([repr(text[:200]) for text in texts], _MOST_FAULTS, "; ")
+        findings.faults.append(f"the text of {table} is not what the runs give: {quoted}")
+    else:
+        findings.leave_to_its_release(
+            f"{counted(len(texts), 'text')} in {table} that we word otherwise, "
+            f"such as {texts[0][:60]!r}"
+        )
+
+
 def check_tables(plan: Plan, files: Files, derived: Files, findings: Findings) -> None:
     """Compare an archive's `files` with those that are `derived` from its runs today."""
     stems = _stems(files)
@@ -132,11 +144,10 @@ def check_tables(plan: Plan, files: Files, derived: Files, findings: Findings) -
         what = "the reasons for marks (Note)" if heading == MARKS else heading
         findings.leave_to_its_release(f"{what} in {', '.join(tables)}, now computed otherwise")
     for table, texts in reworded.items():
-        findings.leave_to_its_release(
-            f"{counted(len(texts), 'text')} in {table} that we word otherwise, "
-            f"such as {texts[0][:60]!r}"
-        )
-    if absent:
+        _note_reworded(table, texts, findings)
+    if absent and findings.is_of_this_code:
+        findings.faults.append(f"it lacks {some_of(absent, 30)}")
+    elif absent:
         findings.leave_to_its_release(
             f"that it had no {some_of(absent, 30)}, which this release makes"
         )
