@@ -181,7 +181,7 @@ def on_a_core(instance, rng):
         (polishing, 100, "found its answer by work that we did not count"),
         (cheating, 100, "found its answer by work that we did not count"),
         (on_a_core, 100, "its budget ran out while it was solving a subproblem"),
-        (lambda *_: EMPTY, None, "not counted"),
+        (lambda *_: EMPTY, None, "its evaluations were not counted"),
     ],
 )
 def test_what_is_said_of_a_run(function, evaluations, note):
