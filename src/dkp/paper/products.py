@@ -175,7 +175,9 @@ TABLES = {
         studies.variants,
         "Friedman test",
         "The algorithms are ranked on each instance by their average value; rank 1 is best. The "
-        "test asks whether their mean ranks differ by more than chance.",
+        "test asks whether their mean ranks differ by more than chance. As in the paper, p is from "
+        "the chi-square distribution. With under 20 instances, the table ranking uses permutations "
+        "instead.",
     ),
     "table4": _table(
         variant_tables.nemenyi,

@@ -88,7 +88,9 @@ class Stamps:
         config = self.plan.config
         settings = config.bearing_settings(with_side_studies=output == RUNS)  # study.json has all
         if output.kind != "page" and output.product.section in SIDE_STUDIES:
-            keys = output.product.section, "exact", "style", "alpha", "margin"
+            keys = [output.product.section, "exact", "style", "alpha", "margin"]
+            if output.kind == "figure":  # the main study decides the colours
+                keys += ["algorithms", "reference"]
             settings = {key: config.settings[key] for key in keys}
         if output.kind in ("table", "list") and output != RUNS:
             del settings["style"]

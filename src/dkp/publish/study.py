@@ -103,8 +103,7 @@ class Study:
             >>> study.figure("boxes", width=3.4).savefig("boxes.svg")
         """
         output = Output("figure", one_of("figure", name, self.figures))
-        for setting in settings:
-            one_of("style setting", setting, self._plan.config.style)
+        self._check_settings(settings)
         looks = {**self._plan.config.style, **settings}
         runs = self._loader.runs(output)
         with rc_context(style.settings(looks, [*runs.labels.values(), *runs.names])):
@@ -119,8 +118,14 @@ class Study:
         figure._repr_png_ = as_png  # type: ignore[attr-defined]  # for a notebook without pyplot
         return figure
 
-    def caption(self, name: str) -> str:
+    def _check_settings(self, settings: dict[str, Any]) -> None:
+        for setting in settings:
+            one_of("style setting", setting, self._plan.config.style)
+
+    def caption(self, name: str, **settings: Any) -> str:
         """Return the caption of one of `figures`, with what its signs stand for.
+
+        Give it the same `settings` as `figure`, since a narrow figure may have to leave panels out.
 
         Example:
             >>> import dkp
@@ -129,7 +134,8 @@ class Study:
             'Boxes span the quartiles'
         """
         output = Output("figure", one_of("figure", name, self.figures))
-        return figure_caption(self._plan, output, self._loader.runs(output))
+        self._check_settings(settings)
+        return figure_caption(self._plan, output, self._loader.runs(output), **settings)
 
     def __repr__(self) -> str:
         study = self._plan.main
