@@ -134,9 +134,13 @@ class Tests:
         notes = []
         if lacking:
             after = " after Holm's correction" if corrected and len(self.runs.names) > 1 else ""
+            which = (
+                ", the larger number against a deterministic algorithm" if len(lacking) > 1 else ""
+            )
             notes.append(
-                f"Too few seeds for some pairs: with {seeds}, even runs that never overlap are "
-                f"not significant{after}. It takes {' or '.join(lacking)} seeds."
+                f"Too few seeds for some pairs, so they have no wins or losses, and {UNKNOWN} "
+                f"means that the test cannot tell: with {seeds}, even runs that never overlap are "
+                f"not significant{after}. It takes {' or '.join(lacking)} seeds{which}."
             )
         if self.margin is not None:
             notes.append(

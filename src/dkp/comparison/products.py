@@ -113,7 +113,8 @@ TABLES = {
         + GAP_MEANS
         + " Versus is + if an algorithm is significantly better than the reference at {alpha}, - "
         "if it is worse, and = if no difference was seen. The test is Wilcoxon's signed-rank test "
-        "of the mean gaps on the instances, and Holm p is its p corrected for the number of rows. "
+        "of the mean gaps on the instances, and Holm p is its p corrected for the number of "
+        "algorithms that are tested. "
         "Difference is the mean gap minus the reference's. "
         + _INTERVALS
         + " The interval of a mean gap may be too narrow with fewer than 30 runs in all.",

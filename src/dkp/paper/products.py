@@ -110,7 +110,9 @@ FIGURES = {
         studies.single_runs,
         "Fig 3. Convergence of one run",
         "Each line shows the best value that the run with seed 1 has found so far. Each panel is "
-        "one instance, and a level dotted line marks its optimum.",
+        "one instance, and a level dotted line marks its optimum. A marker beside a panel is the "
+        "final value of a run whose iterations are not known.",
+        notes=studies.scope_of_figure,
         histories=True,
     ),
     "fig4": Product(
@@ -120,6 +122,7 @@ FIGURES = {
         "Fig 4. Final values over all seeds",
         "Boxes span the quartiles of the runs' final values, and whiskers reach the worst and the "
         "best. Each panel is one instance. An inset, if there is one, enlarges BSSA1 and BSSA2.",
+        notes=studies.scope_of_figure,
     ),
     "sensitivity": _side_study(
         "sensitivity",
@@ -168,7 +171,8 @@ TABLES = {
         studies.variants,
         "Table 3. Rank-sum tests",
         "Each cell is the two-sided p-value of a rank-sum test between two algorithms' runs on one "
-        "instance. It is corrected for ties and continuity, but not for the number of tests.",
+        "instance. It is corrected for ties and continuity, but not for the number of tests. As in "
+        "the paper, BSSA1 is tested against the others; without BSSA1, the first algorithm is.",
     ),
     "friedman": _table(
         variant_tables.friedman,
@@ -206,7 +210,7 @@ TABLES = {
         rivals.seconds,
         studies.timed,
         "Table 10. Mean seconds a run",
-        CPU_TIME,
+        f"{CPU_TIME} Like the paper's, it covers only the UDKP instances, if the study has any.",
     )._replace(shows_times=True),
     "agreement": Product(
         "provenance",

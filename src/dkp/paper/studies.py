@@ -39,13 +39,23 @@ def timed(plan: Plan) -> Selection:
     return uncorrelated if uncorrelated.instances else pair
 
 
+def _absent(plan: Plan, selection: Selection) -> str:
+    return ", ".join(a.label for a in plan.main.algorithms if a not in selection.algorithms)
+
+
+def scope_of_figure(plan: Plan, selection: Selection) -> list[str]:
+    """Return the note for a figure of the paper on whom it leaves out."""
+    absent = _absent(plan, selection)
+    return [f"Like the paper's, this figure leaves out {absent}."] if absent else []
+
+
 def scope(plan: Plan, selection: Selection) -> list[str]:
     """Return the notes for a table of the paper: whom it leaves out, and any other budget."""
-    absent = [a.label for a in plan.main.algorithms if a not in selection.algorithms]
+    absent = _absent(plan, selection)
     notes = []
     if absent:
         notes.append(
-            f"Like the paper's, this table leaves out {', '.join(absent)}; the tables summary and "
+            f"Like the paper's, this table leaves out {absent}; the tables summary and "
             "ranking cover all."
         )
     if plan.config.main.budget:

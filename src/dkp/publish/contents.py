@@ -62,7 +62,9 @@ def figure_of(plan: Plan, output: Output, runs: Runs) -> Any:
 
 
 def _caption_of(figure: Any, plan: Plan, output: Output, runs: Runs) -> str:
-    sentences = [output.product.caption_in(plan), figure.left_out, *_caveats(output, runs)]
+    product = output.product
+    notes = [*product.notes(plan, runs.selection), *_caveats(output, runs)]
+    sentences = [product.caption_in(plan), figure.left_out, *notes]
     return " ".join(filter(None, sentences))
 
 

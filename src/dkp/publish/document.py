@@ -74,7 +74,9 @@ def _add_row(table: Any, cells: Sequence[Wrapped], panel: Sequence[Fitted], styl
     return row
 
 
-def _add_panel(document: Any, panel: Sequence[Fitted], groups: Sequence[list[int]]) -> None:
+def _add_panel(
+    document: Any, panel: Sequence[Fitted], groups: Sequence[list[int]], most_together: int
+) -> None:
     """Add a table with lines around its header and below its last row.
 
     The rows of a group stay on one page, and only the first of them names their instance. A short
@@ -93,13 +95,13 @@ def _add_panel(document: Any, panel: Sequence[Fitted], groups: Sequence[list[int
     once = len(grid.PRINTED_ONCE)
     rows = len(panel[0].cells)
     for group in groups:
-        for start in range(0, len(group), _MOST_ROWS_TOGETHER):
-            together = group[start : start + _MOST_ROWS_TOGETHER]
+        for start in range(0, len(group), most_together):
+            together = group[start : start + most_together]
             for number in together:
                 cells = [column.cells[number] for column in panel]
                 if number != together[0]:
                     cells[:once] = [fitting.BLANK] * once
-                is_inside = rows > _MOST_ROWS_TOGETHER and number < rows - 1
+                is_inside = rows > most_together and number < rows - 1
                 may_end_page = is_inside and number == together[-1]
                 row = _add_row(table, cells, panel, plain_style if may_end_page else kept_style)
     _rule(row, "bottom")
@@ -123,12 +125,14 @@ def _add_table(document: Any, table: Table, title: str, method: str) -> None:
     is_landscape = needed > _TEXT_WIDTH.pt
     _turn_page(document, is_landscape)
     room = (_LANDSCAPE_WIDTH if is_landscape else _TEXT_WIDTH).pt - _CELL_MARGINS
+    # A landscape page is lower, and the rows of a wide table often take several lines.
+    most_together = _MOST_ROWS_TOGETHER // 3 if is_landscape else _MOST_ROWS_TOGETHER
     _add_caption(document, title, "", stays_with_next=True)
     for number, panel in enumerate(fitting.panels(columns, room, _CELL_MARGINS)):
         if number > 0:
             _add_caption(document, title, "Continued.", stays_with_next=True)
         fitted = fitting.narrowed(panel, room, _CELL_MARGINS)
-        _add_panel(document, fitted, grid.row_groups(columns))
+        _add_panel(document, fitted, grid.row_groups(columns), most_together)
     for note in (method, *table.notes, *of_signs):
         document.add_paragraph(printable(note), "Note")
 

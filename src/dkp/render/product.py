@@ -32,7 +32,7 @@ class Product(NamedTuple):
             `DeferredModule`, so that planning loads no plotting library.
         select: Which runs it needs.
         caption: It may have the fields of `caption_in`.
-        notes: More notes for a table, whether or not it has rows.
+        notes: More notes, for under a table or in a figure's caption.
         histories: Whether the maker needs each run's value after each iteration.
         wanted: Whether a study's report has it.
         shows_times: Whether it compares times, and so must say if they are of different machines.

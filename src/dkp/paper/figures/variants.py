@@ -1,6 +1,7 @@
 """Figs 3 and 4: one run of each variant, and their final values over all seeds."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -27,7 +28,7 @@ def _mark_optimum(panel: Axes, runs: Runs, name: str) -> None:
 
 
 def one_run(plan: Plan, runs: Runs) -> Figure:
-    """Return Fig 3: the best value after each iteration. With no iterations, there is a marker."""
+    """Return Fig 3: the best value after each iteration. Without those, there is a marker."""
     if runs.frame.empty:
         return style.message(_NONE)
     histories = {pair: of_seeds[0] for pair, of_seeds in runs.histories.items()}
@@ -51,8 +52,13 @@ def one_run(plan: Plan, runs: Runs) -> Figure:
                     # At most 2000 iterations, spread evenly along the logarithmic axis.
                     shown = np.unique(np.geomspace(1, len(history), 2000).round().astype(int))
                     panel.step(shown, history[shown - 1], where="post", **look.line())
-                last = len(history) if has_line[key] else longest
-                panel.plot(last, history[-1], marker=look.marker, color=look.color)
+                    panel.plot(len(history), history[-1], marker=look.marker, color=look.color)
+                else:  # beside the panel, since we do not know at which iteration it ended
+                    beside: dict[str, Any] = {
+                        "transform": panel.get_yaxis_transform(),
+                        "clip_on": False,
+                    }
+                    panel.plot(1.05, history[-1], marker=look.marker, color=look.color, **beside)
             _mark_optimum(panel, runs, name)
             axes.log_axis(panel, "x", [1, longest])
     return figure
