@@ -1,13 +1,17 @@
 """Logs each call with its submission's memory, and fails once if a file asks for that."""
 
-import itertools
 import os
 import subprocess
 import time
 from contextlib import suppress
 from pathlib import Path
 
-_calls_of_this_job = itertools.count(1)  # only one job has four seeds, whatever their order
+
+def _calls_of_this_job():
+    """Count in a file, since a run remembers nothing. The runs of a job have one parent."""
+    with Path(f"calls-of-{os.getppid()}").open("a") as calls:
+        calls.write("x")
+        return calls.tell()
 
 
 def _peak_megabytes(job):
@@ -23,7 +27,7 @@ def search(instance, rng):
     job = os.environ.get("SLURM_JOB_ID")
     with Path("calls").open("a") as calls:
         print(_peak_megabytes(job), job, file=calls)
-    is_fourth = next(_calls_of_this_job) == 4
+    is_fourth = _calls_of_this_job() == 4  # only one job has four seeds, whatever their order
     if is_fourth and Path("raise").exists():
         Path("raise").unlink()
         raise MemoryError

@@ -24,7 +24,7 @@ RANKING = ["tables/ranking.md", "tables/ranking.tex"]
 @pytest.fixture(scope="module")
 def files(tmp_path_factory):
     home = tmp_path_factory.mktemp("home")
-    write(home / "shared/more.txt", "4\n")
+    write(home / "common/more.txt", "4\n")
     write(home / "work/dice.py", FUNCTION)
     write(home / "work/first.sh", PROGRAM, 0o755)
     write(home / "work/three.txt", "3\n")
@@ -33,7 +33,7 @@ def files(tmp_path_factory):
         "file": "dice.py",
         "label": "Dice",
         "tune": {"sides": [3, 4]},
-        "depends": ["../shared/more.txt"],
+        "depends": ["../common/more.txt"],
     }
     program = {"command": ["./first.sh", "{instance}", "three.txt"], "depends": ["notes.*"]}
     with contextlib.chdir(home / "work"):
@@ -63,7 +63,7 @@ def test_as_it_was_made_it_verifies(files):
         ("study/dice.py", "the id of Dice (dice.py is missing)"),
         ("study/first.sh", "(./first.sh is missing)"),
         ("study/notes.txt", "(notes.* is missing)"),
-        ("shared/more.txt", "shared/more.txt is missing"),
+        ("common/more.txt", "common/more.txt is missing"),
     ],
 )
 def test_a_missing_file_of_the_authors_is_wrong(files, name, fault):
@@ -78,8 +78,8 @@ def test_missing_trials_are_named(files):
 
 
 def test_a_second_copy_must_equal_the_first(files):
-    (fault,) = findings_of(edited(files, ["shared/more.txt"], "4", "5")).faults
-    assert fault.startswith("shared/more.txt differs")
+    (fault,) = findings_of(edited(files, ["common/more.txt"], "4", "5")).faults
+    assert fault.startswith("common/more.txt differs")
 
 
 def test_only_other_code_may_word_a_table_otherwise(files):

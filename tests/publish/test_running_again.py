@@ -31,7 +31,7 @@ from toolbox import sizes
 
 def search(instance, rng, table, sides=4):
     tries = int(open(table).read()) + beside.MORE + sizes.MORE
-    tries += int(open("../shared/more.txt").read())
+    tries += int(open("../common/more.txt").read())
     return dkp.repair(instance, rng.integers(sides, size=(tries, instance.groups)))
 """
 # It packs the first item of as many groups as the file in its second argument says.
@@ -53,7 +53,7 @@ def scattered_study(home):
     write(home / "lib/toolbox/__init__.py", "")
     write(home / "lib/toolbox/sizes.py", "MORE = 2")
     write(home / "my data/three.txt", "3\n")
-    write(home / "shared/more.txt", "4\n")
+    write(home / "common/more.txt", "4\n")
     write(home / "tools/far.sh", PROGRAM, 0o755)
     write(home / "work/near.sh", PROGRAM, 0o755)
     write(home / "paper.csv", "instance,algorithm,mean,source\nw1,Moths,4321,An example\n")
@@ -73,7 +73,7 @@ def scattered_study(home):
                 "file": "../code/mine.py",
                 "options": {"table": table},
                 "tune": {"sides": [3, 4]},
-                "depends": ["../shared/*.txt"],
+                "depends": ["../common/*.txt"],
             },
             {"command": ["~/tools/far.sh", "{instance}", f"--table={table}"], "depends": [table]},
             {
@@ -171,7 +171,7 @@ def test_optuna_is_the_one_that_drew_the_trials(here):
 
 
 def test_what_will_not_run_again_is_warned_of(here, monkeypatch):
-    write("shared/weights.txt", "3\n")
+    write("common/weights.txt", "3\n")
     write("bin/on-path", PROGRAM, 0o755)
     write("work/near.sh", PROGRAM, 0o755)
     write("work/table.py", "def search(instance, rng, table): return [0] * instance.groups")
@@ -184,7 +184,7 @@ def test_what_will_not_run_again_is_warned_of(here, monkeypatch):
     os.chdir("work")
     command = ["./near.sh", "{instance}", "two.txt"]
     algorithms = [
-        {"command": command, "label": "A", "depends": [str(here / "shared"), "bare"]},
+        {"command": command, "label": "A", "depends": [str(here / "common"), "bare"]},
         {"command": [*command, str(here / "cache")], "label": "B", "depends": ["built*"]},
         {"command": ["on-path", *command[1:]], "label": "C"},
         {"file": "table.py", "options": {"table": str(here / "work/two.txt")}, "depends": []},
@@ -192,7 +192,7 @@ def test_what_will_not_run_again_is_warned_of(here, monkeypatch):
     _, warned = archive_of(Study(seeds=1, instances=TWO[:1], algorithms=algorithms))
     expected = [
         "table gets ./two.txt for",
-        "shared/weights.txt at elsewhere/shared/weights.txt",
+        "common/weights.txt at elsewhere/common/weights.txt",
         f"B needs {here / 'cache'}",
         "built.c names the study's folder by its full path",
         "C runs again only where on-path is on the PATH",
