@@ -15,6 +15,7 @@ import yaml
 from dkp.errors import InputError
 from dkp.study.imported.inspection import inspection
 from dkp.study.imported.paths import files_of
+from dkp.study.imported.patterns import climbs
 from dkp.study.imported.runs import first_runs, read_outside
 from tests.study.saved_runs import OPTIMA, save
 
@@ -275,6 +276,22 @@ def test_steps_and_groups_do_not_pass_for_runs(write_files, cause):
     write_files()
     with pytest.raises(InputError, match=cause):
         values_of({"runs": "out"})
+
+
+@pytest.mark.parametrize("header", ["t,fitness", ",0", "k,Frogs"])
+def test_a_log_that_rises_with_setbacks_does_not_pass_for_runs(header):
+    current = [80_000 + 150 * step + 400 * (step % 2) for step in range(30)]
+    write("UDKP1.csv", [header, *enumerate(current)])
+    with pytest.raises(InputError, match="the values rise|count steps"):
+        inspection({"runs": "UDKP1.csv"}, seeds=10)
+    _, said = inspection({"runs": "UDKP1.csv"}, seeds=30)
+    assert any("rise as steps do" in text for text in said), said
+
+
+@pytest.mark.parametrize("runs", [30, 100])
+def test_independent_runs_are_seldom_taken_for_a_log(runs):
+    samples = np.random.default_rng(0).integers(85_000, 85_500, (2000, runs)).tolist()
+    assert sum(map(climbs, samples)) <= 2
 
 
 def test_a_weight_and_a_value_are_first_offered_as_that():
