@@ -133,6 +133,13 @@ def test_text_in_a_code_page_is_not_garbled_in_silence(content, is_warned_of):
     assert any("not in UTF-8" in text for text in load_config().warnings) == is_warned_of
 
 
+@pytest.mark.parametrize(("written", "read"), [("030", 24), ("1:30", 90), ("007", None)])
+def test_a_number_that_yaml_reads_in_another_base_is_warned_of(written, read):
+    Path("config.yaml").write_text(f"seeds: {written}")
+    said = [text.partition(".")[0] for text in load_config().warnings]
+    assert said == ([f"YAML reads {written} as the number {read}"] if read else [])
+
+
 @pytest.mark.parametrize(
     ("line", "gets_all_cores"),
     [

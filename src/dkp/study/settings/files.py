@@ -23,7 +23,18 @@ _NEEDS_QUOTES = re.compile(f"({_IN_QUOTES})|({_PLACEHOLDER_WORD}|{_PATTERN_WORD}
 
 
 class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
-    """PyYAML's loader, but 1e-3 is a number, and a repeated key is an error."""
+    """PyYAML's loader, but 1e-3 is a number, a repeated key an error, and 010 warned of."""
+
+    def construct_whole_number(self, node: yaml.ScalarNode) -> int:
+        number: int = self.construct_yaml_int(node)
+        is_octal = node.value.isdigit() and int(node.value) != number
+        if is_octal or ":" in node.value:
+            warnings.warn(
+                f"YAML reads {node.value} as the number {number}. If you mean something else, "
+                "write the number plainly, or put the text in quotes.",
+                stacklevel=1,
+            )
+        return number
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
         first_lines: dict[str, int] = {}
@@ -37,6 +48,7 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
         return super().construct_mapping(node, deep)
 
 
+_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_whole_number)
 _Loader.add_implicit_resolver(
     "tag:yaml.org,2002:float",
     re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"),
