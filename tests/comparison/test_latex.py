@@ -88,6 +88,8 @@ def test_tables_of_the_real_size_have_whole_rows_with_their_names(tmp_path, algo
     pages = typeset(tmp_path, columns, files)
     assert max(len(pages[name]) for name in PAPERS) <= 2
     assert len(tables["summary"][0].rows) == 40 * len(algorithms)
+    narrow_ranking = files["ranking"].partition(r"\else")[0]
+    assert narrow_ranking.count(r"\toprule") == 1
 
     for name in (*PAPERS, "summary"):
         instances = {}

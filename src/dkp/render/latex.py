@@ -135,7 +135,7 @@ def _paged(
         panel: Its columns.
         groups: The numbers of the rows that belong together.
         caption: The height of what stands above each float.
-        notes: The height of what follows the last row, and should not get a page to itself.
+        notes: The height of what follows the last row. In a long table, it stays with that row.
     """
     above = caption + _RULES + _header(panel).height
     room = _TEXT_HEIGHT - above
@@ -145,7 +145,8 @@ def _paged(
     floats: list[_Float] = []
     for number, block in enumerate(blocks, 1):
         needed = block.height
-        if number == len(blocks) and needed + notes <= room:
+        is_split_anyway = len(floats) > 1
+        if number == len(blocks) and is_split_anyway and needed + notes <= room:
             needed += notes
         if not floats or floats[-1].height + space + needed > _TEXT_HEIGHT:
             floats.append(_Float(above, panel))
