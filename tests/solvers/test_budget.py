@@ -232,6 +232,14 @@ def test_the_clock_stands_still_while_numba_compiles():
     assert clock() > readings[0]
 
 
+def test_a_function_that_needs_a_budget_is_told_how_to_get_one():
+    with pytest.raises(ValueError, match=r"budget: \{evaluations: N\}"):
+        dkp.solve(SMALL, lambda instance, rng, evaluations: None, cpu_seconds=1)
+    timed = dkp.Supervised(lambda instance, rng, seconds: None)
+    with timed, pytest.raises(ValueError, match="pass --seconds N"):
+        dkp.solve(SMALL, timed, evaluations=5)
+
+
 def test_what_the_repair_returns_is_an_answer_and_a_tuple_is_not():
     rows = np.random.default_rng(0).integers(4, size=(9, 40))
     values = dkp.repair(SMALL, rows).value
