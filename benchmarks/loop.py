@@ -52,6 +52,7 @@ def loop() -> None:
             for edited in Path(folder).glob("results/runs/wolves-*")
         )
     print(f"the unit is {unit:.2f} s")
+    print(f"in seconds: nothing to do {nothing:.1f}; a new label {label:.1f}; an edit {edit:.1f}")
     print(f"nothing to do {nothing / unit:.2f}; a new label {label / unit:.2f}")
     # Two cores share the solving, so the wait is half of its sum.
     print(f"an edit {edit / unit:.2f}, or {(edit - solving / 2) / unit:.2f} beyond its solving")
