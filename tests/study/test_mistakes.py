@@ -32,6 +32,7 @@ def refusal(text):
         ('{"seeds": 3,\t"seeds": 4}', "seeds is given more than once"),
         ("algorithms: [{file: a.py, options: {rate: 0,5}}]", "options: a comma ends a value"),
         ("budget: {evaluations: 10,000}", "budget: a comma ends a value"),
+        ("budget:\nevaluations: 3000", "if it belongs under budget, indent it"),
         ("algorithms: [{label: Mine}]", "needs one of the keys algorithm, file, command, runs"),
     ],
 )

@@ -95,6 +95,10 @@ def _of_unexpected_key(fault: Any) -> str:
     key = next(key for key in fault.instance if key not in known)
     if key in _KEYS_OF_KINDS and "algorithms" in fault.absolute_path:
         return f"{key!r} was unexpected; if a new entry starts there, put a dash before it"
+    for parent in ("budget", "tuning", "style"):
+        rule = fault.schema.get("$defs", {}).get(parent) or known.get(parent, {})
+        if key in rule.get("properties", {}):
+            return f"{key!r} was unexpected; if it belongs under {parent}, indent it"
     return f"{key!r} was unexpected; {suggestion(key, known)}"
 
 
