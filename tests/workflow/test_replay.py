@@ -1,6 +1,7 @@
 """`replay`, and tuning again, as the user asks for them."""
 
 import os
+import shutil
 import time
 
 from tests.studies import DICE, TWO
@@ -32,6 +33,14 @@ def test_replay_runs_each_time_changes_nothing_and_finds_a_stale_run(tmp_path):
     assert "Shell: different in 2 of 2 runs" in output and "dice: the same" in output
     assert "`depends` does not list" in output and "rm -r results/runs/sh-" in output
     assert folder.records() == before
+
+    table = tmp_path / "results/tables/overview.md"
+    assert "Shell did not repeat" in folder.run("overview")
+    assert "Shell did not repeat" in table.read_text()
+    for runs in tmp_path.glob("results/runs/sh-*"):
+        shutil.rmtree(runs)
+    assert "Ready" in folder.run("overview")
+    assert "did not repeat" not in table.read_text()
 
 
 TAKES_MORE = """

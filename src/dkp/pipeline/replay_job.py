@@ -11,10 +11,9 @@ import numpy as np
 import dkp
 from dkp.analysis.runs import read_runs
 from dkp.analysis.trials import chosen_options
-from dkp.atomic import write_atomically
 from dkp.errors import InputError, counted
 from dkp.pipeline.runner import runner_of
-from dkp.pipeline.upgrades import made_with, removal_command, replay_note
+from dkp.pipeline.upgrades import made_with, removal_command
 from dkp.solvers.harness.loading import failure_of
 from dkp.solvers.protocol import TIME_UP
 from dkp.study.algorithms import AlgorithmEntry
@@ -24,6 +23,7 @@ from dkp.study.entries.users import UserFunction, UserProgram
 from dkp.study.instance_sources import InstanceSource
 from dkp.study.instances import InstanceEntry
 from dkp.study.plan import Plan
+from dkp.study.storage.replays import note_replay
 
 _CAUSES: dict[type, tuple[str, ...]] = {
     UserFunction: (
@@ -45,6 +45,7 @@ class Replay(NamedTuple):
     instance: str
     seed: int
     stored: dkp.Result
+    record: Path
     again: "Future[dkp.Result | str]"
 
 
@@ -86,9 +87,9 @@ def _start(plan: Plan, algorithm: AlgorithmEntry, pool: ProcessPoolExecutor) -> 
     definition = algorithm.runnable.with_options(chosen_options(algorithm))
     alone = plan.main.where(lambda other: other == algorithm)
     for entry, seed in sample(plan, algorithm):
-        stored = read_runs(plan, alone.on([entry]), plan.instance(entry))[algorithm][seed].result
+        stored = read_runs(plan, alone.on([entry]), plan.instance(entry))[algorithm][seed]
         again = pool.submit(_solve_once, definition, entry.source, seed)
-        yield Replay(entry.name, seed, stored, again)
+        yield Replay(entry.name, seed, stored.result, stored.path, again)
 
 
 def _difference(stored: dkp.Result, again: dkp.Result | str) -> str | None:
@@ -120,10 +121,11 @@ def _likely_causes(plan: Plan, algorithm: AlgorithmEntry) -> list[str]:
 
 
 class Verdict(NamedTuple):
-    """What to say of an algorithm, and a line for each of its runs that differ."""
+    """What to say of an algorithm, and a line and the record of each of its runs that differ."""
 
     text: str
     differences: tuple[str, ...] = ()
+    records: tuple[Path, ...] = ()
     is_the_same: bool = False
 
 
@@ -131,6 +133,7 @@ def _judge(algorithm: AlgorithmEntry, replays: list[Replay]) -> Verdict:
     if reason := why_not_repeatable(algorithm):
         return Verdict(f"not repeatable: {reason}")
     differing = []
+    records = []
     timed_out = 0
     for replay in replays:
         difference = _difference(replay.stored, replay.again.result())
@@ -138,9 +141,10 @@ def _judge(algorithm: AlgorithmEntry, replays: list[Replay]) -> Verdict:
             timed_out += 1
         elif difference:
             differing.append(f"{replay.instance}, seed {replay.seed}: {difference}")
+            records.append(replay.record)
     runs = counted(len(replays), "run")
     if differing:
-        return Verdict(f"different in {len(differing)} of {runs}", tuple(differing))
+        return Verdict(f"different in {len(differing)} of {runs}", tuple(differing), tuple(records))
     if timed_out:
         return Verdict(f"not repeatable: its time_limit ended {timed_out} of {runs}")
     which = "; ".join(f"{replay.instance}, seed {replay.seed}" for replay in replays)
@@ -162,8 +166,8 @@ def replay(plan: Plan, processes: int) -> None:
             )
             if verdict.differences:
                 differing.append(algorithm)
-            elif verdict.is_the_same:
-                write_atomically(replay_note(plan, algorithm), "")
+            if verdict.differences or verdict.is_the_same:
+                note_replay(plan.results, algorithm, verdict.records)
     if differing:
         raise InputError(_failure(plan, differing))
 

@@ -2,15 +2,14 @@
 
 import shlex
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.earlier_releases import doubt_about
-from dkp.study.identity.code import ID_DIGITS
 from dkp.study.identity.packages import installed_version, pooled
 from dkp.study.plan import Plan
 from dkp.study.storage.records import read_header
+from dkp.study.storage.replays import has_passed_replay
 
 
 def _headers(plan: Plan, algorithm: AlgorithmEntry) -> list[Mapping[str, Any]]:
@@ -19,11 +18,6 @@ def _headers(plan: Plan, algorithm: AlgorithmEntry) -> list[Mapping[str, Any]]:
         return []
     blocks = plan.needed(plan.main.where(lambda other: other == algorithm))
     return [read_header(b.path) for b in blocks if b.stored and b.algorithm == algorithm]
-
-
-def replay_note(plan: Plan, algorithm: AlgorithmEntry) -> Path:
-    """Return the file that says that `replay` has found an algorithm's runs the same."""
-    return plan.results / ".workflow" / f"replayed-{algorithm.id[-ID_DIGITS:]}"
 
 
 def _changed_packages(headers: Iterable[Mapping[str, Any]]) -> list[str]:
@@ -44,7 +38,7 @@ def _doubts(algorithm: AlgorithmEntry, headers: Iterable[Mapping[str, Any]]) -> 
 def made_with(plan: Plan, algorithm: AlgorithmEntry) -> list[str]:
     """Return what an algorithm's stored runs were made with, as far as that may matter today."""
     headers = _headers(plan, algorithm)
-    if replay_note(plan, algorithm).exists():
+    if has_passed_replay(plan.results, algorithm):
         return _changed_packages(headers)
     return [*_changed_packages(headers), *_doubts(algorithm, headers)]
 
