@@ -179,6 +179,15 @@ def test_a_published_mean_gets_its_sign_from_its_figures(reference, ours, shortf
         assert published.welch_sign(row, *study(reference)) == ""
 
 
+def test_a_published_mean_gets_no_sign_that_its_rounding_could_change():
+    worse = frogs(shortfall=300, runs=30.0)
+    signs = [
+        published.welch_sign(worse._replace(rounding=rounding), *study({"bssa1": [STEPS]}))
+        for rounding in (0, 50, 500)
+    ]
+    assert signs == ["-", "-", ""]
+
+
 def test_published_rows_follow_their_instance_and_have_a_mean_only_over_all(here):
     def with_published(**shortfalls):
         lines = [f"{name},{OPTIMUM - shortfall},20" for name, shortfall in shortfalls.items()]

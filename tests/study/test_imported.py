@@ -329,6 +329,14 @@ def test_no_published_column_vanishes_without_a_word(heading):
         assert published(text, columns={"best": heading}) == {"Frogs": {"best": 70, "average": 60}}
 
 
+@pytest.mark.parametrize(("mean", "rounding"), [("1.62E+05", 500), ("1.6213e5", 5), ("6.9e+1", 0)])
+def test_a_published_mean_without_its_last_digits_is_warned_of(mean, rounding, recwarn):
+    Path("p.csv").write_text(f"instance,mean,std\nIDKP1,{mean},6.98E+01\n")
+    (row,) = read_published("p.csv", NAMES)
+    assert row.rounding == rounding
+    assert ["lost digits" in str(each.message) for each in recwarn] == [True] * bool(rounding)
+
+
 def test_published_headings_may_join_an_algorithm_and_a_figure():
     found = published("Instance,Opt.,GA_max,GA_sd,Bees max,Bees sd\nIDKP1,80,70,3,60,4\n")
     assert found == {

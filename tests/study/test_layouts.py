@@ -282,7 +282,7 @@ def test_steps_and_groups_do_not_pass_for_runs(write_files, cause):
 def test_a_log_that_rises_with_setbacks_does_not_pass_for_runs(header):
     current = [80_000 + 150 * step + 400 * (step % 2) for step in range(30)]
     write("UDKP1.csv", [header, *enumerate(current)])
-    with pytest.raises(InputError, match="the values rise|count steps"):
+    with pytest.raises(InputError, match=r"the values rise|count steps"):
         inspection({"runs": "UDKP1.csv"}, seeds=10)
     _, said = inspection({"runs": "UDKP1.csv"}, seeds=30)
     assert any("rise as steps do" in text for text in said), said
@@ -329,6 +329,53 @@ def test_what_may_be_no_run_is_warned_of(write_files, seeds, warning):
     write_files()
     _, said = inspection({"runs": "out"}, seeds=seeds)
     assert any(warning in text for text in said), said
+
+
+def closing_with(line):
+    return by_run(lambda steps: ["gen,best", *enumerate(steps), line.format(steps[-1] + 80)])
+
+
+def flagged(name, good, bad):
+    def row_of(algorithm, instance, run, value):
+        return [instance, run, value, bad if value == 85600 else good]
+
+    return one_table(f"instance,run,best,{name}", row_of)
+
+
+def one_cut_off(steps):
+    return ["gen,best", *enumerate(steps[:3] if steps[-1] == 85000 else steps)]
+
+
+@pytest.mark.parametrize(
+    ("write_files", "warning"),
+    [
+        (closing_with("Final best after local search: {}"), "above the best value so far, 69900"),
+        (closing_with("# result={}"), "'# result=69980' is not used"),
+        (closing_with("Best,{}"), "'Best 69980' is not used"),
+        (closing_with("java.lang.OutOfMemoryError: Java heap space"), "tells of a failure"),
+        (by_run(one_cut_off), "has only 3 of the usual 6 steps"),
+        (flagged("feasible", True, False), "line 8: column feasible says 'False'"),
+        (flagged("status", "ok", "INFEASIBLE"), "line 8: column status says 'INFEASIBLE'"),
+        (closing_with("# optimum: {}"), None),
+        (closing_with("# error: 0.3%, evaluations={}"), None),
+        (flagged("optimal", False, True), None),
+    ],
+)
+def test_a_value_that_is_not_its_runs_result_is_warned_of(write_files, warning):
+    write_files()
+    _, said = inspection({"runs": "out"}, seeds=4)
+    assert any(warning in text for text in said) if warning else not said, said
+
+
+@pytest.mark.parametrize("declared", [{}, {"across": "algorithms"}])
+@pytest.mark.parametrize("second", ["instance,run,Bees,Frogs", "Instance,Run,Newts,Efts"])
+def test_runs_under_a_second_header_are_not_read_by_the_first(second, declared):
+    def block(name):
+        return [[name, run, FROGS[name][run], BEES[name][run]] for run in range(4)]
+
+    write("out.csv", ["instance,run,Frogs,Bees", *block("IDKP1"), second, *block("UDKP1")])
+    with pytest.raises(InputError, match="line 6: a second header"):
+        values_of({"runs": "out.csv", **declared})
 
 
 def test_a_declared_layout_is_read_but_its_mean_is_still_named():

@@ -33,7 +33,8 @@ def gap_of(row: Published, runs: Runs) -> float:
 def welch_sign(row: Published, plan: Plan, runs: Runs) -> str:
     """Return a published row's sign against the reference: + if better, - if worse, or =.
 
-    It is blank unless the row has a mean, a deviation and a number of runs.
+    It is blank unless the row has a mean, a deviation and a number of runs. It is also blank if
+    the digits that the mean has lost could change it.
     """
     mean = row.figures["average"]
     stdev = row.figures["stdev"]
@@ -44,12 +45,17 @@ def welch_sign(row: Published, plan: Plan, runs: Runs) -> str:
     variance: Any = values.var() if reference.stochastic else 0.0
     if any(map(math.isnan, (mean, stdev, count, variance))) or count < 2:
         return ""
-    theirs = inference.Summary(mean, stdev**2, count)
     ours = inference.Summary(values.mean(), variance, len(values) if reference.stochastic else 1)
-    p = inference.from_summaries(theirs, ours)
-    if not p < plan.config.alpha:
-        return "="
-    return "+" if mean > ours.mean else "-"
+
+    def sign_of(possible_mean: float) -> str:
+        p = inference.from_summaries(inference.Summary(possible_mean, stdev**2, count), ours)
+        if not p < plan.config.alpha:
+            return "="
+        return "+" if possible_mean > ours.mean else "-"
+
+    lowest = sign_of(mean - row.rounding)
+    highest = sign_of(mean + row.rounding)
+    return lowest if lowest == highest else ""
 
 
 def impossible_figures(plan: Plan, runs: Runs) -> list[str]:

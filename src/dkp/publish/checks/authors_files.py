@@ -23,7 +23,7 @@ from dkp.study.identity.code import ID_DIGITS, identifier
 from dkp.study.identity.revisions import revision, stated
 from dkp.study.identity.user_code import dependencies
 from dkp.study.imported.outside_run import OutsideRun
-from dkp.study.imported.published import read_published
+from dkp.study.imported.published import Published, read_published
 from dkp.study.instance_sources import InstanceFiles, InstanceItem
 from dkp.study.instances import InstanceEntry, instance_entries
 from dkp.study.plan import Plan
@@ -90,11 +90,16 @@ def _are_the_instances(items: Iterable[InstanceItem], entries: Iterable[Instance
     return found == [(entry.name, entry.digest) for entry in entries]
 
 
+def _as_stated(rows: list[Published]) -> str:
+    """Return rows as text, because a blank figure is NaN, which differs from itself."""
+    stated = [(row.instance, row.algorithm, row.figures, row.source) for row in rows]
+    return json.dumps(stated, sort_keys=True)
+
+
 def _are_the_published(plan: Plan, keys: Mapping[str, Any]) -> bool:
     _refuse_outside([keys["file"]])
     found = read_published(keys, [instance.name for instance in plan.main.instances])
-    # As text, because a blank figure is NaN, which differs from itself.
-    return json.dumps(found, sort_keys=True) == json.dumps(plan.published, sort_keys=True)
+    return _as_stated(found) == _as_stated(plan.published)
 
 
 def _figures(runs: Mapping[str, list[OutsideRun]]) -> str:

@@ -10,4 +10,5 @@ An entry's runs go this way:
    `summaries` looks for a mean or the like among the runs.
 6. `runs` gives them to a study, and `inspection` to `dkp inspect`. If anything was not clear,
    `offers` writes the refusal instead.
+7. `cautions` warns of what was passed over. `unfinished` finds runs that failed or were cut off.
 """

@@ -8,13 +8,14 @@ from statistics import fmean
 from typing import Any
 
 from dkp.errors import InputError, some_of
+from dkp.study.imported.cautions import warnings_of
 from dkp.study.imported.layout import Description
 from dkp.study.imported.offers import as_yaml, declaring
 from dkp.study.imported.outside_run import grouped
 from dkp.study.imported.paths import contents_of, fixed_part, has_wildcards
 from dkp.study.imported.patterns import is_small
 from dkp.study.imported.reader import Reading
-from dkp.study.imported.runs import described, surplus_warning, surveyed, warnings_of
+from dkp.study.imported.runs import described, surplus_warning, surveyed
 from dkp.study.imported.survey import Survey, survey
 from dkp.study.imported.words import Names
 

@@ -15,6 +15,7 @@ from dkp.study.imported.words import Names, heading, is_run, is_step, is_summary
 
 _NUMBER = re.compile(r"[-+\u2212]?[\d.,]*\d([\d.,]|[ '\xa0\u202f\u2019]\d{3})*([eE][-+]?\d+)?")
 _RANGE = re.compile(r"([1-9]\d*)\.\.([1-9]\d*)?")
+_POWER_OF_TEN = re.compile(r"[-+]?[1-9][.,]?(?P<decimals>\d*)[eE]\+?(?P<exponent>\d{1,2})")
 _SHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _MISSING = ("", "nan", "na", "n/a", "#n/a", "-", "none", "null")
 _TOP_ROWS = 200  # in which a header is looked for
@@ -56,6 +57,13 @@ def size(cell: str) -> float | None:
         return None
 
 
+def rounding_of(cell: str) -> float:
+    """Return how far off a number such as 1.62E+05 may be, or 0 if it has its last whole digit."""
+    power = _POWER_OF_TEN.fullmatch(cell)
+    lost_digits = int(power["exponent"]) - len(power["decimals"]) if power else 0
+    return 10.0**lost_digits / 2 if lost_digits > 0 else 0.0
+
+
 def sizes(rows: Iterable[Row], place: int | None) -> list[float]:
     """Return the sizes of the numbers that some rows have in a column."""
     return [number for row in rows if (number := size(row.at(place))) is not None]
@@ -93,6 +101,7 @@ class Table:
         breaks: The lines of comments and of repeats of the header, in order.
         gaps: The empty lines between the rows of a single column.
         summaries: The labels, such as `Mean`, of the rows that were left out.
+        left_out: Those rows, and the comments and titles.
     """
 
     sheet: Sheet
@@ -104,6 +113,7 @@ class Table:
     breaks: list[int] = field(default_factory=list)
     gaps: list[int] = field(default_factory=list)
     summaries: list[str] = field(default_factory=list)
+    left_out: list[Row] = field(default_factory=list)
     _wholes: dict[str, int] = field(default_factory=dict, init=False)
     _columns: dict[int, list[str]] = field(default_factory=dict, init=False)
 
@@ -361,11 +371,13 @@ def _without_summaries(table: Table, description: Description) -> Table:
         labelling.append(0)
     rows = []
     summaries = []
+    left_out = list(table.left_out)
     for row in table.rows:
         cells = (cell for cell in map(row.at, labelling) if not cell.isdigit())
         labels = [cell for cell in cells if is_summary(cell) and not table.names.of(cell)]
         if labels:
             summaries.append(labels[0])
+            left_out.append(row)
         else:
             rows.append(row)
     is_wide = roles.get(0) == "instance" and "value" not in roles.values()
@@ -376,7 +388,25 @@ def _without_summaries(table: Table, description: Description) -> Table:
         and all(map(is_number, filter(None, rows[-1].cells)))
     ):
         summaries.append(str(rows.pop().line))  # totals with no label
-    return replace(table, rows=rows, summaries=list(dict.fromkeys(summaries)))
+    return replace(table, rows=rows, summaries=list(dict.fromkeys(summaries)), left_out=left_out)
+
+
+def _refuse_second_header(table: Table) -> None:
+    """Refuse a row of other headings, below which the columns may mean something else."""
+    headings = [heading(name) for name in table.headings]
+    for row, below in pairwise(table.rows):
+        has_only_headings = not _has_number(row) or _numbers_columns(row, table.names, True)
+        is_as_wide = len(row.cells) > 1 and len(row.cells) in (len(headings), len(below.cells))
+        if not (has_only_headings and is_as_wide and _has_number(below)):
+            continue
+        words = [heading(cell) for cell in row.cells]
+        shares_a_word = any(word in headings and not word.isdigit() for word in words if word)
+        if shares_a_word and words != headings[: len(words)]:
+            cause = (
+                f"a second header, which differs from that in line {table.header}. Save all runs "
+                "under one header, or each block in a file of its own"
+            )
+            raise table.source.error(row.line, cause)
 
 
 def read_table(source: InputText, description: Description, names: Names, one_run: bool) -> Table:
@@ -402,9 +432,17 @@ def read_table(source: InputText, description: Description, names: Names, one_ru
     headings = _headings(header, body, sheet)
     table = Table(sheet, names, header.line if header else 0, headings, body, restarts)
     table.breaks = sorted({row.line for row in every_row} - {row.line for row in body})
+    breaks = set(table.breaks)
+    unread = (row for row in every_row if row.line in breaks)
+    table.left_out = [row for row in unread if not (header and row.cells == header.cells)]
     if body and len(headings) == 1:
         filled = {row.line for row in every_row}
         gaps = [line for line in range(body[0].line, body[-1].line) if line not in filled]
         is_double_spaced = len(gaps) >= len(body) - 1
         table.gaps = [] if is_double_spaced else gaps
-    return _without_summaries(_unstacked(table), description) if body else table
+    if not body:
+        return table
+    table = _without_summaries(_unstacked(table), description)
+    if header:
+        _refuse_second_header(table)
+    return table

@@ -80,6 +80,13 @@ _CIRCUMSTANCES = """host hostname node machine cpu thread worker job batch date 
 _VALUES = """value profit fitness objective obj score initial final current weight valor valeur wert
     mejor melhor beneficio gewinn peso poids gewicht"""
 
+# "Error: 0.3" is a gap, and "failed: 12" a count of moves.
+_FAILURE = re.compile(
+    r"(infeasible|not feasible|invalid|exception|traceback|segmentation fault|out of memory|killed"
+    r"|aborted|crash(ed)?|fail(ed|ure)?|error)\b(?!\W*\d)",
+    re.IGNORECASE,
+)
+
 
 @lru_cache(maxsize=4096)
 def heading(cell: str) -> str:
@@ -138,6 +145,17 @@ def is_other_quantity(name: str) -> bool:
 def is_circumstance(cell: str) -> bool:
     """Whether a heading is of where a run was made or how it ended, and so of no setting."""
     return heading(cell) in _CIRCUMSTANCES.split()
+
+
+def tells_of_failure(text: str) -> bool:
+    """Whether a text has a word such as `infeasible` or `OutOfMemoryError`."""
+    return bool(_FAILURE.search(text))
+
+
+def denies_validity(name: str, cell: str) -> bool:
+    """Whether a cell says no, under a heading such as `feasible`."""
+    asks_validity = not {"feasible", "feasibility", "valid", "fits"}.isdisjoint(words_in(name))
+    return asks_validity and cell.lower() in ("false", "f", "no", "n")
 
 
 def value_words(name: str) -> frozenset[str]:
