@@ -337,6 +337,12 @@ def test_a_published_mean_without_its_last_digits_is_warned_of(mean, rounding, r
     assert ["lost digits" in str(each.message) for each in recwarn] == [True] * bool(rounding)
 
 
+def test_a_published_point_beside_a_decimal_comma_is_refused():
+    assert published("instance;mean;std\nIDKP1;69.5;1.072\n")["p"]["stdev"] == 1.072
+    with pytest.raises(ValueError, match="may have a thousands separator"):
+        published("instance;mean;std\nIDKP1;69,5;1.072\n")
+
+
 def test_published_headings_may_join_an_algorithm_and_a_figure():
     found = published("Instance,Opt.,GA_max,GA_sd,Bees max,Bees sd\nIDKP1,80,70,3,60,4\n")
     assert found == {

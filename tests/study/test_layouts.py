@@ -349,13 +349,14 @@ def one_cut_off(steps):
 @pytest.mark.parametrize(
     ("write_files", "warning"),
     [
-        (closing_with("Final best after local search: {}"), "above the best value so far, 69900"),
+        (closing_with("Final best after local search: {}"), "above the best run, 69900"),
         (closing_with("# result={}"), "'# result=69980' is not used"),
-        (closing_with("Best,{}"), "'Best 69980' is not used"),
+        (by_run(lambda steps: [f"Best: {steps[-1] + 80}", "best", *steps]), "'Best: 69980' is not"),
         (closing_with("java.lang.OutOfMemoryError: Java heap space"), "tells of a failure"),
         (by_run(one_cut_off), "has only 3 of the usual 6 steps"),
         (flagged("feasible", True, False), "line 8: column feasible says 'False'"),
         (flagged("status", "ok", "INFEASIBLE"), "line 8: column status says 'INFEASIBLE'"),
+        (flagged("overweight", False, True), "column overweight differs between runs"),
         (closing_with("# optimum: {}"), None),
         (closing_with("# error: 0.3%, evaluations={}"), None),
         (flagged("optimal", False, True), None),
@@ -365,6 +366,63 @@ def test_a_value_that_is_not_its_runs_result_is_warned_of(write_files, warning):
     write_files()
     _, said = inspection({"runs": "out"}, seeds=4)
     assert any(warning in text for text in said) if warning else not said, said
+
+
+def in_two_folders():
+    for run, value in enumerate(FROGS["UDKP1"]):
+        write(f"out/pop{20 + 30 * (run // 2)}/Frogs_UDKP1_run{run}.txt", [value])
+
+
+@pytest.mark.parametrize(
+    ("write_files", "warning"),
+    [
+        (one_table("transfer,instance,best", lambda a, i, r, v: ["SV"[r > 2], i, v]), "(S, V)"),
+        (by_instance(lambda values: ["# GA", *values[:2], "# PSO", *values[2:]]), "a title"),
+        (in_two_folders, "pop50 are all taken for Frogs"),
+        (by_instance(lambda values: ["generation,best", *enumerate(values)]), "counts as steps do"),
+        (by_instance(lambda values: values[:3]), "fewer than 4 runs on IDKP1, UDKP1"),
+    ],
+)
+def test_the_right_number_of_runs_does_not_vouch_for_them(write_files, warning):
+    write_files()
+    _, said = inspection({"runs": "out"}, seeds=4)
+    assert any(warning in text for text in said), said
+
+
+def test_a_mean_that_makes_up_the_number_of_runs_is_warned_of():
+    by_instance(lambda values: [*values, mean(values)])()
+    _, said = inspection({"runs": "out"}, seeds=5)
+    assert any("is the mean of 4 others" in text for text in said), said
+
+
+def test_the_row_best_under_a_header_of_runs_is_not_passed_over_for_another():
+    by_instance(lambda own: ["run,1,2,3,4", ["best", *own], ["initial", *(v - 9 for v in own)]])()
+    with pytest.raises(InputError) as refusal:
+        values_of({"runs": "out"})
+    assert values_of(offered(refusal.value)[0]) == {"Frogs": FROGS}
+
+
+def test_a_closing_row_best_is_the_value_of_its_run():
+    by_run(lambda steps: ["gen,best", *enumerate(steps[:-1]), ["best", steps[-1]]])()
+    assert values_of({"runs": "out"}) == {"Frogs": FROGS}
+
+
+def test_a_resumed_job_may_repeat_its_last_rows():
+    rows = [
+        [name, run, step, value]
+        for name, values in FROGS.items()
+        for run, best in enumerate(values)
+        for step, value in enumerate(history(best))
+    ]
+    write("Frogs.csv", ["instance,run,gen,best", *rows[:10], *rows[7:]])
+    assert values_of({"runs": "Frogs.csv"}) == {"Frogs": FROGS}
+
+
+def test_an_algorithm_may_find_the_optimum_in_every_run():
+    for name, optimum in OPTIMA.items():
+        write(f"out/{name}.csv", ["DE,Frogs", *([optimum, value] for value in FROGS[name])])
+    always = {name: [optimum] * 4 for name, optimum in OPTIMA.items()}
+    assert values_of({"runs": "out"}) == {"DE": always, "Frogs": FROGS}
 
 
 @pytest.mark.parametrize("declared", [{}, {"across": "algorithms"}])

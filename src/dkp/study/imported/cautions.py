@@ -3,14 +3,16 @@
 from collections.abc import Iterator, Sequence
 
 from dkp.errors import some_of
+from dkp.study.imported.checks.groups import no_title_splits_the_rows
+from dkp.study.imported.checks.trial import Trial
 from dkp.study.imported.layout import Description
 from dkp.study.imported.outside_run import grouped
 from dkp.study.imported.patterns import climbs, falls_from_end_to_end, is_small
-from dkp.study.imported.reader import Reading
+from dkp.study.imported.reader import Found, Reading
 from dkp.study.imported.survey import Survey
 from dkp.study.imported.table import rounding_of
 from dkp.study.imported.unfinished import failed_rows, short_runs, telling_lines
-from dkp.study.imported.words import heading
+from dkp.study.imported.words import heading, is_circumstance
 
 
 def _unused_figures(reading: Reading, description: Description) -> Iterator[str]:
@@ -45,10 +47,48 @@ def _suspect_tables(found: Survey, description: Description) -> Iterator[str]:
             continue
         if layout.down == "steps" and layout.counter is None and len(reading.found) == 1:
             yield f"{first.place}: the rows are taken for the steps of one run, but may be runs"
+        counter = layout.place("iteration")
+        if layout.down == "runs" and counter is not None and reading.table.is_index(counter):
+            counts = f"{reading.table.title(counter)} counts as steps do"
+            yield f"{first.place}: {counts}, but the rows are taken for runs"
         rows = [[each.best for each in sample] for sample in reading.samples()]
         if layout.across == "runs" and len(rows) > 1 and all(map(falls_from_end_to_end, rows)):
             cause = "each row goes from best to worst as a summary does, but is taken for runs"
             yield f"{first.place}: {cause}"
+
+
+def _differs_within(sample: Sequence[Found], place: int) -> list[str]:
+    """Return the kinds into which a column of words sorts a sample's runs, if there are a few."""
+    kinds = list(dict.fromkeys(each.rows[0].at(place) for each in sample))
+    return kinds if 1 < len(kinds) <= len(sample) / 2 else []
+
+
+def _pooled_rows(reading: Reading, description: Description) -> Iterator[str]:
+    """Yield what sorts one algorithm's runs into kinds, though their number gives no sign of it."""
+    table = reading.table
+    trial = Trial(reading, description, seeds=1)
+    for place in trial.open_columns:
+        name = table.headings[place]
+        if table.has_figures(place) or (is_circumstance(name) and heading(name) != "status"):
+            continue
+        if kinds := next(filter(None, (_differs_within(s, place) for s in trial.samples)), None):
+            differs = f"{table.title(place)} differs between runs ({some_of(kinds, 3)})"
+            yield f"{table.source.path}: {differs}, but they are used alike"
+    for doubt in no_title_splits_the_rows(trial):
+        yield f"{doubt}, but they are taken for one algorithm"
+
+
+def _pooled_folders(found: Survey) -> Iterator[str]:
+    """Yield the algorithms whose runs on an instance come from folders of different names."""
+    folders: dict[tuple[str, str], dict[str, None]] = {}
+    for reading in found.readings:
+        if reading.is_named_by_origin and "algorithm" not in reading.origin.declared:
+            for run in reading.runs:
+                own = folders.setdefault((run.algorithm, run.instance), {})
+                own["/".join(reading.origin.names[:-1])] = None
+    for (algorithm, _), names in folders.items():
+        if len(names) > 1:
+            yield f"the runs in {some_of(list(names), 3)} are all taken for {algorithm}"
 
 
 def _rounded_values(found: Survey) -> Iterator[str]:
@@ -103,10 +143,10 @@ def warnings_of(found: Survey, description: Description) -> Iterator[str]:
     yield from first_of(list(_suspect_runs(found, description)))
     yield from first_of(list(_suspect_tables(found, description)))
     yield from first_of(list(_rounded_values(found)))
+    yield from first_of(list(_pooled_folders(found)))
     yield from first_of([text for each in found.readings for text in telling_lines(each)])
-    yield from first_of(
-        [text for each in found.readings for text in failed_rows(each, description)]
-    )
+    for check in (failed_rows, _pooled_rows):
+        yield from first_of([text for each in found.readings for text in check(each, description)])
     samples = [runs for own in grouped(found.runs).values() for runs in own.values()]
     yield from first_of([text for runs in samples for text in short_runs(runs)])
     for reading in found.readings:

@@ -116,12 +116,17 @@ def _is_tiny(own: Values, every: Iterable[Values]) -> bool:
     )
 
 
-def _is_fixed(own: Values, every: Collection[Values]) -> bool:
-    """Whether values look like an optimum or a setting: the top ones, or the same everywhere."""
+def _is_fixed(title: str, own: Values, every: Collection[Values]) -> bool:
+    """Whether values look like an optimum or a setting: the top ones, or the same everywhere.
+
+    Under an acronym, the top ones are more likely an algorithm's that always finds the optimum.
+    """
     if not all(len(values) > 1 and len(set(values)) == 1 for values in own.values()):
         return False
     is_top = all(own[name][0] >= max(other.get(name, [0])) for name in own for other in every)
-    return is_top or (len(own) > 1 and len({values[0] for values in own.values()}) == 1)
+    is_acronym = sum(map(str.isupper, title)) > 1 and " " not in title
+    is_same_everywhere = len(own) > 1 and len({values[0] for values in own.values()}) == 1
+    return (is_top and not is_acronym) or is_same_everywhere
 
 
 def _titled(firsts: dict[str, Feed], description: Description) -> dict[str, Feed]:
@@ -146,7 +151,7 @@ def _doubts_of_titles(
         if has_one_run and is_unnumbered and feed.reading.layout.across == "algorithms":
             yield feed.part, f"{some_of(list(titled), 3)} could be runs or algorithms"
         has_own_words = any(value_words(algorithm) - value_words(other) for other in titled)
-        if has_own_words or _is_fixed(values[algorithm], values.values()):
+        if has_own_words or _is_fixed(algorithm, values[algorithm], values.values()):
             yield feed.part, f"{algorithm} may be an algorithm, or some other figure"
 
 

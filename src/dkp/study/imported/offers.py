@@ -200,7 +200,11 @@ def _fewer_lines(
     """Yield entries for each block of a table's numbers, or that leave out a doubted end of it."""
     part = error.part
     table = read_table(part.source, description, names, bool(part.origin.seed))
-    if description.lines or len(table.rows) < 3:
+    if description.lines:
+        return
+    for best in table.rows_of_bests():
+        yield replace(description, lines=f"{best.line}..{best.line}", header=table.header)
+    if len(table.rows) < 3:
         return
     lines = [row.line for row in table.rows]
     stretches = []

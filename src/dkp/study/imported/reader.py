@@ -92,6 +92,8 @@ def _rows_of_runs(table: Table, layout: Layout) -> list[list[Row]]:
         by_names.setdefault(key, []).append(row)
     logs: list[list[Row]] = []
     for rows in by_names.values():
+        if "seed" in layout.columns and layout.counter is not None:  # a resumed job repeats rows
+            rows = list({tuple(row.cells): row for row in rows}.values())
         counts = {size(row.at(layout.place("iteration"))) for row in rows}
         if "seed" in layout.columns and len(counts) == len(rows):  # its steps may be in any order
             rows.sort(key=lambda row: size(row.at(layout.place("iteration"))) or 0)

@@ -133,6 +133,11 @@ class Table:
         cells = self.column(place)[:_TOP_ROWS]
         return 2 * sum(map(is_number, cells)) > len(cells)
 
+    def rows_of_bests(self) -> list[Row]:
+        """Return the rows such as `Best` that were left out, though they may have the values."""
+        labelled = (row for row in self.left_out if role_of(row.at(0)) == "value")
+        return [row for row in labelled if row.line > self.header and _has_number(row)]
+
     def is_index(self, place: int) -> bool:
         """Whether a column only numbers the rows, as the index of pandas does."""
         cells = self.column(place)
@@ -330,6 +335,8 @@ def _headings(header: Row | None, rows: list[Row], sheet: Sheet) -> list[str]:
     for row in rows:
         if len(row.cells) > len(header.cells) and "value" in map(role_of, header.cells):
             cause = f"{len(row.cells)} cells, but the header has {len(header.cells)}"
+            if row is rows[-1]:
+                cause += f". If it is no run, leave it out with lines: 1..{row.line - 1}"
             raise sheet.source.error(row.line, cause)
     return header.cells + [""] * (width - len(header.cells))
 
@@ -359,7 +366,7 @@ def _unstacked(table: Table) -> Table:
     return replace(table, headings=[*(table.headings[p] for p in keys), *kinds], rows=rows)
 
 
-def _without_summaries(table: Table, description: Description) -> Table:
+def _without_summaries(table: Table, description: Description, one_run: bool) -> Table:
     """Leave out rows such as `Mean`. An algorithm may be called Best, and so may an instance."""
     roles = dict(enumerate(map(role_of, table.headings)))
     for role, columns in description.columns:
@@ -369,13 +376,16 @@ def _without_summaries(table: Table, description: Description) -> Table:
     labelling = [p for p, role in roles.items() if role in ("seed", "instance", "iteration")]
     if roles.get(0) != "algorithm":
         labelling.append(0)
+    is_log_of_one_run = one_run and roles.get(0) == "iteration"
+    is_row_of_runs = len(table.rows) == 1 and roles.get(0) == "seed"
     rows = []
     summaries = []
     left_out = list(table.left_out)
     for row in table.rows:
         cells = (cell for cell in map(row.at, labelling) if not cell.isdigit())
         labels = [cell for cell in cells if is_summary(cell) and not table.names.of(cell)]
-        if labels:
+        is_result = (is_log_of_one_run or is_row_of_runs) and role_of(row.at(0)) == "value"
+        if labels and not is_result:
             summaries.append(labels[0])
             left_out.append(row)
         else:
@@ -442,7 +452,7 @@ def read_table(source: InputText, description: Description, names: Names, one_ru
         table.gaps = [] if is_double_spaced else gaps
     if not body:
         return table
-    table = _without_summaries(_unstacked(table), description)
+    table = _without_summaries(_unstacked(table), description, one_run)
     if header:
         _refuse_second_header(table)
     return table

@@ -18,36 +18,40 @@ _LONGEST_QUOTE = 60
 
 
 def _unread_rows(reading: Reading) -> list[Row]:
-    """Return the comments, summaries and other lines without a value, from the first run on."""
+    """Return the comments, summaries and other lines without a value, in order."""
     table = reading.table
     places = reading.layout.values
     valueless = [row for row in table.rows if not any(is_number(row.at(p)) for p in places)]
-    first = min(row.line for row in table.rows)
-    return sorted(row for row in (*table.left_out, *valueless) if row.line > first)
+    return sorted([*table.left_out, *valueless])
 
 
 def _may_be_values(text: str) -> Iterator[int]:
-    """Yield the numbers in a text, less those that follow a word such as `optimum` or `time`."""
+    """Yield the numbers in a text, less those that follow words such as `optimum` or `time`."""
     for number in _NUMBER_AFTER_TEXT.finditer(text):
-        label = words_in(number["before"])[-1:]
+        label = words_in(number["before"])[-2:]
         if not any(word == "seed" or is_other_quantity(word) for word in label):
             yield int(number["whole"])
 
 
 def telling_lines(reading: Reading) -> Iterator[str]:
-    """Yield each unread line that tells of a failure, or has a better value than those above."""
+    """Yield each unread line that tells of a failure, or has a better value than the runs above.
+
+    A line above all runs is held against them all.
+    """
     runs = sorted((each.rows[0].line, each.best) for each in reading.found)
     runs.reverse()
-    best = 0
+    best_of_all = max(best for _, best in runs)
+    best_above = 0
     for row in _unread_rows(reading):
         while runs and runs[-1][0] < row.line:
-            best = max(best, runs.pop()[1])
+            best_above = max(best_above, runs.pop()[1])
+        best = best_above or best_of_all
         text = " ".join(filter(None, row.cells))
         quote = f"{reading.table.source.place(row.line)}: {text[:_LONGEST_QUOTE]!r}"
-        if tells_of_failure(text):
+        if best_above and tells_of_failure(text):
             yield f"{quote} tells of a failure, but the runs are used as they stand"
         elif any(best < number <= _NEAR * best for number in _may_be_values(text)):
-            yield f"{quote} is not used, though it is above the best value so far, {best}"
+            yield f"{quote} is not used, though it is above the best run, {best}"
 
 
 def failed_rows(reading: Reading, description: Description) -> Iterator[str]:

@@ -73,7 +73,7 @@ _FILLERS = """result results data output out runs convergence curve curves histo
 _OTHER_QUANTITIES = """time times seconds runtime cputime elapsed evaluations evals fes nfe cost
     costs weight weights capacity error gap dim dims dimension size items population iterations
     generations diversity solution solutions choices summary stats statistics mean average avg
-    median worst std stdev sd optimum opt optimal known bks bound"""
+    median worst std stdev sd optimum opt optimal known bks bound ub"""
 _CIRCUMSTANCES = """host hostname node machine cpu thread worker job batch date timestamp time
     seconds status feasible success optimal hit gap error cost note remark comment"""
 # Words that speak of a run's value or weight, also in a few other languages.

@@ -19,6 +19,7 @@ _CHECKS = (
     steps.columns_are_steps,
     values.columns_are_algorithms,
     values.no_column_is_likelier,
+    values.no_row_is_likelier,
 )
 
 

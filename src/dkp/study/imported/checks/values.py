@@ -8,7 +8,7 @@ from dkp.study.imported.checks.trial import Trial
 from dkp.study.imported.layout import DETAIL_ROLES
 from dkp.study.imported.patterns import is_small
 from dkp.study.imported.reader import Found
-from dkp.study.imported.table import sizes
+from dkp.study.imported.table import is_number, sizes
 from dkp.study.imported.words import heading, is_nameless, is_other_quantity, role_of, words_in
 
 _FEWEST_RUNS = 3  # two numbers may be one run's value and weight
@@ -63,6 +63,17 @@ def no_run_is_in_a_text(trial: Trial) -> Iterator[str]:
         is_bare = is_nameless(trial.table.headings[place])
         if is_bare and has_value and not trial.table.has_figures(place):
             yield first.at(f"{cell!r} may be a run, but is not a number")
+
+
+def no_row_is_likelier(trial: Trial) -> Iterator[str]:
+    """Under a header of runs, a row such as `Time` is not read in place of the row `Best`."""
+    layout = trial.layout
+    has_named_rows = "instance" in layout.columns or "algorithm" in layout.columns
+    if layout.across != "runs" or layout.down != "runs" or has_named_rows:
+        return
+    for row in trial.table.rows_of_bests():
+        if all(is_number(row.at(place)) for place in layout.values):
+            yield f"{trial.table.source.place(row.line)}: the values may be in the row {row.at(0)}"
 
 
 def columns_are_algorithms(trial: Trial) -> Iterator[str]:
