@@ -395,8 +395,9 @@ def test_a_mean_that_makes_up_the_number_of_runs_is_warned_of():
     assert any("is the mean of 4 others" in text for text in said), said
 
 
-def test_the_row_best_under_a_header_of_runs_is_not_passed_over_for_another():
-    by_instance(lambda own: ["run,1,2,3,4", ["best", *own], ["initial", *(v - 9 for v in own)]])()
+@pytest.mark.parametrize("header", ["run,1,2,3,4", ",run1,run2,run3,run4"])
+def test_the_row_best_under_a_header_of_runs_is_not_passed_over_for_another(header):
+    by_instance(lambda own: [header, ["best", *own], ["initial", *(v - 9 for v in own)]])()
     with pytest.raises(InputError) as refusal:
         values_of({"runs": "out"})
     assert values_of(offered(refusal.value)[0]) == {"Frogs": FROGS}

@@ -377,7 +377,8 @@ def _without_summaries(table: Table, description: Description, one_run: bool) ->
     if roles.get(0) != "algorithm":
         labelling.append(0)
     is_log_of_one_run = one_run and roles.get(0) == "iteration"
-    is_row_of_runs = len(table.rows) == 1 and roles.get(0) == "seed"
+    has_runs_across = roles.get(0) == "seed" or any(map(is_run, table.headings))
+    is_row_of_runs = len(table.rows) == 1 and has_runs_across
     rows = []
     summaries = []
     left_out = list(table.left_out)
