@@ -18,10 +18,9 @@ from dkp.study.imported.words import heading, is_circumstance
 def _unused_figures(reading: Reading, description: Description) -> Iterator[str]:
     """Yield the columns of numbers that were neither read nor declared to be ignored."""
     table = reading.table
-    ignored = table.places(description.ignore)
-    for place in reading.unused():
+    for place in reading.open_columns(description):
         is_recomputed = heading(table.headings[place]) == "cost" and reading.runs[0].choices
-        if table.has_figures(place) and place not in ignored and not is_recomputed:
+        if table.has_figures(place) and not is_recomputed:
             yield str(table.named([place])[0])
 
 
@@ -57,21 +56,28 @@ def _suspect_tables(found: Survey, description: Description) -> Iterator[str]:
             yield f"{first.place}: {cause}"
 
 
-def _differs_within(sample: Sequence[Found], place: int) -> list[str]:
-    """Return the kinds into which a column of words sorts a sample's runs, if there are a few."""
-    kinds = list(dict.fromkeys(each.rows[0].at(place) for each in sample))
-    return kinds if 1 < len(kinds) <= len(sample) / 2 else []
+def _kinds_of_runs(samples: Sequence[Sequence[Found]], place: int) -> list[str]:
+    """Return a column's few different cells, from the first sample whose runs differ in it."""
+    for sample in samples:
+        kinds = list(dict.fromkeys(each.rows[0].at(place) for each in sample))
+        if 1 < len(kinds) <= len(sample) / 2:
+            return kinds
+    return []
 
 
 def _pooled_rows(reading: Reading, description: Description) -> Iterator[str]:
-    """Yield what sorts one algorithm's runs into kinds, though their number gives no sign of it."""
+    """Yield each column of words, or title, that splits one algorithm's runs into kinds.
+
+    The checks refuse such a table if it has too many runs. This warns whatever their number.
+    """
     table = reading.table
-    trial = Trial(reading, description, seeds=1)
+    trial = Trial(reading, description, seeds=1)  # so that any three runs count as too many
     for place in trial.open_columns:
         name = table.headings[place]
-        if table.has_figures(place) or (is_circumstance(name) and heading(name) != "status"):
+        may_differ = is_circumstance(name) and heading(name) != "status"
+        if table.has_figures(place) or may_differ:
             continue
-        if kinds := next(filter(None, (_differs_within(s, place) for s in trial.samples)), None):
+        if kinds := _kinds_of_runs(trial.samples, place):
             differs = f"{table.title(place)} differs between runs ({some_of(kinds, 3)})"
             yield f"{table.source.path}: {differs}, but they are used alike"
     for doubt in no_title_splits_the_rows(trial):

@@ -119,7 +119,8 @@ def _is_tiny(own: Values, every: Iterable[Values]) -> bool:
 def _is_fixed(title: str, own: Values, every: Collection[Values]) -> bool:
     """Whether values look like an optimum or a setting: the top ones, or the same everywhere.
 
-    Under an acronym, the top ones are more likely an algorithm's that always finds the optimum.
+    If the title is an acronym such as DE, top values are no sign of that: it is probably an
+    algorithm that always finds the optimum.
     """
     if not all(len(values) > 1 and len(set(values)) == 1 for values in own.values()):
         return False

@@ -118,6 +118,7 @@ def inspection(
     if seeds:
         for algorithm, own in grouped(found.runs).items():
             warnings += surplus_warning(description.path, algorithm, own, seeds)
+            # A deterministic algorithm needs only one run.
             too_few = [name for name, runs in own.items() if 1 < len(runs) < seeds]
             if too_few:
                 warnings.append(f"{algorithm} has fewer than {seeds} runs on {some_of(too_few, 3)}")

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from dkp.sheets.formulas import from_text
-from dkp.study.imported.layout import NAMING_ROLES, Layout
+from dkp.study.imported.layout import NAMING_ROLES, Description, Layout
 from dkp.study.imported.outside_run import OutsideRun
 from dkp.study.imported.paths import Origin
 from dkp.study.imported.table import Row, Table, is_missing, is_number, size
@@ -60,6 +60,11 @@ class Reading:
         for each in self.found:
             samples.setdefault((each.run.algorithm, each.run.instance), []).append(each)
         return list(samples.values())
+
+    def open_columns(self, description: Description) -> list[int]:
+        """Return the places of the columns that are neither used nor declared to be ignored."""
+        ignored = self.table.places(description.ignore)
+        return [place for place in self.unused() if place not in ignored]
 
     def unused(self) -> list[int]:
         """Return the places of the columns that have cells but no role, less an index."""

@@ -62,15 +62,14 @@ def _figures_of_first(sample: Sample, names: Names, seeds: int | None) -> set[tu
     """Return each figure that the first run could be, with the number of runs that it is of."""
     first = sample[0]
     has_number = any(map(str.isdigit, first.label))
-    is_one_of_just_enough = len(sample) <= (seeds or 0) and len(first.values) == 1
     if has_number:
         return set()
+    is_one_of_just_enough = len(sample) <= (seeds or 0) and len(first.values) == 1
     if is_one_of_just_enough:  # it is often their best or median by chance, but seldom their mean
         others = sample[1:]
         are_varied = len(set(map(_value, others))) > _FEWEST_OTHERS
-        return (
-            {("mean", len(others))} if are_varied and _is_figure("mean", first, others) else set()
-        )
+        is_mean = are_varied and _is_figure("mean", first, others)
+        return {("mean", len(others))} if is_mean else set()
     found = set()
     if len(first.values) > 1 and first.values == max(sample[1:], key=_value).values:
         found.add(("best", len(sample) - 1))

@@ -367,7 +367,10 @@ def _unstacked(table: Table) -> Table:
 
 
 def _without_summaries(table: Table, description: Description, one_run: bool) -> Table:
-    """Leave out rows such as `Mean`. An algorithm may be called Best, and so may an instance."""
+    """Leave out rows such as `Mean`. An algorithm may be called Best, and so may an instance.
+
+    A row `Best` stays if it has the result: in one run's log, or alone under a header of runs.
+    """
     roles = dict(enumerate(map(role_of, table.headings)))
     for role, columns in description.columns:
         roles |= dict.fromkeys(table.places(columns), role)

@@ -36,7 +36,7 @@ def _may_be_values(text: str) -> Iterator[int]:
 def telling_lines(reading: Reading) -> Iterator[str]:
     """Yield each unread line that tells of a failure, or has a better value than the runs above.
 
-    A line above all runs is held against them all.
+    A line before the first run is compared with the best of all runs, and tells of no failure.
     """
     runs = sorted((each.rows[0].line, each.best) for each in reading.found)
     runs.reverse()
@@ -45,10 +45,11 @@ def telling_lines(reading: Reading) -> Iterator[str]:
     for row in _unread_rows(reading):
         while runs and runs[-1][0] < row.line:
             best_above = max(best_above, runs.pop()[1])
-        best = best_above or best_of_all
+        follows_a_run = best_above > 0
+        best = best_above if follows_a_run else best_of_all
         text = " ".join(filter(None, row.cells))
         quote = f"{reading.table.source.place(row.line)}: {text[:_LONGEST_QUOTE]!r}"
-        if best_above and tells_of_failure(text):
+        if follows_a_run and tells_of_failure(text):
             yield f"{quote} tells of a failure, but the runs are used as they stand"
         elif any(best < number <= _NEAR * best for number in _may_be_values(text)):
             yield f"{quote} is not used, though it is above the best run, {best}"
@@ -57,10 +58,9 @@ def telling_lines(reading: Reading) -> Iterator[str]:
 def failed_rows(reading: Reading, description: Description) -> Iterator[str]:
     """Yield each row whose value is used, though an unused column says that it is not valid."""
     table = reading.table
-    ignored = table.places(description.ignore)
     valued = [row for row in table.rows if any(is_number(row.at(p)) for p in reading.layout.values)]
-    for place in reading.unused():
-        if place in ignored or table.has_figures(place):
+    for place in reading.open_columns(description):
+        if table.has_figures(place):
             continue
         for row in valued:
             cell = row.at(place)

@@ -44,8 +44,7 @@ class Trial:
     @cached_property
     def open_columns(self) -> list[int]:
         """The columns that are neither used nor declared to be ignored."""
-        ignored = self.table.places(self.declared.ignore)
-        return [place for place in self.reading.unused() if place not in ignored]
+        return self.reading.open_columns(self.declared)
 
     def is_too_many(self, sample: Sequence[Found]) -> bool:
         """Whether there are more runs than the study needs, as most misreadings give.
