@@ -28,11 +28,11 @@ from benchmarks.loop import first_solve, loop
 from benchmarks.scalar import scalar_bssa
 from benchmarks.shares import shares
 from benchmarks.timing import in_new_process, side_by_side
+from dkp.harness.independent import Independent
 from dkp.instances.benchmark import catalogue
 from dkp.instances.generator import SHOP_FAMILIES
 from dkp.instances.recipe import RECIPES
 from dkp.paper.studies import VARIANTS
-from dkp.solvers.harness.independent import Independent
 from dkp.solvers.salps import bssa
 from dkp.study.machine import processor
 from dkp.study.storage.records import read_record

@@ -14,8 +14,8 @@ import llvmlite.binding as llvm
 
 import dkp
 from benchmarks.timing import other_process
+from dkp.common.resources import ROOT
 from dkp.instances.benchmark import catalogue
-from dkp.resources import ROOT
 
 SWARMS = "bssa2", "bpso8", "firega", "ms1", "mmbo", "ihho", "pso-grdkp"
 STOCHASTIC = [name for name, entry in dkp.ALGORITHMS.items() if entry.stochastic]

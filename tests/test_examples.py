@@ -8,9 +8,9 @@ import sys
 import pytest
 
 import dkp
-from dkp.resources import ROOT
-from dkp.solvers.harness.loading import load_function
-from dkp.solvers.harness.program import Program
+from dkp.common.resources import ROOT
+from dkp.harness.loading import load_function
+from dkp.harness.program import Program
 from tests.workflow.folder import Folder
 
 EXAMPLES = ROOT / "docs/examples"

@@ -12,8 +12,8 @@ import pytest
 import yaml
 
 import dkp
+from dkp.common.resources import PACKAGE, ROOT
 from dkp.errors import counted
-from dkp.resources import PACKAGE, ROOT
 from tests.workflow.folder import Folder
 
 # Enough of conda for Snakemake. Its one environment has our dependencies, but no dkp.
@@ -64,18 +64,26 @@ def test_under_conda_jobs_get_its_packages_and_only_dkp_from_outside(tmp_path):
 
 
 LAYERS = [
-    *("kernel", "sheets", "instances", "solvers", "study", "analysis"),
-    *("render", "comparison", "paper", "publish", "pipeline"),
+    *("common", "kernel", "sheets", "instances", "solvers", "harness", "salps", "outside", "study"),
+    *("analysis", "render", "comparison", "paper", "publish", "archive", "pipeline", "api", "cli"),
 ]
+# Tables of modules that are loaded by name, and only when they are used.
+NAMED_AHEAD = {"solvers/registry.py": {"salps"}, "publish/products.py": {"archive"}}
+
+
+def test_every_folder_has_its_place_among_the_layers():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
 
 
 def test_each_folder_imports_only_from_those_before_it():
     for place, layer in enumerate(LAYERS):
         for path in (PACKAGE / layer).rglob("*.py"):
-            named = set(re.findall(r"(?:dkp\.|\")(\w+)\.\w+[ .:]", path.read_text()))
+            code = re.sub(r"(?m)^ *(>>>|\.\.\.) .*", "", path.read_text())  # less the examples
+            named = set(re.findall(r"(?:from |import |\")dkp\.(\w+)", code))
+            named -= NAMED_AHEAD.get(path.relative_to(PACKAGE).as_posix(), set())
             assert not named & set(LAYERS[place + 1 :]), path
-            if layer not in ("solvers", "paper", "publish"):
-                assert "bssa1" not in path.read_text().lower(), path
+            if layer not in ("solvers", "salps", "paper", "publish", "archive", "api", "cli"):
+                assert "bssa1" not in code.lower(), path
 
 
 @pytest.mark.slow

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from dkp.resources import ROOT
+from dkp.common.resources import ROOT
 
 NO_HISTORY = 'test $1 = -x && echo "qstat: PBS is not configured to maintain job history" ||'
 UNREACHABLE = "echo slurm_load_jobs error: Unable to contact slurm controller"

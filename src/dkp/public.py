@@ -2,19 +2,19 @@
 
 from typing import TYPE_CHECKING
 
-from dkp.api import compare, load
+from dkp.api.comparing import compare, load
+from dkp.api.solving import solve
 from dkp.errors import InputError
+from dkp.harness.calls import evaluate, repair, repair_bits, submit
+from dkp.harness.supervisor import Supervised
 from dkp.instances.benchmark import benchmark
 from dkp.instances.files import IrregularGroupWarning, read, write
 from dkp.instances.generator import generate
 from dkp.instances.instance import Instance
-from dkp.solvers.harness.calls import Evaluated, evaluate, repair, repair_bits, submit
-from dkp.solvers.harness.supervisor import Supervised
 from dkp.solvers.protocol import Algorithm, Solution
 from dkp.solvers.registry import ALGORITHMS
-from dkp.solvers.repair.toolbox import Repaired
+from dkp.solvers.repair.toolbox import Evaluated, Repaired
 from dkp.solvers.result import Result
-from dkp.solvers.solve import solve
 
 if TYPE_CHECKING:  # it needs pandas and Matplotlib, so `dkp` imports it apart from the rest
     from dkp.publish.study import Study

@@ -7,7 +7,7 @@ import pytest
 
 from dkp.comparison import attainment, boxes, convergence, timing
 from dkp.comparison.lines import Effort, entries, highlighted
-from dkp.solvers.harness.concerns import SELF_REPORTED
+from dkp.harness.concerns import SELF_REPORTED
 from tests.analysis import synthetic
 from tests.analysis.synthetic import OPTIMUM
 from tests.comparison.made_up import study

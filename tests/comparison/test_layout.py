@@ -5,9 +5,9 @@ import pytest
 from docx.enum.section import WD_ORIENT
 from PIL import Image
 
+from dkp.archive.checks.displays import against_markdown
+from dkp.archive.checks.typeset import read_latex, read_markdown
 from dkp.publish import document
-from dkp.publish.checks.displays import against_markdown
-from dkp.publish.checks.typeset import read_latex, read_markdown
 from dkp.publish.products import on_page
 from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan

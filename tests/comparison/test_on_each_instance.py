@@ -12,8 +12,8 @@ from dkp.comparison import overview, published
 from dkp.comparison.significance import pairwise, wins
 from dkp.comparison.summary import summary, totals
 from dkp.errors import TooFewError
-from dkp.solvers.harness.concerns import SELF_REPORTED
-from dkp.study.imported.published import Published
+from dkp.harness.concerns import SELF_REPORTED
+from dkp.outside.published import Published
 from tests.analysis.synthetic import OPTIMUM
 from tests.comparison.made_up import by_algorithm, rows_of, study
 

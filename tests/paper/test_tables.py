@@ -3,11 +3,11 @@ import csv
 import numpy as np
 import pytest
 
+from dkp.outside.published import read_published
 from dkp.paper import digests, studies
 from dkp.paper.sensitivity import by_reading
 from dkp.paper.tables import rivals, side_studies
 from dkp.render.table import Cell, Table
-from dkp.study.imported.published import read_published
 from tests.analysis.synthetic import made_up, plan
 
 VALUES = {

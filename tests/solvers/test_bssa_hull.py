@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 
 import dkp
+from dkp.common.sources import dependencies
 from dkp.solvers.repair.candidates import new_candidates, read_choices
 from dkp.solvers.repair.hull import prepare_ladder, repair_by_hull
-from dkp.sources import dependencies
 from tests import oracles
 
 

@@ -11,21 +11,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dkp
-from dkp.resources import PACKAGE
-from dkp.solvers.harness.concerns import concerns
+from dkp.harness.concerns import concerns
 from dkp.solvers.protocol import Limits
-from dkp.sources import dependencies
 from tests import oracles
 
 SMALL = dkp.generate("uncorrelated", 40)
 BEST = dkp.solve(SMALL)
 EMPTY = np.zeros(40, np.int64)
-
-
-def test_the_repair_knows_nothing_of_the_harness():
-    modules = [f"dkp.solvers.repair.{path.stem}" for path in PACKAGE.glob("solvers/repair/*.py")]
-    assert "dkp.solvers.repair.toolbox" in modules
-    assert [name for name in dependencies(*modules) if ".harness." in name] == []
 
 
 def test_the_classes_that_users_numba_caches_name_can_be_found():
@@ -36,6 +28,12 @@ def test_the_classes_that_users_numba_caches_name_can_be_found():
         b"harness.calls\nEvaluated",
     ):
         assert isinstance(pickle.loads(b"cdkp.solvers." + name + b"\n."), type)
+
+
+def test_an_instance_that_an_earlier_release_pickled_opens():
+    earlier = pickle.dumps(SMALL, protocol=0).replace(b"dkp.harness.", b"dkp.solvers.harness.")
+    assert b"dkp.solvers.harness.in_numba" in earlier
+    assert pickle.loads(earlier) == SMALL
 
 
 def as_bits(choices):

@@ -9,11 +9,11 @@ import numba
 import pytest
 
 import dkp
+from dkp.harness import independent
+from dkp.harness.independent import Independent
+from dkp.harness.loading import load_function
 from dkp.kernel import jit
 from dkp.pipeline.runner import runner_of
-from dkp.solvers.harness import independent
-from dkp.solvers.harness.independent import Independent
-from dkp.solvers.harness.loading import load_function
 from dkp.study.entries.users import UserFunction
 from tests.solvers.test_supervisor import assert_gone
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 from dkp.kernel import maths, streams
+from dkp.kernel.jit import kernel
 from dkp.kernel.simd import word_to_float
 from dkp.kernel.wide import cross
 from tests import oracles
@@ -64,3 +65,20 @@ def _cross(a, b, c, d):
 def test_cross_products_have_the_exact_sign(a, b, c, nudge):
     for d in (c, b + nudge):
         assert _cross(a, b, a, d) == pytest.approx(a * b - a * d, rel=1e-15, abs=0)
+
+
+def adding(amount):
+    @kernel
+    def add(number):
+        return number + amount
+
+    return add
+
+
+def test_kernels_of_one_factory_do_not_share_a_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr("dkp.kernel.jit.source_digest", str)
+    assert [adding(amount)(1) for amount in (1, 2, 1)] == [2, 3, 2]
+    assert len(list(tmp_path.glob("dkp/*"))) == 2
+    with pytest.raises(TypeError, match="closes over a ndarray"):
+        adding(np.ones(2))

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import dkp
-from dkp.resources import PACKAGE, ROOT
+from dkp.common.resources import PACKAGE, ROOT
 
 GREEDY = """
 import dkp

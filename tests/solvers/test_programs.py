@@ -10,11 +10,11 @@ from pathlib import Path
 import pytest
 
 import dkp
-from dkp.solvers.harness.command import check_command
-from dkp.solvers.harness.concerns import concerns
-from dkp.solvers.harness.independent import Independent
-from dkp.solvers.harness.program import Program
-from dkp.solvers.harness.worker import Worker
+from dkp.harness.command import check_command
+from dkp.harness.concerns import concerns
+from dkp.harness.independent import Independent
+from dkp.harness.program import Program
+from dkp.harness.worker import Worker
 from dkp.solvers.protocol import Limits
 from dkp.study.storage.records import Record, read_record, write_record
 

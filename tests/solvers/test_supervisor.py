@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 import dkp
-from dkp.solvers.harness.independent import Independent
+from dkp.harness.independent import Independent
 from dkp.solvers.protocol import Run
 from dkp.solvers.salps import bssa
 

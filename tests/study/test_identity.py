@@ -13,11 +13,11 @@ from pathlib import Path
 import pytest
 
 import dkp
+from dkp.common.resources import ROOT
+from dkp.harness.loading import load_function
 from dkp.pipeline.jobs import Jobs
 from dkp.pipeline.upgrades import warnings_of_upgrades
 from dkp.publish.products import Output, selections
-from dkp.resources import ROOT
-from dkp.solvers.harness.loading import load_function
 from dkp.study.config import load_config
 from dkp.study.entries.users import UserFunction
 from dkp.study.identity import revise
@@ -55,7 +55,7 @@ MOVED = "@inline\ndef follow(own: Vec, ahead: Vec) -> Vec:"
     [
         (
             [
-                ("solvers/solve.py", "Running any algorithm", "Running an algorithm"),
+                ("solvers/built_in.py", "Running a built-in algorithm", "Running an algorithm"),
                 ("solvers/rivals/firega.py", "    worst = 0\n", "    worst = (0)  # so far\n"),
                 ("solvers/options.py", "are fewer than", "are less than"),
                 ("solvers/registry.py", '    "greedy"', '    # "mine": ...\n    "greedy"'),

@@ -15,9 +15,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dkp
+from dkp.outside.published import FIGURES, Published, faults, read_published
+from dkp.outside.runs import checked, first_runs, read_outside
 from dkp.sheets import text
-from dkp.study.imported.published import FIGURES, Published, faults, read_published
-from dkp.study.imported.runs import checked, first_runs, read_outside
 from tests.studies import Study
 
 pytestmark = pytest.mark.usefixtures("here")

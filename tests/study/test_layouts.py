@@ -13,10 +13,10 @@ import scipy.io
 import yaml
 
 from dkp.errors import InputError
-from dkp.study.imported.inspection import inspection
-from dkp.study.imported.paths import files_of
-from dkp.study.imported.patterns import climbs
-from dkp.study.imported.runs import first_runs, read_outside
+from dkp.outside.inspection import inspection
+from dkp.outside.paths import files_of
+from dkp.outside.patterns import climbs
+from dkp.outside.runs import first_runs, read_outside
 from tests.study.saved_runs import OPTIMA, save
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore::UserWarning")]

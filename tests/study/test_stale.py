@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 import dkp
+from dkp.common.resources import ROOT
 from dkp.pipeline.jobs import Jobs
 from dkp.pipeline.upgrades import warnings_of_upgrades
 from dkp.publish.products import RUNS
-from dkp.resources import ROOT
 from dkp.study.identity import packages
 from dkp.study.plan import Plan
 from dkp.study.records import read_record

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dkp
+from dkp.common.resources import ROOT
 from dkp.pipeline.jobs import Jobs
 from dkp.pipeline.tune_job import tune_round
-from dkp.resources import ROOT
 from dkp.study.budget import Budget
 from dkp.study.config import load_config
 from dkp.study.entries.built_in import BuiltInAlgorithm

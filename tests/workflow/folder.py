@@ -8,7 +8,7 @@ import sys
 
 import yaml
 
-from dkp.resources import ROOT
+from dkp.common.resources import ROOT
 
 TINY = {"seeds": 4, "instances": ["UDKP1", "IDKP1"], "algorithms": ["bssa1", "firega", "greedy"]}
 

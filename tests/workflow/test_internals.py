@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from dkp.resources import ROOT
+from dkp.common.resources import ROOT
 from tests.workflow.folder import Folder
 
 SHOW = """

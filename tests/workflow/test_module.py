@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from dkp.resources import ROOT
+from dkp.common.resources import ROOT
 from tests.workflow.folder import Folder
 
 IMPORTER = """

@@ -14,8 +14,8 @@ import pytest
 from nbclient import NotebookClient
 
 import dkp
-from dkp.publish.archive import MANIFEST, checksums
-from dkp.publish.verify import verify
+from dkp.archive.verify import verify
+from dkp.archive.writing import MANIFEST, checksums
 from dkp.publish.zips import zipped
 from dkp.study.records import read_record
 from dkp.study.storage.records import _checksum

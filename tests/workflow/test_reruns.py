@@ -47,8 +47,10 @@ def test_an_edit_to_a_clone_reruns_that_algorithm_and_a_remark_nothing(tmp_path)
     folder = Folder(tmp_path, **TINY | {"instances": ["UDKP1"]})
     code = folder.use_own_code()
     folder.run("runs")
-    solve, options = code / "solvers/solve.py", code / "solvers/options.py"
-    solve.write_text(solve.read_text().replace("Running any algorithm", "Running an algorithm"))
+    solve, options = code / "solvers/built_in.py", code / "solvers/options.py"
+    solve.write_text(
+        solve.read_text().replace("Running a built-in algorithm", "Running an algorithm")
+    )
     assert not folder.solves("runs")
     options.write_text(
         options.read_text().replace("mutation: float = 0.01", "mutation: float = 0.02")

@@ -3,7 +3,7 @@ import re
 from dkp.pipeline import estimates
 from dkp.pipeline.invocation import Invocation
 from dkp.publish.products import PAGES, PRODUCTS, RUNS, Output, targets
-from dkp.resources import ROOT
+from dkp.common.resources import ROOT
 from dkp.study.tuning.trials import earlier_round
 
 

@@ -105,6 +105,11 @@ $defs:
       algorithms: { $ref: "#/$defs/algorithms" }
       budget: { $ref: "#/$defs/budget" }
       tuning: { $ref: "#/$defs/tuning" }
+  ablate:
+    type: object
+    minProperties: 1
+    propertyNames: { $ref: "#/$defs/text" }
+    additionalProperties: { type: object, minProperties: 1 }
   tune:
     type: [boolean, object]
     minProperties: 1
@@ -162,6 +167,7 @@ $defs:
           label: { $ref: "#/$defs/text" }
           options: { type: object }
           grid: { $ref: "#/$defs/grid" }
+          ablate: { $ref: "#/$defs/ablate" }
           tune: { $ref: "#/$defs/tune" }
       else:
         if: { required: [runs] }
@@ -204,13 +210,17 @@ $defs:
               label: { $ref: "#/$defs/text" }
               options: { type: object }
               grid: { $ref: "#/$defs/grid" }
+              ablate: { $ref: "#/$defs/ablate" }
               tune: { $ref: "#/$defs/tune" }
           else:
             additionalProperties: false
             required: [algorithm]
             properties:
               algorithm: { type: string }
+              parts: { $ref: "#/$defs/path" }
+              depends: { $ref: "#/$defs/depends" }
               label: { $ref: "#/$defs/text" }
               options: { type: object }
               grid: { $ref: "#/$defs/grid" }
+              ablate: { $ref: "#/$defs/ablate" }
               tune: { $ref: "#/$defs/tune" }

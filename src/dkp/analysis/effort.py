@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from dkp.analysis.trials import tuning_notes
 from dkp.errors import counted
-from dkp.solvers.harness.concerns import concerns
+from dkp.harness.concerns import concerns
 from dkp.solvers.protocol import Limits
 from dkp.solvers.result import Result
 from dkp.study.algorithms import AlgorithmEntry

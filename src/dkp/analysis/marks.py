@@ -6,7 +6,7 @@ from itertools import combinations
 
 from dkp.analysis.runs import Runs
 from dkp.analysis.trials import failed_trials
-from dkp.notices import distinct
+from dkp.common.notices import distinct
 from dkp.solvers.protocol import BUDGET_SPENT
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.entries.built_in import BuiltInAlgorithm

@@ -17,10 +17,10 @@ from dkp.analysis.trials import chosen_options
 from dkp.errors import InputError
 from dkp.instances.benchmark import by_digest
 from dkp.instances.instance import Instance
+from dkp.outside.runs import UNKNOWN_COST, checked
 from dkp.solvers.result import Result
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.earlier_releases import machine_of, seconds_of
-from dkp.study.imported.runs import UNKNOWN_COST, checked
 from dkp.study.instances import InstanceEntry
 from dkp.study.plan import Plan, Selection
 from dkp.study.storage.records import DamagedRecordError, has_options, read_checked

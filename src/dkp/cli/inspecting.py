@@ -88,7 +88,7 @@ def inspect(
     The options are the keys of an entry such as {runs: PATH} among a config's algorithms, but for
     --seeds and --instance, which stand in for the study.
     """
-    from dkp.study.imported.inspection import inspection
+    from dkp.outside.inspection import inspection
 
     if seeds is not None and seeds < 1:
         raise InputError("--seeds must be 1 or more")

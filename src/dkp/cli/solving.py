@@ -13,7 +13,6 @@ import typer
 import yaml
 
 import dkp
-from dkp.atomic import write_atomically
 from dkp.cli.arguments import (
     Capacity,
     Encoding,
@@ -24,13 +23,14 @@ from dkp.cli.arguments import (
     refuse_overwriting,
     show_warning,
 )
-from dkp.collecting import collect_rarely
+from dkp.common.atomic import write_atomically
+from dkp.common.collecting import collect_rarely
 from dkp.errors import InputError
+from dkp.harness.command import check_command
+from dkp.harness.concerns import concerns
 from dkp.instances.benchmark import by_digest
 from dkp.instances.instance import Instance
 from dkp.sheets.formulas import as_text
-from dkp.solvers.harness.command import check_command
-from dkp.solvers.harness.concerns import concerns
 from dkp.solvers.protocol import LIMITS, RESERVED, check_limits
 from dkp.solvers.registry import ALGORITHMS
 from dkp.solvers.result import Result

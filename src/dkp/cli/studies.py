@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
-from dkp.atomic import write_atomically
-from dkp.collecting import collect_rarely
+from dkp.common.atomic import write_atomically
+from dkp.common.collecting import collect_rarely
+from dkp.common.resources import EXAMPLES
 from dkp.errors import InputError
-from dkp.resources import EXAMPLES
 
 
 def reproduce() -> None:
@@ -21,9 +21,9 @@ def reproduce() -> None:
     replaces the defaults key by key. Without --cores, all cores are used.
     --verbose shows Snakemake's full log.
     """
+    from dkp.archive.permissions import restore_permissions
     from dkp.pipeline import server
     from dkp.pipeline.command_line import snakemake_arguments
-    from dkp.publish.permissions import restore_permissions
 
     given = sys.argv[sys.argv.index("reproduce") + 1 :]  # as typed: the parser drops a --
     arguments = snakemake_arguments(given)
@@ -64,7 +64,7 @@ def prune(
 
 def verify(archive: Annotated[Path, typer.Argument(help="The archive.zip of a study.")]) -> None:
     """Check an archive's packings, optima and tables, without running any of its code."""
-    from dkp.publish.verify import verify
+    from dkp.archive.verify import verify
 
     findings = verify(archive)
     print(*findings.report(archive), sep="\n")

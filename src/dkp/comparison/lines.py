@@ -10,10 +10,10 @@ from dkp.analysis.marks import marked_labels, self_reported
 from dkp.analysis.runs import Runs
 from dkp.analysis.traces import traced
 from dkp.errors import TooFewError
+from dkp.harness.concerns import SELF_REPORTED
 from dkp.render import axes, style
 from dkp.render.facets import Entry
 from dkp.render.leaving_out import Parts
-from dkp.solvers.harness.concerns import SELF_REPORTED
 from dkp.study.plan import Plan
 
 FINAL = "final value only"

@@ -16,8 +16,8 @@ from dkp.analysis.trials import (
 )
 from dkp.comparison import published
 from dkp.comparison.rows import name_cells, remarked
+from dkp.harness.concerns import SELF_REPORTED
 from dkp.render.table import Cell, Table
-from dkp.solvers.harness.concerns import SELF_REPORTED
 from dkp.solvers.protocol import LIMITS
 from dkp.study.algorithms import AlgorithmEntry, show_option
 from dkp.study.entries.built_in import BuiltInAlgorithm

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from dkp.deferred import DeferredModule
+from dkp.common.deferred import DeferredModule
 from dkp.render.product import BEST_TRIAL, CPU_TIME, GAP_MEANS, Maker, Product, everything
 from dkp.study.plan import Plan, Selection
 

@@ -6,8 +6,8 @@ from typing import Any
 from dkp.analysis import inference
 from dkp.analysis.marks import SIGN
 from dkp.analysis.runs import Runs, gap
+from dkp.outside.published import Published, faults
 from dkp.render.table import Cell
-from dkp.study.imported.published import Published, faults
 from dkp.study.plan import Plan
 
 

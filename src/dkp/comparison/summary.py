@@ -10,8 +10,8 @@ from dkp.analysis.runs import Runs
 from dkp.analysis.summaries import CRITERIA, criteria, first_places
 from dkp.comparison import published
 from dkp.comparison.rows import criteria_cells, name_cells, tests_of
+from dkp.outside.published import Published
 from dkp.render.table import Cell, Table
-from dkp.study.imported.published import Published
 from dkp.study.plan import Plan
 
 

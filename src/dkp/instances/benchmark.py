@@ -8,10 +8,10 @@ import csv
 from functools import cache
 from typing import NamedTuple
 
+from dkp.common.resources import DATA
 from dkp.errors import InputError, unknown_name
 from dkp.instances.generator import generate
 from dkp.instances.instance import Instance
-from dkp.resources import DATA
 
 
 class Entry(NamedTuple):

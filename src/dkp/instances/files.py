@@ -9,8 +9,8 @@ from types import ModuleType
 
 import numpy as np
 
-from dkp.atomic import write_atomically
-from dkp.checks import one_of, whole_number
+from dkp.common.atomic import write_atomically
+from dkp.common.checks import one_of, whole_number
 from dkp.errors import InputError, unknown_name
 from dkp.instances.formats import lines, listing, objects, sheet
 from dkp.instances.formats.draft import Draft

@@ -1,6 +1,6 @@
 """New instances: the benchmark's four families, and two priced as in a shop."""
 
-from dkp.checks import one_of, real_number, whole_number
+from dkp.common.checks import one_of, real_number, whole_number
 from dkp.errors import InputError
 from dkp.instances.instance import MAX_GROUPS, Instance
 from dkp.instances.recipe import RECIPES, draw_items

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dkp.checks import MAX_TOTAL, whole_number
+from dkp.common.checks import MAX_TOTAL, whole_number
 from dkp.errors import InputError
 
 MAX_GROUPS = 5_000_000

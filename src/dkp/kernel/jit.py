@@ -8,6 +8,7 @@ content and no index is needed.
 
 import contextlib
 import hashlib
+import inspect
 import os
 import pickle
 import sys
@@ -24,9 +25,9 @@ from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 from numba.core.typing.templates import infer_global
 
-from dkp.atomic import write_atomically
+from dkp.common.atomic import write_atomically
+from dkp.common.sources import source_digest
 from dkp.kernel.steps import step_type
-from dkp.sources import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _USERS = "users"
@@ -125,13 +126,33 @@ def load_compiled(path: Path, context: Any) -> Any:
     return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
 
 
+def _identity(function: Callable[..., Any]) -> str:
+    """Describe all that a function's compiled code follows from: source, and what it closes over.
+
+    Two kernels that one factory has made differ only in the latter.
+    """
+    parts = [function.__module__, function.__qualname__, source_digest(function.__module__)]
+    for cell in function.__closure__ or ():
+        held = cell.cell_contents
+        if inspect.isfunction(held) and held.__name__ != "<lambda>":
+            parts.append(_identity(held))
+        elif isinstance(held, int | float | str):
+            parts.append(repr(held))
+        else:
+            raise TypeError(
+                f"the kernel {function.__qualname__} closes over a {type(held).__name__}, which "
+                "its cache cannot tell from another; pass it as an argument"
+            )
+    return repr(parts)
+
+
 class _KernelCache:
     """The part of Numba's cache interface that a dispatcher uses."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.name = f"{function.__module__}.{function.__name__}"
         # Taken at import, so that it describes the code that was loaded.
-        self.source = source_digest(function.__module__)
+        self.source = _identity(function)
         self.cache_path = cache_folder()
 
     def _path(self, signature: object, codegen: Any) -> Path:

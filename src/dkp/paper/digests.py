@@ -6,9 +6,9 @@ import pandas as pd
 
 from dkp.analysis.marks import marked_labels
 from dkp.analysis.runs import Runs
+from dkp.common.resources import DATA
 from dkp.instances.benchmark import catalogue
 from dkp.render.table import Table
-from dkp.resources import DATA
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.plan import Plan
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from dkp.deferred import DeferredModule
+from dkp.common.deferred import DeferredModule
 from dkp.instances.benchmark import catalogue
 from dkp.paper import studies
 from dkp.paper.studies import COMPARED, FAMILIES, VARIANTS

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from dkp.notices import gathered_warnings
-from dkp.resources import ROOT
+from dkp.common.notices import gathered_warnings
+from dkp.common.resources import ROOT
 from dkp.study.settings.files import read_settings
 
 

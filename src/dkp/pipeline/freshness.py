@@ -13,10 +13,10 @@ import tempfile
 import time
 from pathlib import Path
 
-from dkp.atomic import write_atomically
+from dkp.common.atomic import write_atomically
+from dkp.common.resources import ROOT
 from dkp.pipeline.stamps import Stamps
 from dkp.publish.products import Output, every_output
-from dkp.resources import ROOT
 from dkp.study.identity.code import fingerprint
 from dkp.study.storage.store import Store
 from dkp.study.tuning.trials import ROUND_FILES, Tuning, has_trial_to_retry, round_file

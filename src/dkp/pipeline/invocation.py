@@ -9,16 +9,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from dkp.atomic import write_atomically
-from dkp.collecting import collect_rarely
+from dkp.common.atomic import write_atomically
+from dkp.common.collecting import collect_rarely
+from dkp.common.notices import distinct, gathered_warnings
+from dkp.common.resources import PACKAGE
 from dkp.errors import InputError, some_of
-from dkp.notices import distinct, gathered_warnings
 from dkp.pipeline import freshness, internals, launch, server
 from dkp.pipeline.jobs import Jobs
 from dkp.pipeline.stamps import Stamps
 from dkp.pipeline.upgrades import warnings_of_upgrades
 from dkp.publish.products import RUNS, Output, every_output, on_page
-from dkp.resources import PACKAGE
 from dkp.study import earlier_releases
 from dkp.study.config import Config, load_config, module_config
 from dkp.study.entries.imported import ImportedRuns

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from dkp.sources import source_digest
+from dkp.common.sources import source_digest
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.entries.definitions import runnable_from
@@ -22,7 +22,7 @@ def _quick_digest(definition: Runnable) -> str | None:
     """Return a digest of a built-in algorithm's text, which is quicker to take than its id."""
     if not isinstance(definition, BuiltInAlgorithm):
         return None
-    return source_digest("dkp.solvers.solve", definition.registered.module)
+    return source_digest("dkp.solvers.built_in", definition.registered.module)
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,12 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from dkp.common.sources import source_digest
 from dkp.errors import InputError
 from dkp.pipeline import launch
 from dkp.pipeline.job_arguments import PlannedAlgorithm, SolveJob, TuneJob
 from dkp.publish.products import Output, every_output, every_product, on_page
 from dkp.solvers.registry import ALGORITHMS
-from dkp.sources import source_digest
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.config import SIDE_STUDIES, Config
 from dkp.study.entries.built_in import BuiltInAlgorithm
@@ -45,7 +45,7 @@ def _refuse_overwriting(config: Config) -> None:
 def _marker_name(revised_as: str) -> str:
     """Return ALGORITHM.DIGEST for a set of kernels. Algorithms of one module share it."""
     if revised_as == FUNCTION:
-        return f"{FUNCTION}.{source_digest('dkp.solvers.harness.function')[:12]}"
+        return f"{FUNCTION}.{source_digest('dkp.harness.function')[:12]}"
     module = ALGORITHMS[revised_as].module
     first = next(name for name, entry in ALGORITHMS.items() if entry.module == module)
     return f"{first}.{source_digest(module)[:12]}"

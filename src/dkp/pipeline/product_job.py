@@ -8,8 +8,8 @@ from pathlib import Path
 
 from dkp.analysis.marks import suspicions
 from dkp.analysis.runs import Runs, load_runs
-from dkp.atomic import write_atomically
-from dkp.notices import gathered_warnings
+from dkp.common.atomic import write_atomically
+from dkp.common.notices import gathered_warnings
 from dkp.pipeline.launch import BRIEF
 from dkp.pipeline.stamps import Stamps, code_behind
 from dkp.publish.contents import contents

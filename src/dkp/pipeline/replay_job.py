@@ -12,9 +12,9 @@ import dkp
 from dkp.analysis.runs import read_runs
 from dkp.analysis.trials import chosen_options
 from dkp.errors import InputError, counted
+from dkp.harness.loading import failure_of
 from dkp.pipeline.runner import runner_of
 from dkp.pipeline.upgrades import made_with, removal_command
-from dkp.solvers.harness.loading import failure_of
 from dkp.solvers.protocol import TIME_UP
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.config import Config

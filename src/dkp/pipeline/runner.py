@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import dkp
-from dkp.solvers.harness.independent import Independent
-from dkp.solvers.harness.program import Program
+from dkp.harness.independent import Independent
+from dkp.harness.program import Program
 from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.entries.runnable import Runnable
 from dkp.study.entries.users import UserFunction, UserProgram

@@ -22,8 +22,8 @@ from functools import cache
 from pathlib import Path
 from typing import NoReturn
 
+from dkp.common.sources import is_module, source_digest
 from dkp.pipeline import launch
-from dkp.sources import is_module, source_digest
 
 # What figures and tables need. It is imported while no job waits.
 _AHEAD = ("pandas", "matplotlib.figure", "dkp.render.style", "scipy.stats", "dkp.publish.contents")

@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 import dkp
-from dkp.atomic import write_atomically
+from dkp.common.atomic import write_atomically
 from dkp.errors import InputError
+from dkp.harness.function import check_options
+from dkp.harness.loading import failure_of
 from dkp.pipeline.code_watch import CodeChangedError, CodeWatch
 from dkp.pipeline.job_arguments import SolveJob
 from dkp.pipeline.launch import KEEP_PARTS
 from dkp.pipeline.repeating import repeat_command
 from dkp.pipeline.runner import runner_of
-from dkp.solvers.harness.function import check_options
-from dkp.solvers.harness.loading import failure_of
 from dkp.study.entries.definitions import runnable_from
 from dkp.study.entries.runnable import Runnable
 from dkp.study.entries.users import UserFunction

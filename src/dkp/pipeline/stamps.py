@@ -11,13 +11,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from dkp.atomic import write_atomically
+from dkp.archive.sources import users_files
+from dkp.common.atomic import write_atomically
+from dkp.common.notices import distinct
+from dkp.common.resources import DATA, REPORT_TEMPLATE
+from dkp.common.sources import source_digest
 from dkp.errors import InputError
-from dkp.notices import distinct
 from dkp.publish.products import RUNS, Output, on_page, page_maker
-from dkp.publish.sources import users_files
-from dkp.resources import DATA, REPORT_TEMPLATE
-from dkp.sources import source_digest
 from dkp.study.config import SIDE_STUDIES
 from dkp.study.identity.code import fingerprint
 from dkp.study.plan import Plan, Selection

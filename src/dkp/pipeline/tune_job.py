@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any
 
 import dkp
-from dkp.atomic import write_atomically
+from dkp.common.atomic import write_atomically
 from dkp.errors import InputError
 from dkp.pipeline.code_watch import CodeChangedError, CodeWatch
 from dkp.pipeline.job_arguments import TuneJob

@@ -8,9 +8,9 @@ from typing import Any
 
 from dkp.analysis.marks import caveats, footnotes, of_machines, suspicions
 from dkp.analysis.runs import Runs, load_runs
+from dkp.common.notices import distinct
 from dkp.comparison.published import impossible_figures
 from dkp.errors import TooFewError
-from dkp.notices import distinct
 from dkp.publish.opening import RANKING, opening
 from dkp.publish.products import RUNS, Output
 from dkp.render import latex

@@ -9,13 +9,13 @@ from typing import Any
 import jinja2
 import yaml
 
+from dkp.common.resources import REPORT_TEMPLATE
 from dkp.instances.benchmark import by_digest
 from dkp.paper.claims.verdicts import UNTESTED
 from dkp.paper.products import is_reproduction
 from dkp.publish import provenance
 from dkp.publish.opening import split_opening
 from dkp.publish.products import Output, exhibits
-from dkp.resources import REPORT_TEMPLATE
 from dkp.study.plan import Plan
 
 

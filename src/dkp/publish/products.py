@@ -126,5 +126,9 @@ def targets() -> dict[str, list[Output]]:
 
 def page_maker(page: str) -> str:
     """Return the module whose `render` makes a page."""
-    module = {".html": "page", ".xlsx": "workbook", ".docx": "document", ".zip": "archive"}
-    return f"dkp.publish.{module[Path(page).suffix]}"
+    return {
+        ".html": "dkp.publish.page",
+        ".xlsx": "dkp.publish.workbook",
+        ".docx": "dkp.publish.document",
+        ".zip": "dkp.archive.writing",
+    }[Path(page).suffix]

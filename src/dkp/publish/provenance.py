@@ -6,7 +6,7 @@ import subprocess
 from importlib import metadata
 
 from dkp import __version__
-from dkp.resources import PACKAGE, ROOT
+from dkp.common.resources import PACKAGE, ROOT
 
 _PACKAGES = (
     "snakemake",

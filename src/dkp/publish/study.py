@@ -11,7 +11,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from dkp.analysis.runs import Runs
-from dkp.checks import one_of
+from dkp.common.checks import one_of
 from dkp.comparison.lists import runs as listed_runs
 from dkp.errors import counted
 from dkp.publish.contents import Loader, figure_caption, figure_of, study_warnings

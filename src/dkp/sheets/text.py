@@ -12,7 +12,7 @@ from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
-from dkp.checks import MAX_TOTAL
+from dkp.common.checks import MAX_TOTAL
 from dkp.errors import InputError
 
 MAX_BYTES = 400_000_000

@@ -6,7 +6,7 @@ A class describes the options that it adds under "Attributes", at the end of its
 import inspect
 from dataclasses import dataclass
 
-from dkp.checks import one_of, real_number, whole_number
+from dkp.common.checks import one_of, real_number, whole_number
 from dkp.errors import InputError
 
 MOST_ITERATIONS = 10**8

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dkp.checks import real_number, whole_number
+from dkp.common.checks import real_number, whole_number
 from dkp.instances.instance import Instance
 
 BUDGET_SPENT = "evaluation limit"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dkp.checks import whole_number
+from dkp.common.checks import whole_number
 from dkp.errors import InputError
 from dkp.instances.instance import Instance, totals
 from dkp.solvers.protocol import Solution

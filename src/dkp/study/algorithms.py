@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any, NamedTuple, Self
 
+from dkp.common.notices import gathered_warnings
 from dkp.errors import InputError
-from dkp.notices import gathered_warnings
+from dkp.outside.outside_run import OutsideRun
 from dkp.solvers.protocol import RESERVED
 from dkp.study import earlier_releases
 from dkp.study.budget import Budget
@@ -17,7 +18,6 @@ from dkp.study.entries.imported import ImportedRuns
 from dkp.study.entries.runnable import Runnable
 from dkp.study.entries.users import UserCode, UserProgram
 from dkp.study.identity.code import identifier
-from dkp.study.imported.outside_run import OutsideRun
 from dkp.study.tuning.ranges import Range, Tune, ranges_of
 from dkp.study.tuning.trials import Tuning
 
@@ -55,6 +55,20 @@ class GridPoint(NamedTuple):
     options: Mapping[str, Any]
 
 
+class Arm(NamedTuple):
+    """Where an entry stands in an ablation.
+
+    Attributes:
+        label: That of the whole ablation, and of its baseline.
+        changes: The names of all its changes, in the config's order.
+        applied: Those that this arm has, in the same order.
+    """
+
+    label: str
+    changes: tuple[str, ...]
+    applied: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class AlgorithmEntry:
     """One algorithm of a study.
@@ -82,6 +96,7 @@ class AlgorithmEntry:
     former_ids: tuple[str, ...]
     definition: Definition = field(compare=False)
     grid: GridPoint | None = field(default=None, compare=False)
+    arm: Arm | None = field(default=None, compare=False)
     budgeted: bool = field(default=False, compare=False)
     tune: Mapping[str, Range] | None = field(default=None, compare=False)
     digest: str = field(default="", compare=False)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self, TypedDict
 
-from dkp.notices import gathered_warnings
-from dkp.resources import ROOT
+from dkp.common.notices import gathered_warnings
+from dkp.common.resources import ROOT
 from dkp.study.algorithms import AlgorithmItem
 from dkp.study.budget import Budget
 from dkp.study.instance_sources import InstanceItem, instance_item

@@ -19,7 +19,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from dkp.atomic import write_atomically
+from dkp.common.atomic import write_atomically
 from dkp.solvers.registry import ALGORITHMS
 from dkp.solvers.result import Result
 from dkp.study.entries.built_in import BuiltInAlgorithm

@@ -8,17 +8,17 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from dkp.common.notices import distinct, gathered_warnings
 from dkp.errors import InputError, unknown_name
 from dkp.instances.benchmark import by_digest, by_name
 from dkp.instances.generator import FAMILIES
 from dkp.instances.instance import Instance
-from dkp.notices import distinct, gathered_warnings
+from dkp.outside.published import Published, read_published
+from dkp.outside.runs import checked
 from dkp.solvers.registry import ALGORITHMS
 from dkp.study.algorithms import AlgorithmEntry, AlgorithmItem, algorithm_entries, runnable_entry
 from dkp.study.config import Config, Section
 from dkp.study.entries.built_in import BuiltInAlgorithm
-from dkp.study.imported.published import Published, read_published
-from dkp.study.imported.runs import checked
 from dkp.study.instance_sources import KnownInstance
 from dkp.study.instances import InstanceEntry, instance_entries
 from dkp.study.settings.mistakes import refuse_path_as_algorithm, refuse_path_as_instance

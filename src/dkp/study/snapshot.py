@@ -8,11 +8,11 @@ from typing import Any
 
 from dkp.errors import InputError
 from dkp.instances.instance import Instance
+from dkp.outside.outside_run import OutsideRun
+from dkp.outside.published import Published
 from dkp.study.algorithms import AlgorithmEntry, AlgorithmItem, GridPoint
 from dkp.study.config import stored_config
 from dkp.study.entries.definitions import definition_from
-from dkp.study.imported.outside_run import OutsideRun
-from dkp.study.imported.published import Published
 from dkp.study.instance_sources import InstanceInFile, instance_source
 from dkp.study.instances import InstanceEntry
 from dkp.study.plan import Block, Plan, Selection

@@ -16,6 +16,7 @@ import pandas as pd
 
 from dkp.analysis.runs import Runs
 from dkp.analysis.summaries import CRITERIA, criteria, first_places, merits, ranks
+from dkp.common.resources import DATA
 from dkp.paper.claims.verdicts import (
     CONTRADICTS,
     COUNT_RULE,
@@ -29,7 +30,6 @@ from dkp.paper.claims.verdicts import (
     graded,
 )
 from dkp.paper.studies import COMPARED, FAMILIES
-from dkp.resources import DATA
 from dkp.solvers.registry import ALGORITHMS
 
 _PARTIAL = ["ms1", "mmbo"]  # the paper has only some of their figures

@@ -10,6 +10,7 @@ import pandas as pd
 from dkp.analysis.pairs import compare
 from dkp.analysis.runs import Runs
 from dkp.analysis.statistics import ALPHA, friedman, nemenyi
+from dkp.common.resources import DATA
 from dkp.paper.claims.verdicts import (
     COUNT_RULE,
     PARTS_RULE,
@@ -20,7 +21,6 @@ from dkp.paper.claims.verdicts import (
     graded,
 )
 from dkp.paper.studies import FAMILIES, VARIANTS
-from dkp.resources import DATA
 
 # The variants, by the slope of their transfer function.
 STEEP = ["bssa1", "bssa2"]

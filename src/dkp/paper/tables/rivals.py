@@ -6,8 +6,8 @@ from dkp.analysis.runs import Runs
 from dkp.analysis.summaries import CRITERIA, criteria, merits, ranks
 from dkp.comparison.published import impossible_figures, name_cell
 from dkp.comparison.rows import criteria_cells, name_cells
+from dkp.outside.published import Published
 from dkp.render.table import Cell, Table
-from dkp.study.imported.published import Published
 from dkp.study.plan import Plan
 
 _NONE = "The config has no algorithm of this comparison on such an instance."

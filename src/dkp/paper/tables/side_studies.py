@@ -9,13 +9,13 @@ from dkp.analysis.marks import signed
 from dkp.analysis.pairs import Tests
 from dkp.analysis.runs import Runs, gap
 from dkp.analysis.trials import chosen_options, tuning_effort
+from dkp.common.resources import DATA
 from dkp.comparison.overview import by_family
 from dkp.comparison.rows import DIFFERENCE, gap_cells, name_cells
 from dkp.instances.benchmark import by_digest
 from dkp.paper import studies
 from dkp.paper.sensitivity import CONCLUSIONS, SURVIVAL, by_reading
 from dkp.render.table import Cell, Table
-from dkp.resources import DATA
 from dkp.study.algorithms import show_options
 from dkp.study.plan import Plan
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dkp.checks import MAX_TOTAL
+from dkp.common.checks import MAX_TOTAL
 from dkp.instances.instance import Instance, by_choice
 from dkp.kernel.jit import kernel
 from dkp.kernel.types import Integers, Reals

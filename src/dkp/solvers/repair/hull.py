@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dkp.checks import MAX_TOTAL
+from dkp.common.checks import MAX_TOTAL
 from dkp.instances.instance import Instance, by_choice
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.simd import largest, pack, unpack_lanes, where

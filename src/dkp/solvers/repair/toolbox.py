@@ -1,4 +1,4 @@
-"""The tables that the repair of a user's candidates needs, and what it returns."""
+"""The tables that the repair of a user's candidates needs, and what a user gets back."""
 
 import weakref
 from functools import cached_property
@@ -35,6 +35,29 @@ class Repaired(NamedTuple):
     choices: NDArray[np.uint8]
     value: Any
     cost: Any
+
+
+class Evaluated(NamedTuple):
+    """What `evaluate` returns: one packing as it was given, or a batch of them.
+
+    Attributes:
+        choices: n numbers from 0 to 3; for a batch of m rows, an (m, n) array.
+        value: The packing's total value; for a batch, an array of m.
+        cost: Its total cost, likewise.
+        fits: Whether it is within the capacity and has at most one item a group, likewise.
+
+    Example:
+        >>> import dkp
+        >>> instance = dkp.Instance([[4, 5, 9], [3, 6, 9]], [[3, 4, 5], [2, 5, 6]], capacity=8)
+        >>> found = dkp.evaluate(instance, [3, 3])
+        >>> found.value, found.cost, found.fits
+        (18, 11, False)
+    """
+
+    choices: NDArray[np.uint8]
+    value: Any
+    cost: Any
+    fits: Any
 
 
 class Tables:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
+from dkp.outside.outside_run import OutsideRun
+from dkp.outside.paths import files_of
+from dkp.outside.runs import first_runs, read_outside
 from dkp.study.identity.code import fingerprint, identifier
-from dkp.study.imported.outside_run import OutsideRun
-from dkp.study.imported.paths import files_of
-from dkp.study.imported.runs import first_runs, read_outside
 
 _FROM_READING = ("name", "reading", "unchecked", "negated")
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
-from dkp.solvers.harness.command import check_command, filled_in
+from dkp.harness.command import check_command, filled_in
 from dkp.solvers.protocol import Limits
 from dkp.solvers.registry import ALGORITHMS
 from dkp.study.entries.runnable import Runnable

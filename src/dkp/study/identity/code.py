@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from dkp.sources import is_module, source_text
+from dkp.common.sources import is_module, source_text
 
 ID_DIGITS = 12  # of the digest that ends a folder's name
 Symbol = tuple[str, str | None]  # a module, and one of its names or all of them
 
-_FOLLOWED = ("dkp.kernel", "dkp.solvers")
+_FOLLOWED = ("dkp.kernel", "dkp.solvers", "dkp.harness", "dkp.salps")
 # These cannot change a run. An algorithm's own row of the registry is in its id.
 _IGNORED = {"ALGORITHMS", "_KernelCache", "clock", "stopwatch", "nanoseconds_on"}
 _NO_MEANING = {"ctx", "kind", "type_comment"}

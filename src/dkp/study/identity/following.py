@@ -7,8 +7,8 @@ import time
 from pathlib import Path
 from typing import Any
 
+from dkp.harness.loading import load_function
 from dkp.kernel.jit import cache_users_code_under
-from dkp.solvers.harness.loading import load_function
 from dkp.solvers.protocol import Algorithm
 from dkp.study.entries.users import UserFunction
 from dkp.study.identity.code import fingerprint

@@ -8,8 +8,8 @@ import sysconfig
 from collections.abc import Iterable
 from pathlib import Path
 
-from dkp.atomic import write_atomically
-from dkp.resources import PACKAGE
+from dkp.common.atomic import write_atomically
+from dkp.common.resources import PACKAGE
 from dkp.study.identity.code import fingerprint
 
 NOTE = "imported-"

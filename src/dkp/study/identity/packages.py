@@ -17,7 +17,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import IO, Any
 
-from dkp.resources import ROOT
+from dkp.common.resources import ROOT
 
 Versions = dict[str, list[str]]  # by package; several if the runs were made under several
 

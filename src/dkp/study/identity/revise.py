@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 import dkp
-from dkp.atomic import write_atomically
+from dkp.common.atomic import write_atomically
 from dkp.errors import InputError, unknown_name
 from dkp.study.identity.code import fingerprint
 from dkp.study.identity.revisions import FUNCTION, TABLE, Row, current_code, stated

@@ -9,7 +9,7 @@ import csv
 from functools import cache
 from typing import NamedTuple
 
-from dkp.resources import DATA
+from dkp.common.resources import DATA
 from dkp.solvers.registry import ALGORITHMS
 from dkp.study.identity.code import code_digest
 
@@ -43,10 +43,10 @@ def stated() -> dict[str, Row]:
 @cache
 def current_code(name: str) -> str:
     """Return a digest of the code that makes an algorithm's runs, as it is now."""
-    solve = "dkp.solvers.solve"
+    solve = "dkp.solvers.built_in"
     if name == FUNCTION:
         return code_digest(
-            ("dkp.solvers.harness.function", "run_function"), ("dkp.solvers.harness.in_numba", None)
+            ("dkp.harness.function", "run_function"), ("dkp.harness.in_numba", None)
         )[:16]
     module = ALGORITHMS[name].module
     return code_digest((solve, "solve_built_in"), (module, "search"), (module, "Options"))[:16]

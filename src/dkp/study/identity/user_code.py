@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dkp.errors import InputError
-from dkp.solvers.harness.loading import parse
+from dkp.harness.loading import parse
 from dkp.study.identity.code import essence, fingerprint
 
 _READS_DOCSTRINGS = re.compile(rb"__doc__|getdoc|getsource")

@@ -9,8 +9,8 @@ from typing import Any
 
 import yaml
 
+from dkp.common.resources import ROOT
 from dkp.errors import InputError
-from dkp.resources import ROOT
 from dkp.study.settings.files import Settings, parse_yaml, read_settings
 from dkp.study.settings.mistakes import explain, refuse_stray_keys
 

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dkp.atomic import write_atomically
+from dkp.common.atomic import write_atomically
 from dkp.errors import InputError
 from dkp.instances.instance import Instance, by_choice
 from dkp.solvers.result import Result

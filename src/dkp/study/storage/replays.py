@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from dkp.atomic import write_atomically
+from dkp.common.atomic import write_atomically
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.identity.code import ID_DIGITS
 from dkp.study.identity.user_code import file_digest

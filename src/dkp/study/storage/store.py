@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from dkp.atomic import write_atomically
+from dkp.common.atomic import write_atomically
 from dkp.study import earlier_releases
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.entries.users import UserFunction, UserProgram

@@ -5,8 +5,8 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
+from dkp.common.notices import gathered_warnings
 from dkp.errors import some_of
-from dkp.notices import gathered_warnings
 from dkp.study import earlier_releases
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.config import Section, TuningEffort

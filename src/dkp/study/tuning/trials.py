@@ -10,9 +10,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dkp.atomic import write_atomically
+from dkp.common.atomic import write_atomically
 from dkp.errors import InputError
-from dkp.solvers.harness.processes import ending
+from dkp.harness.processes import ending
 from dkp.study.instances import InstanceEntry
 from dkp.study.tuning.ranges import Range
 

@@ -1,0 +1,1 @@
+"""`dkp.solve`, `dkp.compare` and `dkp.load`."""

@@ -1,0 +1,1 @@
+"""Running the algorithms of users: loading, seeding, counting and limits."""

@@ -1,0 +1,242 @@
+"""The calls by which a user's algorithm is measured. `in_numba` offers them to compiled code."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from dkp.common.checks import one_of, whole_number
+from dkp.errors import InputError
+from dkp.harness.current import end_run, meter_arrays
+from dkp.harness.meter import SPENT, SUBMITTED, count_one, count_row, count_rows
+from dkp.instances.instance import BAD_BIT, BAD_CHOICE, Instance, totals
+from dkp.kernel.jit import kernel
+from dkp.kernel.types import Choices, Indices, Integers
+from dkp.solvers.options import KEEPS
+from dkp.solvers.repair.one_row import INVALID, decode_bits, repair_row, weigh_row
+from dkp.solvers.repair.toolbox import Evaluated, Repaired, tables_of
+from dkp.solvers.repair.two_bits import repair_choices
+
+OVER = -2  # in place of a value: the budget is spent
+
+
+@kernel
+def evaluate_rows(
+    values: Integers,
+    costs: Integers,
+    capacity: int,
+    given: Indices,
+    found: Evaluated,
+    state: Integers,
+    best: Choices,
+) -> int:
+    """Fill `found` and count its rows. Return 0, `INVALID` or `OVER`."""
+    for at in range(len(given)):
+        value, cost, is_one_a_group = weigh_row(values, costs, given[at], found.choices[at])
+        if value == INVALID:
+            return INVALID
+        fits = is_one_a_group and cost <= capacity
+        if not count_row(state, best, found.choices[at], value if fits else -1, SPENT, 1):
+            return OVER
+        found.value[at] = value
+        found.cost[at] = cost
+        found.fits[at] = fits
+    return 0
+
+
+@kernel
+def repair_and_count(
+    ranked: Integers, capacity: int, given: Indices, row: Choices, state: Integers, best: Choices
+) -> tuple[int, int]:
+    """Do `repair_row` and count the row. Beyond the budget, its value is `OVER`."""
+    value, cost = repair_row(ranked, capacity, given, row)
+    if value != INVALID and not count_row(state, best, row, value, SPENT, 1):
+        return OVER, cost
+    return value, cost
+
+
+def _for_kernels(numbers: NDArray[Any]) -> NDArray[Any]:
+    """Return numbers as one of two types, so that a kernel is compiled at most twice."""
+    return np.ascontiguousarray(numbers, np.float64 if numbers.dtype.kind == "f" else np.int64)
+
+
+def evaluate(instance: Instance, rows: ArrayLike) -> Evaluated:
+    """Weigh packings without repairing them.
+
+    During `solve`, each row counts as an evaluation, and the best that fits is kept. It also works
+    inside `numba.njit`.
+
+    Args:
+        instance: From `benchmark`, `generate`, `read` or `Instance`.
+        rows: n choices from 0 to 3, or 3n bits, one an item; or an array of such rows. Bits that
+            set several items of a group do not fit. They all add to the value and cost, and
+            `choices` has the last.
+
+    Returns:
+        An `Evaluated`, with `choices`, `value`, `cost` and `fits`.
+
+    Raises:
+        ValueError: For a wrong shape or a number out of range.
+
+    Example:
+        >>> import dkp
+        >>> instance = dkp.Instance([[4, 5, 9], [3, 6, 9]], [[3, 4, 5], [2, 5, 6]], capacity=8)
+        >>> found = dkp.evaluate(instance, [[3, 1], [3, 3]])
+        >>> found.value.tolist(), found.fits.tolist()
+        ([12, 18], [True, False])
+    """
+    (groups,) = tables_of(instance).shape
+    given = np.asarray(rows)
+    if given.ndim not in (1, 2) or given.shape[-1] not in (groups, 3 * groups):
+        raise InputError(
+            f"rows must be {groups} choices or {3 * groups} bits, not shape {given.shape}"
+        )
+    fault = BAD_CHOICE if given.shape[-1] == groups else BAD_BIT
+    if given.dtype.kind not in "biuf":
+        raise InputError(fault)
+    numbers = _for_kernels(given).reshape(-1, given.shape[-1])
+    found = Evaluated(
+        np.empty((len(numbers), groups), np.uint8),
+        np.empty(len(numbers), np.int64),
+        np.empty(len(numbers), np.int64),
+        np.empty(len(numbers), bool),
+    )
+    state, best = meter_arrays(instance)
+    outcome = evaluate_rows(
+        instance.values, instance.costs, instance.capacity, numbers, found, state, best
+    )
+    if outcome == INVALID:
+        raise InputError(fault)
+    if outcome == OVER:
+        end_run()
+    if given.ndim == 2:
+        return found
+    return Evaluated(found.choices[0], int(found.value[0]), int(found.cost[0]), bool(found.fits[0]))
+
+
+def repair(instance: Instance, choices: ArrayLike) -> Repaired:
+    """Make choices feasible and fill the room left, by the paper's Algorithm 2.
+
+    During `solve`, each row counts as an evaluation, and the best is kept. It also works inside
+    `numba.njit`.
+
+    Args:
+        instance: Its ranking of the items is computed once and remembered.
+        choices: n numbers from 0 to 3, or an (m, n) array of them, which is faster than m calls.
+            They are not changed. Rows of 3n bits go to `repair_bits`.
+
+    Returns:
+        A `Repaired`, with `choices`, `value` and `cost`.
+
+    Raises:
+        ValueError: For a wrong shape or a number outside 0 to 3.
+
+    Example:
+        >>> import dkp
+        >>> instance = dkp.Instance([[4, 5, 9], [3, 6, 9]], [[3, 4, 5], [2, 5, 6]], capacity=8)
+        >>> dkp.repair(instance, [3, 3]).choices.tolist()
+        [3, 1]
+        >>> dkp.repair(instance, [[3, 3], [1, 2]]).value.tolist()
+        [12, 10]
+    """
+    tables = tables_of(instance)
+    given = np.asarray(choices)
+    if given.shape[-1:] == (3 * instance.groups,):
+        return repair_bits(instance, given)
+    state, best = meter_arrays(instance)
+    is_one_row = given.shape == tables.shape and given.dtype.kind in "iuf"
+    if is_one_row:
+        row = np.empty(tables.shape, np.uint8)
+        numbers = _for_kernels(given)
+        value, cost = repair_and_count(tables.ranked, tables.capacity, numbers, row, state, best)
+        if value == INVALID:
+            raise InputError(BAD_CHOICE)
+        if value == OVER:
+            end_run()
+        return Repaired(row, value, cost)
+    rows = instance.check_choices(given)
+    candidates = repair_choices(tables.knapsack, rows)
+    values = candidates.fitness[: len(rows)].astype(np.int64)
+    if not count_rows(state, best, rows, values):
+        end_run()
+    return Repaired(rows, values, candidates.costs[: len(rows)].astype(np.int64))
+
+
+def repair_bits(instance: Instance, bits: ArrayLike, keep: str = "ratio") -> Repaired:
+    """Turn bits into choices, and `repair` those.
+
+    Args:
+        instance: As for `repair`.
+        bits: A row of 2n or 3n bits, or several, group after group. Two bits are a choice in
+            binary: 01 is item 1, 10 item 2 and 11 the bundle. Three stand for items 1, 2 and 3.
+        keep: Which item stays where three bits set several: the one with the best value/cost
+            ("ratio", GROA) or the highest "value" (NGROA). Ties go to the first.
+
+    Returns:
+        A `Repaired`, with `choices` from 0 to 3, `value` and `cost`.
+
+    Raises:
+        ValueError: For a wrong shape, a number other than 0 and 1, or an unknown rule.
+
+    Example:
+        >>> import dkp
+        >>> instance = dkp.Instance([[4, 5, 9], [3, 6, 9]], [[3, 4, 5], [2, 5, 6]], capacity=8)
+        >>> dkp.repair_bits(instance, [0, 1, 1, 0]).choices.tolist()
+        [1, 2]
+        >>> dkp.repair_bits(instance, [1, 0, 1, 1, 0, 0]).choices.tolist()
+        [3, 1]
+    """
+    preferred = tables_of(instance).preferred[one_of("keep", keep, KEEPS)]
+    given = np.asarray(bits)
+    groups = instance.groups
+    if given.ndim not in (1, 2) or given.shape[-1] not in (2 * groups, 3 * groups):
+        raise InputError(
+            f"bits must be rows of {2 * groups} or {3 * groups} for {groups} groups, "
+            f"not shape {given.shape}"
+        )
+    if given.dtype.kind not in "biuf":
+        raise InputError(BAD_BIT)
+    dtype = {"b": np.uint8, "f": np.float64}.get(given.dtype.kind, np.int64)
+    rows = np.ascontiguousarray(np.atleast_2d(given), dtype)
+    choices = np.empty((len(rows), groups), np.uint8)
+    if not decode_bits(preferred, rows, choices):
+        raise InputError(BAD_BIT)
+    return repair(instance, choices if given.ndim == 2 else choices[0])
+
+
+def submit(instance: Instance, choices: ArrayLike, evaluations: int = 1) -> None:
+    """Hand in a packing that the algorithm found by its own means, as with delta evaluation.
+
+    It is checked, and kept if it is the best so far; nothing is returned. We cannot check the
+    count, so tables mark it as self-reported. Beyond the budget, the run ends without this packing.
+    It also works inside `numba.njit`.
+
+    Args:
+        instance: The instance that the packing is of.
+        choices: n choices from 0 to 3, or 3n bits.
+        evaluations: What the algorithm has spent since its last call.
+
+    Raises:
+        ValueError: For a packing that does not fit.
+
+    Example:
+        >>> import dkp
+        >>> def search(instance, rng):
+        ...     dkp.submit(instance, [1, 2], evaluations=20)
+        ...     dkp.submit(instance, [3, 1], evaluations=30)
+        >>> instance = dkp.Instance([[4, 5, 9], [3, 6, 9]], [[3, 4, 5], [2, 5, 6]], capacity=8)
+        >>> result = dkp.solve(instance, search)
+        >>> result.value, result.evaluations, result.self_reported
+        (12, 50, True)
+    """
+    tables_of(instance)  # refuses what is no instance
+    row = instance.check_choices(choices)
+    spent = whole_number("evaluations", evaluations, 0, 2**62)
+    value, cost = totals(instance, row)
+    if cost > instance.capacity:
+        raise InputError(f"the packing costs {cost}, over the capacity {instance.capacity}")
+    state, best = meter_arrays(instance)
+    if len(state) and spent:
+        state[SUBMITTED] = 1
+    if not count_one(state, best, row, value, SPENT, spent):
+        end_run()

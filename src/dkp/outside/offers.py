@@ -1,0 +1,305 @@
+"""Refusals. Each shows the first lines of a table, and an entry to paste for each way to read it.
+
+An entry is offered only after it has been tried.
+"""
+
+import contextlib
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby, islice, product
+from statistics import fmean
+from typing import NamedTuple
+
+import yaml
+
+from dkp.errors import InputError, counted, some_of
+from dkp.outside.checks.groups import splitting_columns
+from dkp.outside.checks.trial import Trial
+from dkp.outside.choice import refuse_repeats
+from dkp.outside.layout import COLUMN_ROLES, Across, Description, Down, Layout
+from dkp.outside.outside_run import OutsideRun, grouped
+from dkp.outside.parts import Files, Part, UnclearError, parts_of
+from dkp.outside.paths import contents_of, fixed_part, has_wildcards
+from dkp.outside.patterns import is_small, never_falls
+from dkp.outside.proposals import Columns, known_columns, proposals
+from dkp.outside.reader import read
+from dkp.outside.survey import survey
+from dkp.outside.table import Table, is_number, read_table, sizes
+from dkp.outside.words import Names, is_nameless, is_other_quantity
+
+_MOST_SHOWN = 4
+_FEWEST_STEPS = 3  # on average, in a likely history
+_MOST_FOOTER_LINES = 4
+_MOST_LAYOUTS = 120  # that are tried on the one table
+_MOST_SINGLE_COLUMNS = 6  # of values, that are each tried alone
+_MOST_BYTES = 300_000  # of files, beyond which entries are tried on one instance's only
+
+
+class Offer(NamedTuple):
+    description: Description
+    runs: list[OutsideRun]
+
+
+def as_yaml(description: Description) -> str:
+    """Return an entry as a line of the config's `algorithms`."""
+    line = yaml.safe_dump(
+        description.entry(),
+        default_flow_style=True,
+        sort_keys=False,
+        allow_unicode=True,
+        width=math.inf,
+    )
+    return f"- {line.strip()}"
+
+
+def declaring(description: Description, table: Table, layout: Layout) -> Description:
+    """Return a description that says all of a layout."""
+    roles = [role for role in COLUMN_ROLES if role in layout.columns]
+    columns = tuple((role, table.named(layout.columns[role])) for role in roles)
+    return replace(description, columns=columns, down=layout.down, across=layout.across)
+
+
+def _is_far_off(run: OutsideRun, names: Names) -> bool:
+    """Whether a run is above the optimum of a known instance, or small beside it."""
+    optimum = names.optimum(run.instance)
+    value = abs(run.value)
+    return optimum is not None and value > 0 and (value > optimum or is_small(value, [optimum]))
+
+
+def _likeliest(offers: Sequence[Offer], names: Names, seeds: int | None) -> list[Offer]:
+    """Return offers that give different runs, the likeliest first.
+
+    Those with impossible values or too few runs are left out, unless there are no others.
+    """
+
+    def demerits(offer: Offer) -> tuple[float, ...]:
+        samples = [runs for own in grouped(offer.runs).values() for runs in own.values()]
+        counts = set(map(len, samples))
+        has_constant = any(len({run.value for run in runs}) == 1 for runs in samples)
+        has_too_few = min(counts) < (seeds or 2)
+        has_short_histories = 1 < fmean(len(run.values) for run in offer.runs) < _FEWEST_STEPS
+        mean = fmean(abs(run.value) for run in offer.runs)
+        has_falls = not all(never_falls(list(map(abs, run.values))) for run in offer.runs)
+        doubts = (has_too_few, has_short_histories, has_constant, counts != {seeds}, has_falls)
+        return *doubts, max(counts), -mean
+
+    distinct: dict[str, Offer] = {}
+    for offer in sorted(offers, key=demerits):
+        distinct.setdefault(repr([(run.algorithm, run.value) for run in offer.runs]), offer)
+    near = [o for o in distinct.values() if not any(_is_far_off(run, names) for run in o.runs)]
+    ranked = near or list(distinct.values())
+    return [offer for offer in ranked if not demerits(offer)[0]] or ranked
+
+
+def _counting_role(table: Table, place: int) -> str:
+    """Return what a column would count, if it counted the steps of a log."""
+    numbers = sizes(table.rows, place)
+    if not all(number.is_integer() for number in numbers):
+        return "seconds"
+    first, *later = sorted(set(numbers))
+    return "iteration" if later[:1] == [first + 1] else "evaluations"
+
+
+def _every_layout(table: Table, description: Description, part: Part) -> Iterator[Layout]:
+    """Yield the proposals, and then layouts for which the headings give no ground."""
+    with contextlib.suppress(InputError):
+        yield from proposals(table, description, part.origin)
+    try:
+        keys = known_columns(table, description, part.origin)
+    except InputError:  # such as two columns for the value
+        keys = {role: table.places(given) for role, given in description.columns}
+    keys.pop("value", None)
+    taken = {place for places in keys.values() for place in places}
+    free = [p for p in range(len(table.headings)) if p not in taken and table.column(p)]
+    texts = [place for place in free if not table.has_figures(place)]
+    if texts and "algorithm" not in keys and len(set(table.column(texts[0]))) > 1:
+        yield from _with_any_values(table, keys | {"algorithm": (texts[0],)}, free, part)
+    yield from _with_any_values(table, keys, free, part)
+
+
+def _stretches(table: Table, places: list[int]) -> list[tuple[int, ...]]:
+    """Return the sets of these columns that may belong together."""
+    headings = [table.headings[place] for place in places]
+    if all(headings) and len(set(headings)) < len(headings):  # one set for each repeat
+        repeats: dict[int, list[int]] = {}
+        for index, place in enumerate(places):
+            repeats.setdefault(headings[:index].count(headings[index]), []).append(place)
+        return list(map(tuple, repeats.values()))
+    stretches = [places, places[1:], places[:-1], places[1:-1]]  # an end may be a count or a mean
+    return [tuple(stretch) for stretch in stretches if stretch]
+
+
+def _with_any_values(table: Table, keys: Columns, free: list[int], part: Part) -> Iterator[Layout]:
+    """Yield layouts that take large numbers for values, and others for seeds or counts."""
+    tops = {
+        place: max(sizes(table.rows, place), default=0)
+        for place in free
+        if table.has_figures(place) and not table.is_index(place)
+    }
+    instances = [part.origin.instance or "", *table.column(keys.get("instance", (0,))[0])]
+    optima = (table.names.optimum(table.names.of(name) or "") for name in instances)
+    scale = next(filter(None, optima), None) or max(tops.values(), default=0)
+    large = [place for place in tops if not is_small(tops[place], [scale])] or list(tops)
+    values = [place for place in large if not is_other_quantity(table.headings[place])]
+
+    ways: list[tuple[tuple[int, ...], Down, Across | None]] = []
+    if len(large) <= _MOST_SINGLE_COLUMNS:
+        for value in large:
+            ways += [((value,), "runs", None), ((value,), "steps", None)]
+    if len(values) > 1:
+        meanings: list[Across] = ["runs", "steps"]
+        if all(table.names.of(table.headings[place]) for place in values):
+            meanings = ["instances"]
+        elif not any(is_nameless(table.headings[place]) for place in values):
+            meanings = ["algorithms", "runs"]
+        for places in _stretches(table, values):
+            ways += [(places, "runs", across) for across in meanings]
+            ways += [(places, "steps", across) for across in meanings if across != "steps"]
+
+    for places, down, across in ways:
+        columns = keys | {"value": places}
+        varying = [p for p in tops if p not in places and len(set(sizes(table.rows, p))) > 1][:2]
+        if down == "runs":
+            yield Layout(columns, down, across)
+            continue
+        for seed, counter in product([None, *varying], [*varying, None]):
+            more: Columns = {} if seed is None else {"seed": (seed,)}
+            if counter is not None and counter != seed:
+                more[_counting_role(table, counter)] = (counter,)
+            yield Layout(more | columns, down, across)
+
+
+def _of_table(
+    description: Description, part: Part, names: Names, seeds: int | None
+) -> Iterator[Offer]:
+    """Yield the ways to read one table."""
+    table = read_table(part.source, description, names, bool(part.origin.seed))
+    if not table.rows:
+        return
+    layouts = list(islice(_every_layout(table, description, part), _MOST_LAYOUTS))
+    for layout in layouts:  # the list grows as groups are found
+        with contextlib.suppress(InputError):
+            reading = read(table, part.origin, layout)
+            splitting = tuple(splitting_columns(Trial(reading, description, seeds or 2)))
+            algorithm = layout.columns.get("algorithm", ())
+            if splitting and len(algorithm) < 2 and layout.across != "algorithms":
+                apart = {**layout.columns, "algorithm": (*algorithm, splitting[0])}
+                layouts.append(replace(layout, columns=apart))
+            refuse_repeats(reading.runs)
+            ignore = (*description.ignore, *table.named(splitting))
+            if reading.runs:
+                declared = replace(declaring(description, table, layout), ignore=ignore)
+                yield Offer(declared, reading.runs)
+
+
+def _fewer_lines(
+    error: UnclearError, description: Description, names: Names, seeds: int | None
+) -> Iterator[Description]:
+    """Yield entries for each block of a table's numbers, or that leave out a doubted end of it."""
+    part = error.part
+    table = read_table(part.source, description, names, bool(part.origin.seed))
+    if description.lines:
+        return
+    for best in table.rows_of_bests():
+        yield replace(description, lines=f"{best.line}..{best.line}", header=table.header)
+    if len(table.rows) < 3:
+        return
+    lines = [row.line for row in table.rows]
+    stretches = []
+    for is_block, rows in groupby(table.rows, lambda row: is_number(row.cells[0])):
+        block = [row.line for row in rows]
+        if is_block and 1 < len(block) < len(lines):
+            is_titled = len(table.headings) == 1 and block[0] > 1
+            stretches.append(f"{block[0] - is_titled}..{block[-1]}")
+    if "seed" not in known_columns(table, description, part.origin):
+        doubted = [line for line in lines if str(error).startswith(f"{part.source.place(line)}:")]
+        if doubted == lines[:1] and not error.is_of_a_cell:
+            surplus = len(lines) - seeds if seeds and seeds < len(lines) else 1
+            stretches += [f"{lines[1]}..", f"{lines[surplus]}.."]
+        elif doubted and doubted[0] in lines[-_MOST_FOOTER_LINES:]:
+            stretches.append(f"{lines[0]}..{doubted[0] - 1}")
+    has_header = table.header and len(table.headings) > 1
+    for stretch in stretches[:_MOST_SHOWN]:
+        yield replace(description, lines=stretch, header=table.header if has_header else None)
+
+
+def _other_paths(description: Description, files: Files, part: Part) -> Iterator[str]:
+    """Yield paths whose wildcards say what a folder or a number stands for, or single files."""
+    if len(files) == 1 or has_wildcards(description.path):
+        return
+    top = fixed_part(description.path)
+    inner = part.source.path.relative_to(top)
+    depth = len(inner.parts)
+    yield str(top.joinpath("{algorithm}" + inner.suffix * (depth == 1), *["*"] * (depth - 1)))
+    general = inner.as_posix()
+    if part.origin.instance:
+        general = re.sub(re.escape(part.origin.instance), "{instance}", general, flags=re.I)
+    if numbered := re.fullmatch(r"(.*?)\d+(\D*)", general):
+        before, after = numbered.groups()
+        before = re.sub(r"^[^{/_]+(?=[/_])", "{algorithm}", before)
+        yield str(top / f"{before}{{seed}}{after}")
+    yield str(part.source.path)
+
+
+def _candidates(
+    error: UnclearError, description: Description, files: Files, names: Names, seeds: int | None
+) -> Iterator[Description]:
+    """Yield entries that say more than the user's, of the table where it was unclear."""
+    part = error.part
+    parts, _ = parts_of(description, files, names, seeds)
+    titles = [".".join(p.source.titles) for p in parts if p.source.path == part.source.path]
+    if len(titles) > 1 and description.sheet is None:
+        yield from (replace(description, sheet=title) for title in [*titles[:12], "{algorithm}"])
+    with contextlib.suppress(InputError):
+        yield from _fewer_lines(error, description, names, seeds)
+    line, text = next(part.source.lines(), (0, ""))
+    if description.header is None and not re.search("[A-Za-z]{2}", text):  # it may be a header
+        yield replace(description, header=line)
+    with contextlib.suppress(InputError):
+        own_seeds = 1 if part.origin.seed else seeds
+        offers = _likeliest(list(_of_table(description, part, names, seeds)), names, own_seeds)
+        yield from (offer.description for offer in offers[: 2 * _MOST_SHOWN])
+    yield from (replace(description, path=path) for path in _other_paths(description, files, part))
+
+
+def _tried(
+    error: UnclearError, description: Description, files: Files, names: Names, seeds: int | None
+) -> Iterator[Offer]:
+    left_out = set()
+    if sum(len(content) for _, content in files) > _MOST_BYTES:
+        parts, _ = parts_of(description, files, names, seeds)
+        alike = {p.source.path for p in parts if p.origin.instance == error.part.origin.instance}
+        left_out = {part.source.path for part in parts} - alike
+    for candidate in _candidates(error, description, files, names, seeds):
+        with contextlib.suppress(InputError):
+            own = files if candidate.path == description.path else contents_of(candidate.path)
+            kept = [(file, content) for file, content in own if file not in left_out]
+            yield Offer(candidate, survey(candidate, kept, names, seeds).runs)
+
+
+def _first_sample(runs: list[OutsideRun]) -> str:
+    """Return such as "Frogs on UDKP1, 3 runs: 85300, 85100, 85500; also Bees"."""
+    first, *others = by_algorithm = grouped(runs)
+    instance, own = next(iter(by_algorithm[first].items()))
+    values = some_of([str(run.value) for run in own], 5)
+    text = f"{first} on {instance}, {counted(len(own), 'run')}: {values}"
+    return text + (f"; also {some_of(others, 3)}" if others else "")
+
+
+def refusal(
+    error: UnclearError, description: Description, files: Files, names: Names, seeds: int | None
+) -> InputError:
+    """Return the error to show for an entry that is not clear."""
+    offers = _likeliest(list(_tried(error, description, files, names, seeds)), names, seeds)
+    if not offers and error.is_of_a_cell:
+        return InputError(str(error))
+    lines = [str(error), f"{error.part.title} starts:", *error.part.source.first_lines()]
+    if offers:
+        lines.append("If one of these readings is right, use its entry:")
+    for offer in offers[:_MOST_SHOWN]:
+        lines += [f"  # {_first_sample(offer.runs)}", f"  {as_yaml(offer.description)}"]
+    lines.append("A row a run under the header instance,algorithm,seed,value is always read.")
+    lines.append("To describe another layout, see dkp inspect --help.")
+    return InputError("\n".join(lines))

@@ -1,0 +1,213 @@
+"""Runs made elsewhere, as a study takes them: read, counted and held against the instance."""
+
+import hashlib
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dkp.errors import InputError, counted, some_of, suggestion
+from dkp.instances.instance import Instance, totals
+from dkp.outside.cautions import warnings_of
+from dkp.outside.layout import Description
+from dkp.outside.offers import refusal
+from dkp.outside.outside_run import OutsideRun, grouped
+from dkp.outside.parts import Files, UnclearError
+from dkp.outside.paths import contents_of
+from dkp.outside.survey import Survey, survey
+from dkp.outside.words import Names
+from dkp.solvers.result import Result
+
+UNKNOWN_COST = -1
+
+
+class Outside(NamedTuple):
+    """An entry's runs.
+
+    Attributes:
+        digest: It changes if any run does.
+        runs: By algorithm and instance.
+        reading: A sentence on how they were read.
+        negated: Whether the values were all negative, and were made positive.
+        warnings: What was passed over, or looks wrong.
+    """
+
+    digest: str
+    runs: dict[str, dict[str, list[OutsideRun]]]
+    reading: str
+    negated: bool
+    warnings: tuple[str, ...] = ()
+
+
+def warn(text: str) -> None:
+    """Warn in a sentence, since it also stands under the tables."""
+    warnings.warn(f"{text}.", stacklevel=1)
+
+
+def surveyed(description: Description, files: Files, names: Names, seeds: int | None) -> Survey:
+    """Return `survey` of the same arguments, or refuse with the entries that could be meant."""
+    try:
+        return survey(description, files, names, seeds)
+    except UnclearError as error:
+        raise refusal(error, description, files, names, seeds) from None
+
+
+def described(path: str, found: Survey) -> str:
+    """Return a sentence on how an entry was read."""
+    runs = found.runs
+    kept = {
+        "packings": any(run.choices for run in runs),
+        "times": any(run.seconds >= 0 for run in runs),
+        "evaluations": any(run.evaluations for run in runs),
+        "histories": any(len(run.values) > 1 for run in runs),
+    }
+    layouts = " and as ".join(dict.fromkeys(each.layout.in_words() for each in found.readings))
+    algorithms = some_of(list(dict.fromkeys(run.algorithm for run in runs)), 6)
+    instances = counted(len({run.instance for run in runs}), "instance")
+    line = f"{Path(path)} was read as {layouts}: "
+    line += f"{counted(len(runs), 'run')} of {algorithms} on {instances}"
+    if any(kept.values()):
+        line += ", with " + ", ".join(what for what, is_kept in kept.items() if is_kept)
+    if found.negated:
+        line += "; the negative values were read as positive"
+    return line + "."
+
+
+@lru_cache(maxsize=16)
+def _read(description: Description, files: Files, names: tuple[str, ...], seeds: int) -> Outside:
+    found = surveyed(description, files, Names(names), seeds)
+    return Outside(
+        digest=hashlib.sha256(repr(found.runs).encode()).hexdigest(),
+        runs=grouped(found.runs),
+        reading=described(description.path, found),
+        negated=found.negated,
+        warnings=tuple(warnings_of(found, description)),
+    )
+
+
+def read_outside(item: Mapping[str, Any], names: Sequence[str], seeds: int) -> Outside:
+    """Read an entry's runs, and warn of all that is passed over.
+
+    Args:
+        item: The entry's keys.
+        names: The study's instances.
+        seeds: How many runs the study needs on each.
+    """
+    description = Description.of(item)
+    found = _read(description, tuple(contents_of(description.path)), tuple(names), seeds)
+    for text in found.warnings:
+        warn(text)
+    return found
+
+
+def _numbered(own: Mapping[str, list[OutsideRun]], seeds: int) -> list[str] | None:
+    """Return the labels of the first runs, if the runs are numbered alike on all instances."""
+    labels = {run.label for runs in own.values() for run in runs}
+    if not all(label.isdecimal() for label in labels):
+        return None
+    numbers = sorted(map(int, labels))
+    if len(numbers) == seeds:
+        return list(map(str, numbers))
+    return [str(numbers[0] + n) for n in range(seeds)] if numbers[0] <= 1 else None
+
+
+def surplus_warning(
+    path: str, algorithm: str, own: Mapping[str, list[OutsideRun]], seeds: int
+) -> Iterator[str]:
+    """Yield a warning if there are more runs than `seeds`, which is a sign of a misreading."""
+    counts = {name: len(runs) for name, runs in own.items() if len(runs) > seeds}
+    if counts:
+        extremes = sorted({min(counts.values()), max(counts.values())})
+        runs = " to ".join(map(str, extremes))
+        text = f"{path} has {runs} runs of {algorithm} on {some_of(list(counts), 3)}"
+        yield f"{text}, but the study takes only the first {seeds}"
+
+
+def first_runs(
+    path: str, algorithm: str, own: Mapping[str, list[OutsideRun]], names: Sequence[str], seeds: int
+) -> dict[str, list[OutsideRun]]:
+    """Return the first `seeds` runs on each of these instances, and warn if there are more.
+
+    Args:
+        path: The entry's path, for messages.
+        algorithm: The name that its files give the algorithm.
+        own: That algorithm's runs by instance.
+        names: The study's instances.
+        seeds: How many runs are needed on each.
+
+    Raises:
+        InputError: If there are too few.
+    """
+    wanted = _numbered(own, seeds)
+    found = {}
+    missing = []
+    for name in names:
+        runs = own.get(name, [])
+        by_label = {run.label: run for run in runs}
+        lacking = [label for label in wanted or () if label not in by_label]
+        if wanted and not lacking:
+            found[name] = [by_label[label] for label in wanted]
+        elif len(runs) >= seeds:
+            found[name] = runs[:seeds]
+            if lacking:
+                absent = f"seed {some_of(lacking, 8)} of {algorithm} on {name} is missing"
+                warn(f"{path}: {absent}; the runs that it has are used")
+        elif not runs:
+            missing.append(f"{name} (all; {suggestion(name, own)[:79]})")
+        else:
+            detail = f"seed {some_of(lacking, 8)}" if wanted else f"it has {len(runs)} of {seeds}"
+            missing.append(f"{name} ({detail})")
+    if missing:
+        cause = f"runs of {algorithm} are missing for {some_of(missing, 6, '; ')}"
+        raise InputError(f"{path}: {cause}. To see how it was read, use dkp inspect")
+    for text in surplus_warning(path, algorithm, {name: own[name] for name in names}, seeds):
+        warn(text)
+    return found
+
+
+def _checked_packing(run: OutsideRun, instance: Instance) -> tuple[NDArray[np.uint8], int]:
+    """Return a run's choices and their cost, unless they are not what it says."""
+    choices = np.frombuffer(run.choices.encode(), np.uint8) - ord("0")
+    if not run.choices:
+        return choices, UNKNOWN_COST
+    choices = instance.check_choices(choices)
+    value, cost = totals(instance, choices)
+    if cost > instance.capacity:
+        raise InputError(f"its choices cost {cost}, over the capacity")
+    if value != run.value:
+        raise InputError(f"its choices are worth {value}, not {run.value}")
+    return choices, cost
+
+
+def checked(run: OutsideRun, instance: Instance, bound: int) -> Result:
+    """Return a run as a result, unless it is impossible. No value can exceed `bound`."""
+    if run.value > bound:
+        cause = f"is above the proven optimum of {instance.name}, at most {bound}"
+        raise InputError(f"{run.place}: the value {run.value} {cause}")
+    try:
+        choices, cost = _checked_packing(run, instance)
+    except InputError as error:
+        raise InputError(f"{run.place}: {error}") from None
+    history = np.maximum.accumulate(run.values)
+    improvements = None
+    if run.counts:
+        rises = np.flatnonzero(np.diff(history, prepend=-1))
+        improvements = np.column_stack([np.maximum(run.counts, 1)[rises], history[rises]])
+        history = history[-1:]
+    return Result(
+        algorithm="",
+        value=run.value,
+        cost=cost,
+        choices=choices,
+        history=history,
+        evaluations=run.evaluations,
+        seconds=run.seconds,
+        stopped=None,
+        bound=None,
+        improvements=improvements,
+        self_reported=run.evaluations is not None,
+    )

@@ -1,0 +1,1 @@
+"""The binary salp swarm, as one loop whose parts can be replaced."""
