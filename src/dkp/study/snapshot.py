@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -10,7 +10,7 @@ from dkp.errors import InputError
 from dkp.instances.instance import Instance
 from dkp.outside.outside_run import OutsideRun
 from dkp.outside.published import Published
-from dkp.study.algorithms import AlgorithmEntry, AlgorithmItem, GridPoint
+from dkp.study.algorithms import AlgorithmEntry, AlgorithmItem, Arm, GridPoint
 from dkp.study.config import stored_config
 from dkp.study.entries.definitions import definition_from
 from dkp.study.instance_sources import InstanceInFile, instance_source
@@ -58,10 +58,18 @@ def _of_algorithm(plan: Plan, algorithm: AlgorithmEntry) -> dict[str, Any]:
         "former_ids": [],
         "source": algorithm.definition.stored(),
         "grid": algorithm.grid,
+        "arm": algorithm.arm,
         "tune": algorithm.tune,
         "tuning": algorithm.tuning and _of_tuning(plan, algorithm.tuning),
         "warnings": algorithm.warnings,
     }
+
+
+def _arm(stored: Sequence[Any] | None) -> Arm | None:
+    if stored is None:
+        return None
+    label, changes, applied = stored
+    return Arm(label, tuple(changes), tuple(applied))
 
 
 def _of_block(plan: Plan, block: Block) -> list[Any]:
@@ -165,6 +173,7 @@ class StoredPlan(Plan):
             former_ids=(),
             definition=definition_from(fields["source"]),
             grid=fields["grid"] and GridPoint(*fields["grid"]),
+            arm=_arm(fields.get("arm")),
             tuning=fields["tuning"] and self._tuning(fields["tuning"]),
             warnings=tuple(fields.get("warnings", ())),
             imported={
