@@ -2,6 +2,7 @@
 
 import math
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -11,6 +12,7 @@ from dkp.archive.checks.typeset import read_latex, read_markdown
 from dkp.render.table import Cell, Table
 
 PIECES = [*"\\&%$#_{}~^<>|[]*`-=+'\"†é中 \na1.()", "\\\\", " | ", "**", r"\par", "w" * 40]
+PIECES += [*"βμ\N{MICRO SIGN}≥✓²ß∂", "e\N{COMBINING ACUTE ACCENT}"]
 TEXTS = st.lists(st.sampled_from(PIECES), max_size=8).map("".join)
 NUMBERS = st.builds(
     lambda number, spec: Cell(number, spec),
@@ -19,6 +21,7 @@ NUMBERS = st.builds(
 )
 
 
+@pytest.mark.filterwarnings("ignore:pdflatex cannot print")
 @settings(max_examples=40)
 @given(TEXTS, st.lists(st.tuples(TEXTS, NUMBERS), max_size=3), st.booleans())
 def test_a_table_is_read_back_as_it_was_written(text, pairs, is_large):

@@ -34,6 +34,8 @@ def _character_width(character: str) -> float:
             return points
     if unicodedata.east_asian_width(character) in "WF":
         return 8.7
+    if unicodedata.category(character) in ("Sm", "So"):  # signs, such as an arrow or a tick
+        return 7.0
     return 6.5 if character.isupper() else 4.7
 
 

@@ -7,12 +7,14 @@ A table whose rows fit only a wide page is written twice, whole and split, for T
 
 import math
 import re
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dkp.render import fitting, grid
 from dkp.render.fitting import Fitted, Wrapped
+from dkp.render.spelling import SPELLINGS
 from dkp.render.wrapping import wrap
 
 # The article class has the smallest pages in common use.
@@ -47,18 +49,37 @@ _ESCAPES = {character: "\\" + character for character in "&%$#_{}"} | {
     "`": "{`}",
     "\N{DAGGER}": r"\dag{}",
     "\N{DOUBLE DAGGER}": r"\ddag{}",
+    **SPELLINGS,
 }
+_CHARACTER = re.compile("[A-Za-z][\u0300-\u036f]|.")  # an accent may follow its letter
+_BEYOND_ASCII = re.compile("[^ -~]+(?: [^ -~]+)*")
+
+
+def _escaped(text: str) -> str:
+    characters = _CHARACTER.findall(" ".join(text.split()))
+    escaped = "".join(_ESCAPES.get(each, each) for each in characters)
+    return re.sub("-(?=-)", "-{}", escaped)
+
+
+def _warn_of_unprintable(text: str) -> None:
+    """Warn of what has no spelling. The words are the same in every file, so they come once."""
+    for unspelt in _BEYOND_ASCII.findall(_escaped(text)):
+        warnings.warn(
+            f"pdflatex cannot print {unspelt!r} (U+{ord(unspelt[0]):04X}) in the .tex files. "
+            "Change the name that has it, or use LuaLaTeX with a font that has it.",
+            stacklevel=1,
+        )
 
 
 def escape(text: str) -> str:
-    """Return LaTeX that prints this text as it is, on one line."""
-    escaped = "".join(_ESCAPES.get(character, character) for character in " ".join(text.split()))
-    return re.sub("-(?=-)", "-{}", escaped)
+    """Return LaTeX that prints this text as it is, on one line. Warn of what will not print."""
+    _warn_of_unprintable(text)
+    return _escaped(text)
 
 
 def _prose(text: str) -> str:
     """Return LaTeX for a sentence. Very long words get spaces, at which LaTeX can break them."""
-    return escape(wrap(text, 150, fitting.width))
+    return _escaped(wrap(text, 150, fitting.width))
 
 
 def _lines_of(text: str, room: float) -> list[str]:
@@ -88,7 +109,7 @@ def _alignment(column: Fitted) -> str:
 
 def _cell(cell: Wrapped, column: Fitted) -> str:
     """Return a cell. Several lines are stacked in a table of their own."""
-    lines = [escape(line) for line in cell.lines]
+    lines = [_escaped(line) for line in cell.lines]
     if cell.bold:
         lines = [rf"\textbf{{{line}}}" for line in lines]
     if len(lines) == 1:
@@ -239,6 +260,9 @@ def floats(label: str, title: str, columns: Sequence[grid.Column], notes: Sequen
     """
     columns, of_signs = grid.with_signs(columns)
     notes = [*notes, *of_signs]
+    cells = (cell.text for column in columns for cell in (column.heading, *column.cells))
+    for text in dict.fromkeys([title, *cells, *notes]):
+        _warn_of_unprintable(text)
     lines = _layout(label, title, columns, notes, _TEXT_WIDTH)
     needed = math.ceil(_SHRINK * fitting.least_total_width(columns, _GUTTER))
     if _TEXT_WIDTH < needed <= _WIDEST_TEXT:

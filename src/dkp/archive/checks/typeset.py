@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from dkp.analysis.marks import RECONSTRUCTION, RECONSTRUCTION_NOTE, RECONSTRUCTION_SIGN
 from dkp.render.grid import INTERVALS, NO_INTERVAL, PRINTED_ONCE, VERDICTS
+from dkp.render.spelling import SPELLINGS
 
 
 class Shown(NamedTuple):
@@ -137,8 +138,9 @@ _SYMBOLS = {"\\" + character: character for character in "&%$#_{}"} | {
     r"\ddag": "\N{DOUBLE DAGGER}",
     "{": "",
     "}": "",
+    **{code: character for character, code in SPELLINGS.items()},
 }
-_SYMBOL = re.compile("|".join(map(re.escape, _SYMBOLS)))
+_SYMBOL = re.compile("|".join(map(re.escape, sorted(_SYMBOLS, key=len, reverse=True))))
 
 
 def _latex_text(code: str) -> str:
