@@ -4,7 +4,7 @@ import importlib
 import sys
 from typing import TYPE_CHECKING
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 if sys.platform == "win32":  # runs are supervised by forks and signals, which it lacks
     sys.exit(

@@ -43,7 +43,8 @@ def solve(
         cpu_seconds: A budget of CPU time, which a swarm uses up. A function of yours runs
             `Supervised`, and receives it as `seconds`.
         progress: Whether a run longer than a second shows a bar; by default, on a terminal.
-        **options: The algorithm's own, such as `iterations` and `population`.
+        **options: The algorithm's own, such as `iterations` and `population`. With
+            `random_numbers_of={...}`, the run draws the numbers that it would with those options.
 
     Returns:
         A `Result`: the choices, their value and cost, and the work that they took.

@@ -14,7 +14,7 @@ OUR_NAMES = (
     *(FILE, "versions.yaml", "readme.md", "sha256sums"),
 )
 KEYS_WITH_PATHS = ("algorithms", "instances", "tuning", "published")  # of the config
-_OPTION_KEYS = ("options", "grid", "tune")
+_OPTION_KEYS = ("options", "grid", "tune", "ablate")
 _NAMING_KEYS = ("label", "name", "names", "source")
 
 

@@ -21,10 +21,10 @@ from dkp.harness.meter import Meter, cpu_of_ended_children
 from dkp.harness.program import Program
 from dkp.instances.instance import Instance
 from dkp.kernel.clock import CPU, WALL, Stopwatch, stopwatch
-from dkp.solvers.protocol import LIMITS, Algorithm, Limits, Solution
+from dkp.solvers.protocol import COMMON_OPTIONS, LIMITS, Algorithm, Limits, Solution
 from dkp.solvers.repair.toolbox import Evaluated, Repaired
 from dkp.solvers.result import Result, Times, checked, wrong_answer
-from dkp.solvers.seeds import seeded, stream_key
+from dkp.solvers.seeds import own_and_seeding, seeded, stream_key
 
 _CUT_OFF = object()  # in place of an answer
 _LONGEST_OVERTIME = 1.0  # seconds for a function to hand in its last population
@@ -63,7 +63,7 @@ def _times(function: Algorithm, limits: Limits, options: Mapping[str, Any]) -> d
 def check_options(function: Algorithm, name: str, options: Mapping[str, Any]) -> None:
     """Refuse what `solve` could not call the function with."""
     limits = Limits(*map(options.get, LIMITS))
-    own = {option: value for option, value in options.items() if option not in LIMITS}
+    own = {option: value for option, value in options.items() if option not in COMMON_OPTIONS}
     signature = _signature(function)
     if signature is None:
         return
@@ -199,8 +199,10 @@ def run_function(
     """
     name = name_of(function)
     limits = meter.limits
-    options = {**options, **_declared(function, {"evaluations": limits.evaluations})}
-    key = stream_key(instance, name, options, seed)
+    options, seeding = own_and_seeding(options)
+    budget = _declared(function, {"evaluations": limits.evaluations})
+    options |= budget
+    key = stream_key(instance, name, seeding | budget, seed)
     deadline = math.inf if limits.time_limit is None else limits.time_limit
     if isinstance(function, Program):
         options = {"seed": seed, "options": options}

@@ -11,7 +11,7 @@ from dkp.kernel.clock import CPU, OWN_CPU, WALL, stopwatch
 from dkp.solvers.protocol import Run
 from dkp.solvers.registry import built_in
 from dkp.solvers.result import Result, Times, checked, wrong_answer
-from dkp.solvers.seeds import stream_key
+from dkp.solvers.seeds import own_and_seeding, stream_key
 
 
 def solve_built_in(
@@ -25,9 +25,10 @@ def solve_built_in(
     """Make one run of an algorithm of `ALGORITHMS`, with the threads and limits of `run`."""
     entry = built_in(algorithm)
     name = algorithm.lower()
+    options, seeding = own_and_seeding(options)
     key = 0
     if entry.stochastic:
-        key = stream_key(instance, name, entry.changed_options(options), seed)
+        key = stream_key(instance, name, entry.changed_options(seeding), seed)
     search = entry.load().search
     parameters = entry.options(options)
     with (

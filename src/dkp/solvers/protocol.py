@@ -24,6 +24,9 @@ class Limits(NamedTuple):
 
 
 LIMITS = Limits._fields
+# Any algorithm takes this option too: the other options whose random numbers its run is to get.
+RANDOM_NUMBERS_OF = "random_numbers_of"
+COMMON_OPTIONS = (*LIMITS, RANDOM_NUMBERS_OF)
 # Arguments of `solve` that users may not pass on as an algorithm's options.
 RESERVED = frozenset({"instance", "algorithm", "seed", "threads", "progress"})
 

@@ -10,13 +10,24 @@ from typing import Any
 
 import numpy as np
 
+from dkp.errors import InputError
 from dkp.instances.instance import Instance
+from dkp.solvers.protocol import RANDOM_NUMBERS_OF
 
 
 def stream_key(instance: Instance, algorithm: str, options: Mapping[str, Any], seed: int) -> int:
     """Return 64 bits that differ between instances, algorithms, options and seeds."""
     text = json.dumps([instance.digest, algorithm, options, seed], sort_keys=True, default=_plain)
     return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little")
+
+
+def own_and_seeding(options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return an algorithm's own options, and those from which its random numbers follow."""
+    own = dict(options)
+    seeding = own.pop(RANDOM_NUMBERS_OF, own)
+    if not isinstance(seeding, Mapping):
+        raise InputError(f"{RANDOM_NUMBERS_OF} must be options, such as {{}}, not {seeding!r}")
+    return own, dict(seeding)
 
 
 def _plain(option: object) -> object:

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import product
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from dkp.common.notices import gathered_warnings
 from dkp.errors import InputError
@@ -20,53 +19,60 @@ from dkp.study.entries.users import UserCode, UserProgram
 from dkp.study.identity.code import identifier
 from dkp.study.tuning.ranges import Range, Tune, ranges_of
 from dkp.study.tuning.trials import Tuning
+from dkp.study.variants import Arm as Arm
+from dkp.study.variants import Changes, Grid, Variant, arm_labels, arms, grid_points
+from dkp.study.variants import GridPoint as GridPoint
+from dkp.study.variants import show_option as show_option
+from dkp.study.variants import show_options as show_options
+
+_WAYS_TO_VARY = ("grid", "ablate", "tune")
 
 
 @dataclass(frozen=True)
 class AlgorithmItem:
-    """An item of the config, as it is written. A grid or a file of runs may make several entries.
+    """An item of the config, as it is written. It may make several entries.
 
     Attributes:
         grid: For each option, the values to try. Every combination becomes an entry.
         tune: True for the usual ranges of a built-in algorithm, or a range for each option.
+        ablate: For each change, the options that make it. Every arm becomes an entry.
     """
 
     definition: Definition
     label: str | None = None
-    grid: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    grid: Grid = field(default_factory=dict)
     tune: Tune = None
+    ablate: Changes = field(default_factory=dict)
 
     @classmethod
     def from_config(cls, item: str | Mapping[str, Any]) -> Self:
         if isinstance(item, str):
             return cls(BuiltInAlgorithm(name=item))
-        return cls(definition_from(item), item.get("label"), item.get("grid", {}), item.get("tune"))
+        varied = {key: item[key] for key in _WAYS_TO_VARY if key in item}
+        return cls(definition_from(item), item.get("label"), **varied)
 
     @property
-    def variants(self) -> int:
-        """How many points its grid has; 1 without a grid."""
+    def count(self) -> int:
+        """How many variants it has. It only counts, since a grid may be huge."""
+        if self.ablate:
+            return len(arm_labels("", tuple(self.ablate)))
         return math.prod(len(values) for values in self.grid.values())
 
+    def variants(self, label: str | None = None) -> list[Variant]:
+        """Return the points of its grid, the arms of its ablation, or else just itself.
 
-class GridPoint(NamedTuple):
-    """Where an entry stands in a grid: the label of the whole grid, and this point's options."""
-
-    label: str
-    options: Mapping[str, Any]
-
-
-class Arm(NamedTuple):
-    """Where an entry stands in an ablation.
-
-    Attributes:
-        label: That of the whole ablation, and of its baseline.
-        changes: The names of all its changes, in the config's order.
-        applied: Those that this arm has, in the same order.
-    """
-
-    label: str
-    changes: tuple[str, ...]
-    applied: tuple[str, ...]
+        They are called after `label` if the item has none, and else as its algorithm is.
+        """
+        assert isinstance(self.definition, Runnable)
+        if not (self.grid or self.ablate):
+            return [Variant(self.definition, self.label)]
+        label = self.label or label or self.definition.default_label
+        first, *others = (key for key in _WAYS_TO_VARY if getattr(self, key))
+        if others:
+            raise InputError(f"{label} has both {first} and {others[0]}; keep one")
+        if self.grid:
+            return list(grid_points(self.definition, label, self.grid))
+        return list(arms(self.definition, label, self.ablate))
 
 
 @dataclass(frozen=True)
@@ -131,17 +137,6 @@ class AlgorithmEntry:
     def budget(self) -> Budget | None:
         """What dkp allows each of its runs."""
         return None if self.outside else self.runnable.budget
-
-
-def show_option(value: Any) -> str:
-    """Return an option's value as a label or a table shows it."""
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(show_option, value))}]"
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
-
-
-def show_options(options: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name}={show_option(value)}" for name, value in options.items())
 
 
 def runnable_entry(
@@ -216,28 +211,14 @@ def _imported_entries(
         )
 
 
-def _grid_entries(
-    item: AlgorithmItem, given: Runnable, budget: Budget | None
-) -> Iterator[AlgorithmEntry]:
-    label = item.label or given.default_label
-    if item.tune:
-        raise InputError(f"{label} has both a grid and tune; keep one")
-    if both := given.options_on(groups=1).keys() & item.grid.keys():
-        raise InputError(f"{min(both)} is in both the options and the grid of {label}")
-    for values in product(*item.grid.values()):
-        point = dict(zip(item.grid, values, strict=True))
-        entry = runnable_entry(
-            given.with_options(point), f"{label} ({show_options(point)})", budget
-        )
-        yield replace(entry, grid=GridPoint(label, point))
-
-
 def algorithm_entries(
     item: AlgorithmItem, budget: Budget | None, instances: Sequence[str], seeds: int
 ) -> list[AlgorithmEntry]:
     """Return the entries that an item stands for, in a study of these instances and seeds."""
     if isinstance(item.definition, ImportedRuns):
         return list(_imported_entries(item.definition, item.label, instances, seeds))
-    if item.grid:
-        return list(_grid_entries(item, item.definition, budget))
-    return [runnable_entry(item.definition, item.label, budget, item.tune)]
+    entries = []
+    for variant in item.variants():
+        entry = runnable_entry(variant.definition, variant.label, budget, item.tune)
+        entries.append(replace(entry, grid=variant.grid, arm=variant.arm))
+    return entries

@@ -12,7 +12,7 @@ MOST_JOBS = 100_000
 
 def check_size(section: Section, instances: int, seeds_per_job: int) -> None:
     """Refuse a section with too many runs or jobs. It only counts, and expands no grid."""
-    algorithms = sum(item.variants for item in section.algorithms)
+    algorithms = sum(item.count for item in section.algorithms)
     runs = algorithms * instances * section.seeds
     sizes = f"algorithms: {algorithms:,}, instances: {instances:,}, seeds: {section.seeds:,}"
     if runs > MOST_RUNS:

@@ -209,7 +209,9 @@ def _is_fault(outcome: Outcome, layout: Layout, release: str) -> bool:
         return True
     if outcome.lacks_file:
         return part.name in layout.confirmed
-    if part.is_code and (outcome.obstacle or layout.revisions != current_revisions()):
+    # A later release may have further algorithms.
+    has_same_code = layout.revisions and layout.revisions.items() <= current_revisions().items()
+    if part.is_code and (outcome.obstacle or not has_same_code):
         return False  # this machine may lack an interpreter
     return part.name in layout.confirmed and release == __version__
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import product
 from typing import Any, NamedTuple
 
 import yaml
@@ -11,7 +10,7 @@ from dkp.analysis.trials import trials_of
 from dkp.archive.layout import CONFIG, Layout
 from dkp.archive.sources import texts_within
 from dkp.errors import some_of
-from dkp.study.algorithms import AlgorithmEntry, AlgorithmItem, show_options
+from dkp.study.algorithms import AlgorithmEntry, AlgorithmItem
 from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.entries.imported import ImportedRuns
 from dkp.study.entries.runnable import Runnable
@@ -60,22 +59,22 @@ def _is_side_study(key: str, settings: Mapping[str, Any]) -> bool:
 
 
 class _Configured(NamedTuple):
-    """An algorithm as the config has it, at one point of any grid."""
+    """An algorithm as the config has it: an item, and the place of one variant of it."""
 
     item: AlgorithmItem
-    point: dict[str, Any]
+    place: int
     definition: Runnable
 
 
 def _configured(plan: Plan) -> Iterator[_Configured]:
     for item in plan.config.main.algorithms:
         if isinstance(item.definition, Runnable):
-            for values in product(*item.grid.values()):
-                point = dict(zip(item.grid, values, strict=True))
-                definition = item.definition.with_options(point)
+            # A program's own label cannot be told without its files, and none is needed here.
+            for place, variant in enumerate(item.variants(label="any")):
+                definition = variant.definition
                 if definition.takes_study_budget:
                     definition = replace(definition, budget=plan.config.main.budget)
-                yield _Configured(item, point, definition)
+                yield _Configured(item, place, definition)
 
 
 def items_by_label(plan: Plan) -> dict[str, AlgorithmItem]:
@@ -93,16 +92,16 @@ def _comparable(definition: Runnable) -> Runnable:
 
 
 def _has_label(entry: AlgorithmEntry, configured: _Configured) -> bool:
-    label = configured.item.label
-    definition = configured.definition
-    if label is None and not isinstance(definition, UserProgram):
-        label = definition.default_label
-    if label is None:  # a program is called after one of its files
-        own = entry.grid.label if entry.grid else entry.label
-        return any(own in text for text in texts_within(definition.stored()))
-    if configured.point:
-        label = f"{label} ({show_options(configured.point)})"
-    return entry.label == label
+    """Whether an entry has the config's label, and its place in any grid or ablation."""
+    item, place, definition = configured
+    if item.label or not isinstance(definition, UserProgram):
+        label = item.label or definition.default_label
+    else:  # a program is called after one of its files
+        label = (entry.grid or entry.arm or entry).label
+        if not any(label in text for text in texts_within(definition.stored())):
+            return False
+    variant = item.variants(label)[place]
+    return (entry.label, entry.arm) == (variant.label or label, variant.arm)
 
 
 def _entry_faults(plan: Plan, entry: AlgorithmEntry, configured: _Configured) -> Iterator[str]:

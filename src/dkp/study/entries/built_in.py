@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from dkp.solvers.protocol import LIMITS, check_limits
+from dkp.solvers.protocol import LIMITS, RANDOM_NUMBERS_OF, check_limits
 from dkp.solvers.registry import BuiltIn, built_in
+from dkp.solvers.seeds import own_and_seeding
 from dkp.study.entries.runnable import Runnable
 from dkp.study.identity.code import fingerprint
 from dkp.study.identity.revisions import revision
@@ -37,6 +38,11 @@ class BuiltInAlgorithm(Runnable):
         # The options get one spelling, such as 2.0 for 2, so that equal runs get one id.
         options = self.registered.changed_options(self.own_options)
         given = self._stored_options()["options"]
+        _, seeding = own_and_seeding(self.options)
+        if RANDOM_NUMBERS_OF in given and self.is_seeded_by_options:
+            seeding = self.registered.changed_options(seeding)
+            if seeding != options:
+                options[RANDOM_NUMBERS_OF] = seeding
         limits = check_limits(*(given.get(name) for name in LIMITS))
         options |= {name: limit for name, limit in limits._asdict().items() if limit is not None}
         return replace(self, name=self.name.lower(), options={}).with_options(options)

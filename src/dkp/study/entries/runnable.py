@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
-from dkp.solvers.protocol import LIMITS, Limits, check_limits
+from dkp.solvers.protocol import COMMON_OPTIONS, LIMITS, RANDOM_NUMBERS_OF, Limits, check_limits
 from dkp.study.budget import BUDGET_OPTIONS, Budget
 
 
@@ -80,6 +80,18 @@ class Runnable(ABC):
         return replace(self, options=kept, budget=budget)
 
     @property
+    def is_seeded_by_options(self) -> bool:
+        """Whether other options give it other random numbers."""
+        return self.stochastic
+
+    def with_change(self, changes: Mapping[str, Any]) -> Self:
+        """Return it with further options, but with the random numbers that it has now."""
+        changed = self.with_options(changes)
+        if not changes or not self.is_seeded_by_options or RANDOM_NUMBERS_OF in self.options:
+            return changed
+        return changed.with_options({RANDOM_NUMBERS_OF: self.own_options})
+
+    @property
     def takes_study_budget(self) -> bool:
         """Whether it searches, and its options say nothing of a budget."""
         declines = any(name in self.options for name in BUDGET_OPTIONS)
@@ -87,8 +99,8 @@ class Runnable(ABC):
 
     @property
     def own_options(self) -> dict[str, Any]:
-        """The options without the limits, which any algorithm takes."""
-        return {name: value for name, value in self.options.items() if name not in LIMITS}
+        """The options without those that any algorithm takes, such as the limits."""
+        return {name: x for name, x in self.options.items() if name not in COMMON_OPTIONS}
 
     def options_on(self, groups: int) -> dict[str, Any]:
         """Return the keyword arguments of `solve` for an instance of this size."""

@@ -113,6 +113,10 @@ class UserProgram(UserCode):
         files = command_files(self.command)  # a script says more than its interpreter
         return (files[0] if files else Path(self.command[0])).stem
 
+    @property
+    def is_seeded_by_options(self) -> bool:
+        return False  # it gets the seed itself
+
     def prepared(self) -> Self:
         check_command(self.command, self.options_on(groups=1))
         if self.depends is None and (unseen := self._what_we_cannot_see()):
