@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from dkp.analysis.runs import Runs, gap
 
 LADDER = (5.0, 2.0, 1.0, 0.5, 0.2, 0.1, 0.01, 0.0)  # gaps, in percent
+ALLOWING_FOR_ROUNDING = 1 - 1e-12  # a factor, since a gap of exactly 1% may come out above 1
 
 
 class Attained(NamedTuple):
@@ -47,23 +48,25 @@ def own_runs(runs: Runs, key: str) -> Iterable[tuple[str, pd.DataFrame]]:
     return ((str(name), rows) for name, rows in own.groupby("instance", sort=False))
 
 
-def _first_within(trace: NDArray[np.int64], optimum: int) -> NDArray[np.float64]:
-    """Return the effort at which a run came within each gap of the ladder, or infinity."""
-    gaps = gap(trace[:, 1], optimum) * (1 - 1e-12)  # a gap of exactly 1% may come out above 1
-    rows = np.searchsorted(-gaps, np.negative(LADDER))
-    return np.append(trace[:, 0], np.inf)[rows]
+def _first_within(traces: list[NDArray[np.int64]], optimum: int) -> NDArray[np.float64]:
+    """Return the effort to come within a gap, or infinity: a row a gap, and a column a run."""
+    efforts, values = np.concatenate(traces).T
+    is_within = gap(values, optimum) * ALLOWING_FOR_ROUNDING <= np.array(LADDER)[:, None]
+    starts = np.cumsum([0, *map(len, traces[:-1])])
+    return np.minimum.reduceat(np.where(is_within, efforts, np.inf), starts, axis=1)
 
 
 def attainment(runs: Runs, key: str) -> dict[float, list[Attained]]:
-    """Return, for each gap of the ladder, an entry for each instance that has an optimum."""
+    """Return, for each gap of the ladder, an entry for each instance that has an optimum.
+
+    The algorithm must be `traced`.
+    """
     found: dict[float, list[Attained]] = {target: [] for target in LADDER}
     for name, rows in own_runs(runs, key):
         if name not in runs.optima:
             continue
-        by_run = []
-        for trace in runs.courses[key, name]:
-            assert trace is not None
-            by_run.append(_first_within(trace, runs.optima[name]))
-        for target, at in zip(LADDER, np.transpose(by_run), strict=True):
-            found[target].append(Attained(at, rows["effort"].to_numpy()))
+        traces = [trace for trace in runs.courses[key, name] if trace is not None]
+        spent = rows["effort"].to_numpy()
+        for target, at in zip(LADDER, _first_within(traces, runs.optima[name]), strict=True):
+            found[target].append(Attained(at, spent))
     return found

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from dkp.analysis.runs import Runs
-from dkp.analysis.traces import LADDER, Attained, attainment, traced
+from dkp.analysis.traces import ALLOWING_FOR_ROUNDING, LADDER, Attained, attainment, traced
 from dkp.comparison.lines import (
     FINAL,
     Effort,
@@ -22,15 +22,15 @@ from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
 
 
-def _ended_within(runs: Runs, key: str, target: float) -> pd.Series:
-    """Return whether each of an algorithm's runs ended within a gap, indexed by instance."""
-    gaps = runs.frame[runs.frame["algorithm"] == key].set_index("instance")["gap"]
-    return gaps * (1 - 1e-12) <= target  # a gap of exactly 1% may come out above 1
+def _ended_within(runs: Runs) -> pd.DataFrame:
+    """Return whether each run ended within each gap, indexed by algorithm and instance."""
+    gaps = runs.frame.set_index(["algorithm", "instance"])["gap"]
+    return pd.DataFrame({target: gaps * ALLOWING_FOR_ROUNDING <= target for target in LADDER})
 
 
-def _final_share(runs: Runs, key: str, target: float) -> float:
-    """Return the percentage of an algorithm's runs that ended within a gap."""
-    return 100 * float(_ended_within(runs, key, target).mean())
+def _final_shares(runs: Runs) -> pd.DataFrame:
+    """Return the percentage of runs that ended within a gap: a column a gap, a row an algorithm."""
+    return 100 * _ended_within(runs).groupby("algorithm").mean()
 
 
 def shares(plan: Plan, runs: Runs) -> Figure:
@@ -40,12 +40,13 @@ def shares(plan: Plan, runs: Runs) -> Figure:
     has_line = with_traces(runs)
     effort = Effort(runs)
     start, _ = effort.span(runs.names)
-    reached = {key: attainment(runs, key) for key in runs.keys if has_line[key]}
+    final = _final_shares(runs)
     targets = {f"Within {target:g}%" if target else "Optimal": target for target in LADDER}
     titles = Parts.named("panels", list(targets))
     legend = entries(runs, looks, has_line)
     figure, drawn = facets(titles, compared(plan, runs), legend, 1.7, (effort.label, "Runs (%)"))
     for keys, panels in drawn:
+        reached = {key: attainment(runs, key) for key in keys if has_line[key]}
         for title, panel in panels.items():
             target = targets[title]
             for key in keys:
@@ -54,7 +55,7 @@ def shares(plan: Plan, runs: Runs) -> Figure:
                     hits = np.sort(np.concatenate([each.at for each in reached[key][target]]))
                     share = 100 * np.searchsorted(hits, at * (1 + 1e-12), "right") / len(hits)
                     panel.step(at * effort.unit, share, where="post", **looks[key].line())
-                effort.mark_end(panel, key, runs.names, _final_share(runs, key, target), looks[key])
+                effort.mark_end(panel, key, runs.names, final[target][key], looks[key])
             effort.scale(panel, runs.names)
             panel.set(ylim=(-5, 105), yticks=(0, 50, 100))
     return figure
@@ -74,6 +75,10 @@ def expected_effort(plan: Plan, runs: Runs) -> Table:
     """Return, for each algorithm and gap, how often it was reached and at what effort."""
     runs = with_optima(runs)
     instances = len(runs.names)
+    final = _final_shares(runs)
+    ended_on = (
+        _ended_within(runs).groupby(["algorithm", "instance"]).any().groupby("algorithm").sum()
+    )
     rows = []
     for key, name in name_cells(runs).items():
         reached = attainment(runs, key) if traced(runs, key, runs.names) else None
@@ -83,8 +88,8 @@ def expected_effort(plan: Plan, runs: Runs) -> Table:
                 effort, reached_on = _expected_cell(reached[target], runs.timed)
             else:
                 effort = Cell(None)
-                reached_on = int(_ended_within(runs, key, target).groupby("instance").any().sum())
-            share = Cell(_final_share(runs, key, target), ".1f")
+                reached_on = int(ended_on[target][key])
+            share = Cell(float(final[target][key]), ".1f")
             count = Cell(reached_on, shown=f"{reached_on} of {instances}")
             rows.append([label, Cell(target, "g"), share, count, effort])
     expected = "Expected seconds" if runs.timed else "Expected evaluations"

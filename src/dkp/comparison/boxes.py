@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from dkp.analysis.marks import marked_labels
 from dkp.analysis.runs import Runs
+from dkp.comparison.lines import compared
 from dkp.render import axes, style
 from dkp.render.facets import Grid
 from dkp.render.leaving_out import Parts, fit
@@ -88,12 +89,14 @@ def _tick_values(panel: Axes, values: pd.Series, width: float) -> None:
 
 
 def side_by_side(
-    runs: Runs, looks: Mapping[str, style.Look], column: str, reference: str | None = None
+    runs: Runs, looks: Mapping[str, style.Look], column: str, algorithms: Parts | None = None
 ) -> Figure:
     """Draw boxes of the column "gap" or "value", with a panel an instance.
 
-    The algorithm whose key is `reference` gets a bold label, and is never left out.
+    Among gaps, the reference, which is the `first` of the algorithms, gets a bold label.
     """
+    algorithms = algorithms or Parts("algorithms", runs.labels)
+    reference = algorithms.first if column == "gap" else None
     labels = marked_labels(runs)
     shows_values = column == "value" or not runs.optima.keys() >= set(runs.names)
     two_values = 2 * style.text_width(f"{runs.frame['value'].max():.0f}") + 3 * style.em()
@@ -103,7 +106,7 @@ def side_by_side(
 
     names, keys, left_out = fit(
         Parts.named("instances", runs.names),
-        Parts("algorithms", runs.labels, first=reference),
+        algorithms,
         lambda names, keys: layout_of(names, keys).least_height,
     )
     layout = layout_of(names, keys)
@@ -138,4 +141,4 @@ def side_by_side(
 
 def gaps(plan: Plan, runs: Runs) -> Figure:
     """Draw the final gaps, or the final values where an instance has no optimum."""
-    return side_by_side(runs, style.looks(plan, runs.selection), "gap", plan.reference.key)
+    return side_by_side(runs, style.looks(plan, runs.selection), "gap", compared(plan, runs))

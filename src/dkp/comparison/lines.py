@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from dkp.analysis.marks import marked_labels, self_reported
 from dkp.analysis.runs import Runs
+from dkp.analysis.summaries import ranks
 from dkp.analysis.traces import traced
 from dkp.errors import TooFewError
 from dkp.harness.concerns import SELF_REPORTED
@@ -28,15 +29,22 @@ def with_optima(runs: Runs) -> Runs:
 
 
 def highlighted(plan: Plan, runs: Runs) -> dict[str, style.Look]:
-    """Return each algorithm's look, with a thicker line for the reference."""
+    """Return each algorithm's look, with a thicker line and a larger marker for the reference.
+
+    Its marker lies under the others. So on one spot, it neither hides them nor is hidden.
+    """
     looks = style.looks(plan, runs.selection)
     reference = plan.reference.key
-    return looks | {reference: looks[reference]._replace(linewidth=2.4)}
+    return looks | {reference: looks[reference]._replace(linewidth=2.4, markersize=9)}
 
 
 def compared(plan: Plan, runs: Runs) -> Parts:
-    """Return the algorithms of a figure that must not leave out the reference."""
-    return Parts("algorithms", runs.labels, first=plan.reference.key)
+    """Return a figure's algorithms. If it is crowded, it keeps the reference and the best.
+
+    The best have the least mean rank on the instances of these runs.
+    """
+    mean_ranks = ranks(runs.table("value")).mean().sort_values(kind="stable")
+    return Parts("algorithms", runs.labels, plan.reference.key, list(mean_ranks.index))
 
 
 def with_traces(runs: Runs) -> dict[str, bool]:
@@ -78,15 +86,16 @@ class Effort:
         self.unit = 1e-6 if runs.timed else 1.0
         self._runs = runs
         spent = runs.frame.groupby(["algorithm", "instance"])["effort"]
-        self._ends = spent.max(skipna=False).unstack().reindex(runs.keys)
+        self._ends = spent.max(skipna=False).unstack().reindex(runs.keys).to_dict()
 
     def end(self, key: str, names: list[str]) -> float:
         """Return where an algorithm's longest run ends, or NaN if any run's end is unknown."""
-        return float(self._ends.loc[[key], names].to_numpy().max())
+        return float(np.max([self._ends[name][key] for name in names]))
 
     def span(self, names: list[str]) -> tuple[float, float]:
         """Return where the axis starts and ends. It spans at least a factor of ten."""
-        last = np.nanmax([*self._ends[names].to_numpy().flat, 10])
+        ends = [end for name in names for end in self._ends[name].values()]
+        last = np.nanmax([*ends, 10])
         if not self._runs.timed:
             return 1, last
         starts = [
@@ -106,11 +115,11 @@ class Effort:
     def mark_end(self, panel: Axes, key: str, names: list[str], y: float, look: style.Look) -> None:
         """Mark where the runs end or, if that is not known, beside the axis."""
         end = self.end(key, names)
-        shape: dict[str, Any] = {"marker": look.marker, "color": look.color}
         if end > 0:
-            panel.plot(end * self.unit, y, **shape)
+            panel.plot(end * self.unit, y, **look.point())
         else:
-            panel.plot(1.05, y, transform=panel.get_yaxis_transform(), clip_on=False, **shape)
+            (marker,) = panel.plot(1.05, y, transform=panel.get_yaxis_transform(), **look.point())
+            marker.set_in_layout(True)
 
     def scale(self, panel: Axes, names: list[str]) -> None:
         """Give a panel this axis, on a log scale."""

@@ -6,15 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from dkp.analysis.naming import who
 from dkp.analysis.runs import Runs, gap
-from dkp.analysis.traces import own_runs
 from dkp.study.plan import Plan
-
-# What iohinspector reads of each run. Its function is our instance, and its instance is always 1.
-_IOH_RUN_COLUMNS = (
-    *("algorithm_name", "function_name", "function_id", "dimension", "instance", "run_id"),
-    *("evals", "best_y", "self_reported"),
-)
 
 
 def runs(plan: Plan, loaded: Runs) -> pd.DataFrame:
@@ -46,37 +40,49 @@ def solutions(plan: Plan, loaded: Runs) -> pd.DataFrame:
     )
 
 
+def _warn_of_untraced(loaded: Runs, untraced: pd.DataFrame) -> None:
+    """Warn of searches' runs that have no trace. A deterministic algorithm need have none."""
+    searches = [entry.key for entry in loaded.selection.algorithms if entry.stochastic]
+    lacking = untraced["algorithm"][untraced["algorithm"].isin(searches)]
+    if len(lacking):
+        warnings.warn(
+            f"traces.csv lacks {len(lacking)} runs of {who(loaded, set(lacking))}, because we do "
+            "not know after how many evaluations they improved",
+            stacklevel=1,
+        )
+
+
 def traces(plan: Plan, loaded: Runs) -> pd.DataFrame:
-    """Return every improvement, under the column names of iohinspector."""
+    """Return every improvement, under the column names of iohinspector.
+
+    Its function is our instance, and its instance is always 1.
+    """
+    places = {key: place for place, key in enumerate(loaded.keys)}
+    every = loaded.frame.sort_values("algorithm", key=lambda keys: keys.map(places), kind="stable")
+    pairs = every[["algorithm", "instance"]].drop_duplicates().to_numpy()
+    of_every = [trace for key, name in pairs for trace in loaded.traces[key, name]]
+    has_trace = np.array([trace is not None for trace in of_every], bool)
+    _warn_of_untraced(loaded, every[~has_trace])
+    traced = every[has_trace].reset_index(drop=True)
+    known = [trace for trace in of_every if trace is not None]
+
     instances = loaded.selection.instances
     numbers = {entry.name: number for number, entry in enumerate(instances, 1)}
     groups = {entry.name: entry.groups for entry in instances}
-    run_rows = []
-    known_traces = []
-    for algorithm in loaded.selection.algorithms:
-        lacking = 0
-        for name, rows in own_runs(loaded, algorithm.key):
-            setting = [algorithm.label, name, numbers[name], groups[name], 1]
-            outcomes = rows[["seed", "evaluations", "value", "self_reported"]].to_numpy(object)
-            for outcome, trace in zip(outcomes, loaded.traces[algorithm.key, name], strict=True):
-                if trace is None:
-                    lacking += 1
-                    continue
-                seed, evaluations, value, self_reported = outcome
-                run_rows.append([*setting, seed, int(evaluations), value, self_reported])
-                known_traces.append(trace)
-        if lacking and algorithm.stochastic:
-            warnings.warn(
-                f"traces.csv lacks {lacking} runs of {algorithm.label}, because we do not know "
-                "after how many evaluations they improved",
-                stacklevel=1,
-            )
-    frame = pd.DataFrame(run_rows, columns=_IOH_RUN_COLUMNS)
-    frame.insert(0, "data_id", frame.index + 1)
-    frame = frame.loc[frame.index.repeat([len(trace) for trace in known_traces])]
-    improvements = np.concatenate([np.zeros((0, 2), np.int64), *known_traces])
-    frame["evaluations"] = improvements[:, 0]
-    frame["raw_y"] = improvements[:, 1]
-    optima = [loaded.optima.get(name) for name in frame["function_name"].tolist()]
-    frame["gap"] = list(map(gap, frame["raw_y"].tolist(), optima))
-    return frame.astype({"raw_y": float, "best_y": float})  # iohinspector refuses whole numbers
+    of_runs = {
+        "data_id": traced.index + 1,
+        "algorithm_name": traced["algorithm"].map(loaded.labels),
+        "function_name": traced["instance"],
+        "function_id": traced["instance"].map(numbers),
+        "dimension": traced["instance"].map(groups),
+        "instance": 1,
+        "run_id": traced["seed"],
+        "evals": traced["evaluations"].astype(int),
+        "best_y": traced["value"].astype(float),  # iohinspector refuses whole numbers
+        "self_reported": traced["self_reported"],
+    }
+    frame = pd.DataFrame(of_runs).loc[traced.index.repeat([len(trace) for trace in known])]
+    evaluations, values = np.concatenate([np.zeros((0, 2), np.int64), *known]).T
+    optima = map(loaded.optima.get, frame["function_name"].tolist())
+    gaps = list(map(gap, values.tolist(), optima))
+    return frame.assign(evaluations=evaluations, raw_y=values.astype(float), gap=gaps)

@@ -13,6 +13,8 @@ from dkp.comparison.rows import DIFFERENCE, gap_cells, name_cells, tests_of
 from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
 
+MOST_PRINTED = 12  # algorithms; on 40 instances, their pairs already fill some 50 pages
+
 
 def _all_pairs(runs: Runs, tests: Tests) -> tuple[list[tuple[str, str]], list[str]]:
     """Return the pairs of stochastic algorithms, and the notes of a table about them."""
@@ -22,6 +24,15 @@ def _all_pairs(runs: Runs, tests: Tests) -> tuple[list[tuple[str, str]], list[st
     if labels := [a.label for a in runs.selection.algorithms if not a.stochastic]:
         notes.append(f"Left out for having one run: {', '.join(labels)}; see summary.")
     return pairs, notes
+
+
+def _printed_if_small(table: Table, runs: Runs) -> Table:
+    if len(stochastic_keys(runs)) > MOST_PRINTED:
+        table.keep_to_csv(
+            f"With more than {MOST_PRINTED} stochastic algorithms, a table of all pairs is too "
+            "long to print."
+        )
+    return table
 
 
 def pairwise(plan: Plan, runs: Runs) -> Table:
@@ -41,7 +52,7 @@ def pairwise(plan: Plan, runs: Runs) -> Table:
     columns: list[str | Cell] = ["First", "Second", "Instance", "p", "Holm p", "A12", *DIFFERENCE]
     if tests.margin is not None:
         columns.append("Equivalent")
-    return Table(columns, rows, notes)
+    return _printed_if_small(Table(columns, rows, notes), runs)
 
 
 def _counts(tests: Tests, first: str, second: str) -> list[int | str]:
@@ -81,4 +92,5 @@ def wins(plan: Plan, runs: Runs) -> Table:
         columns += [MEANS_EQUIVALENT, *BEYOND_MARGIN, "Equivalent on"]
         notes.append(differences.margin_note(over_seeds.alpha, margin))
     notes += over_instances.notes()
-    return Table(columns, rows, notes, last_in_csv=[*of_signed_ranks, *BEYOND_MARGIN])
+    table = Table(columns, rows, notes, last_in_csv=[*of_signed_ranks, *BEYOND_MARGIN])
+    return _printed_if_small(table, runs)

@@ -1,7 +1,5 @@
 """The gap against the time."""
 
-from typing import Any
-
 from matplotlib.figure import Figure
 
 from dkp.analysis.marks import marked_labels
@@ -20,9 +18,7 @@ def gap_against_time(plan: Plan, runs: Runs) -> Figure:
     looks = highlighted(plan, runs)
     times = 1000 * by_family(runs, "seconds")
     gaps = by_family(runs, "gap")
-    markers: dict[str, dict[str, Any]] = {
-        key: looks[key]._asdict() | {"linestyle": "none"} for key in runs.keys
-    }
+    markers = {key: looks[key].point() for key in runs.keys}
     legend: dict[str, Entry] = {}
     for key, label in marked_labels(runs).items():
         has_times = times.loc[key].notna().any()

@@ -29,7 +29,9 @@ def best_by_trial(plan: Plan, runs: Runs) -> Figure:
         for a in tuned.algorithms
     }
     title = "Best trial so far"
-    algorithms = Parts("algorithms", {a.key: a.label for a in tuned.algorithms})
+    labels = {a.key: a.label for a in tuned.algorithms}
+    by_best_trial = sorted(best, key=lambda key: best[key][-1])
+    algorithms = Parts("algorithms", labels, plan.reference.key, by_best_trial)
     panel_names = Parts.named("panels", [title])
     figure, drawn = facets(panel_names, algorithms, legend, 3, ("Trial", axes.GAP))
     scaled = []

@@ -87,13 +87,14 @@ def _put_lines(sheet: Worksheet, lines: list[list[Cell]], textual: list[bool]) -
 
 def _fill(sheet: Worksheet, table: Table, title: str, caption: str) -> None:
     """Write the title, caption, table and notes, to be printed one page wide."""
-    lines = [[as_cell(entry) for entry in line] for line in (table.columns, *table.rows)]
+    rows = table.rows if table.is_printed else []
+    lines = [[as_cell(entry) for entry in line] for line in (table.columns, *rows)]
     widths = _column_widths(lines)
     for column, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(column)].width = width
     _paragraph(sheet, 1, Cell(title, bold=True), widths)
     _paragraph(sheet, 2, Cell(caption), widths)
-    if table.rows:
+    if rows:
         _put_lines(sheet, lines, table.textual())
     for row, note in enumerate(table.notes, _HEADER_ROW + len(lines) + 1):
         _paragraph(sheet, row, Cell(note), widths)

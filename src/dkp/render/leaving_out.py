@@ -1,6 +1,7 @@
 """Choosing what a figure shows, so that it fits a page, and saying what it leaves out.
 
 A figure keeps its size of type. If it is too tall, it loses panels first, and then rows or lines.
+Of algorithms, it keeps the reference and the best.
 """
 
 from bisect import bisect_left
@@ -22,11 +23,13 @@ class Parts(NamedTuple):
         noun: What a caption calls them, in the plural.
         names: What a caption calls each, by key, in the figure's order.
         first: The key of one that is never left out, such as the reference.
+        ranking: The keys from the best to the worst, if the best are to stay. Or else the first do.
     """
 
     noun: str
     names: Mapping[str, str]
     first: str | None = None
+    ranking: Sequence[str] = ()
 
     @classmethod
     def named(cls, noun: str, names: Sequence[str]) -> "Parts":
@@ -39,8 +42,8 @@ class Parts(NamedTuple):
         return [keys[round(place)] for place in np.linspace(0, len(keys) - 1, count)]
 
     def leading(self, count: int) -> list[str]:
-        """Return this many keys from the start, with `first` among them."""
-        kept = sorted(self.names, key=lambda key: key != self.first)[:count]
+        """Return `first` and the best of the others, this many in all, in the figure's order."""
+        kept = sorted(self.ranking or self.names, key=lambda key: key != self.first)[:count]
         return [key for key in self.names if key in kept]
 
     def left_out(self, shown: Sequence[str]) -> str:
@@ -50,8 +53,16 @@ class Parts(NamedTuple):
             return ""
         share = f"To fit a page, it shows only {len(shown)} of {len(self.names)} {self.noun}"
         if len(absent) > 2 and len(all_of(absent)) > _LONGEST_LIST:
-            return f"{share}: those that it names."
+            return f"{share}: {self._kept(shown)}."
         return f"{share}, and leaves out {all_of(absent)}."
+
+    def _kept(self, shown: Sequence[str]) -> str:
+        """Return by what rule those that are shown were chosen."""
+        if not self.ranking or len(shown) == 1:
+            return "those that it names"
+        if self.first in shown:
+            return "the reference, and the others that rank best"
+        return "those that rank best"
 
 
 class Fit(NamedTuple):

@@ -47,10 +47,17 @@ class Look(NamedTuple):
     linestyle: Any
     marker: str
     linewidth: float = 1.2
+    markersize: float = 4.5
 
     def line(self) -> dict[str, Any]:
         """Return the keywords for a line without markers."""
         return {"color": self.color, "linestyle": self.linestyle, "linewidth": self.linewidth}
+
+    def point(self) -> dict[str, Any]:
+        """Return the keywords for markers, which lie above all lines, and the smaller on top."""
+        shape = {"marker": self.marker, "markersize": self.markersize, "linestyle": "none"}
+        whole_at_an_edge = {"clip_on": False, "in_layout": False}
+        return shape | whole_at_an_edge | {"color": self.color, "zorder": 2 + 1 / self.markersize}
 
 
 class Drawing(Figure):

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from dkp.render import grid, latex
@@ -79,6 +80,11 @@ def _note(row: Sequence[Any], columns: Sequence[Any]) -> str:
     return ". ".join(f"{name}: {note}" for name, note in notes.items() if note)
 
 
+def in_csv_only(rows: int) -> str:
+    """Return what stands in place of a table that is not printed. `dkp verify` looks for it."""
+    return f"Its {rows} rows are in its CSV file only."
+
+
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     """Return rows as CSV, with no text that a spreadsheet would run."""
     text = io.StringIO()
@@ -86,14 +92,20 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
+def _fields(column: pd.Series) -> list[str]:
+    """Return a column as fields of CSV, with numbers in full. Each distinct one is made once."""
+    places, distinct = column.factorize()
+    if pd.api.types.is_numeric_dtype(column):
+        fields = list(map(str, distinct.tolist()))
+    else:  # in a row of two, since a blank by itself would be quoted
+        fields = [csv_text([[text, ""]]).removesuffix(",\n") for text in distinct]
+    return list(np.array([*fields, ""], object)[places])  # a missing value has the place -1
+
+
 def frame_text(frame: pd.DataFrame) -> str:
     """Return a data frame as CSV, with no text that a spreadsheet would run."""
-    texts = frame.select_dtypes(["object", "str"])
-    safe = {}
-    for name, column in texts.items():
-        safe_by_text = {text: _plain(text) for text in column.unique()}
-        safe[str(name)] = column.map(safe_by_text)
-    return frame.assign(**safe).to_csv(index=False, lineterminator="\n")
+    rows = zip(*(_fields(column) for _, column in frame.items()), strict=True)
+    return csv_text([frame.columns]) + "".join(",".join(row) + "\n" for row in rows)
 
 
 def _markdown(text: str) -> str:
@@ -131,6 +143,7 @@ class Table:
         facts: What the notes state, by heading. CSV has no notes, so these follow each of its rows
             as further columns. After them comes a column Note, if an algorithm's cell has a note.
         last_in_csv: Headings that CSV puts at the very end, so older columns keep their places.
+        is_printed: Whether formats other than CSV have its rows. See `keep_to_csv`.
     """
 
     columns: Sequence[str | Cell] = ()
@@ -138,6 +151,12 @@ class Table:
     notes: list[str] = field(default_factory=list)
     facts: dict[str, Any] = field(default_factory=dict)
     last_in_csv: Sequence[str] = ()
+    is_printed: bool = True
+
+    def keep_to_csv(self, reason: str) -> None:
+        """Leave the rows out of all formats but CSV, and say so after this sentence."""
+        self.is_printed = False
+        self.notes.insert(0, f"{reason} {in_csv_only(len(self.rows))}")
 
     @property
     def headings(self) -> list[str]:
@@ -145,7 +164,7 @@ class Table:
 
     def for_reading(self) -> list[grid.Column]:
         """Return the columns of all formats but CSV and Excel. A table without rows has none."""
-        if not self.rows:
+        if not (self.rows and self.is_printed):
             return []
         columns = []
         lines = zip(self.columns, *self.rows, strict=True)
