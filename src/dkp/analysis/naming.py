@@ -1,5 +1,6 @@
 """How a sentence names some of a study's algorithms, however many they are."""
 
+import re
 from collections import defaultdict
 from collections.abc import Container, Iterable
 
@@ -8,6 +9,7 @@ from dkp.errors import all_of, some_of
 
 _FEW = 4
 _MOST_NAMES = 6
+_NUMBER = re.compile(r"([0-9]+(?:[.][0-9]+)?)")
 
 
 def who(runs: Runs, keys: Container[str]) -> str:
@@ -21,9 +23,34 @@ def who(runs: Runs, keys: Container[str]) -> str:
     return some_of(labels, _MOST_NAMES)
 
 
+def _with_ranges(texts: list[str]) -> str:
+    """Return one text for some that differ only in their numbers, such as "3 to 17 runs"."""
+    merged = ""
+    for pieces in zip(*map(_NUMBER.split, texts), strict=True):
+        if len(set(pieces)) == 1:
+            merged += pieces[0]
+        else:
+            merged += f"{min(pieces, key=float)} to {max(pieces, key=float)}"
+    return merged
+
+
 def who_by_text(runs: Runs, texts: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """Return each text once, with whom it is about. `texts` has pairs of a key and a text."""
+    """Return each text once, with whom it is about. Many that differ only in numbers become one.
+
+    Args:
+        runs: They have the algorithms.
+        texts: Pairs of an algorithm's key and a text about it.
+    """
     keys = defaultdict(set)
     for key, text in texts:
         keys[text].add(key)
-    return {text: who(runs, own) for text, own in keys.items()}
+    by_wording = defaultdict(list)
+    for text in keys:
+        by_wording[_NUMBER.sub("0", text)].append(text)
+    found = {}
+    for alike in by_wording.values():
+        if len(alike) > _FEW:
+            found[_with_ranges(alike)] = who(runs, {key for text in alike for key in keys[text]})
+        else:
+            found |= {text: who(runs, keys[text]) for text in alike}
+    return found
