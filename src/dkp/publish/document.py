@@ -63,7 +63,7 @@ def _add_row(table: Any, cells: Sequence[Wrapped], panel: Sequence[Fitted], styl
     row._tr.get_or_add_trPr().append(_element("w:cantSplit"))
     for target, cell, column in zip(row.cells, cells, panel, strict=True):
         paragraph = target.paragraphs[0]
-        paragraph.style = style
+        paragraph._p.style = style.style_id  # `paragraph.style` would search all styles each time
         if not column.textual:
             paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
         # Word wraps text by itself, so that a name can still be searched for and edited.
