@@ -17,6 +17,14 @@ INTERVALS = {
         "[over instances]": ("Low over instances", "High over instances"),
         "[over seeds]": ("Difference low", "Difference high"),
     },
+    "Added first": {
+        "[over seeds]": ("First low", "First high"),
+        "[over instances]": ("First low over instances", "First high over instances"),
+    },
+    "Added last": {
+        "[over seeds]": ("Last low", "Last high"),
+        "[over instances]": ("Last low over instances", "Last high over instances"),
+    },
 }
 NO_INTERVAL = "[n/a]"
 # CSV keeps the released "not shown", which a reader takes for "hidden".

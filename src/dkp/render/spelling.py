@@ -60,7 +60,10 @@ _ACCENTS = {
     "\N{COMBINING CARON}": "v",
     "\N{COMBINING DOT BELOW}": "d",
     "\N{COMBINING CEDILLA}": "c",
+    "\N{COMBINING COMMA BELOW}": "textcommabelow",
 }
+# LuaLaTeX's usual font has these two on no other letters.
+_ONLY_ON = {"c": "CcSsTtGgKkLlNnRr", "textcommabelow": "SsTt"}
 _RAISED = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁼⁽⁾ⁱⁿᵏᵗᵀ", "0123456789+-=()inktT", strict=True))
 _LOWERED = dict(zip("₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₐₑᵢⱼₖₘₙₚₜₓ", "0123456789+-=()aeijkmnptx", strict=True))
 # Each of these prints as another character does.
@@ -100,7 +103,7 @@ def _spellings() -> dict[str, str]:
         for character, place in places.items():
             found[character] = rf"{{\usefont{{U}}{{{font}}}{{m}}{{n}}\symbol{{{place}}}}}"
     for accent, command in _ACCENTS.items():
-        for letter in string.ascii_letters:
+        for letter in _ONLY_ON.get(command, string.ascii_letters):
             code = rf"\{command}{{{letter}}}"
             found[unicodedata.normalize("NFC", letter + accent)] = code
             found[letter + accent] = code + "{}"  # as macOS writes the names of files
