@@ -41,8 +41,8 @@ def sign(rng, shape, seeds):
 
 
 def holm(rng, shape, seeds, instances):
-    p = [inference.two_sample(*pair) for pair in SHAPES[shape][0](rng, (instances, 2, seeds))]
-    return statistics.holm(np.array(p)).min() < ALPHA
+    first, second = SHAPES[shape][0](rng, (instances, 2, seeds)).swapaxes(0, 1)
+    return statistics.holm(inference.two_samples(first, second)).min() < ALPHA
 
 
 def _means(rng, shape, algorithms, instances):
@@ -53,22 +53,8 @@ def friedman(rng, shape, algorithms, instances):
     return inference.friedman(_means(rng, shape, algorithms, instances)).p < ALPHA
 
 
-_KNOWN_P = {}
-
-
-def _signed_rank_p(differences, ranks):
-    """SciPy takes milliseconds, so ask it once for each set of ranks and their signed sum."""
-    key = (np.sort(ranks[differences != 0]).tobytes(), np.sign(differences) @ ranks)
-    if key not in _KNOWN_P:
-        _KNOWN_P[key] = inference.signed_rank(differences).p
-    return _KNOWN_P[key]
-
-
 def _any_pair_differs(gaps, pairs):
-    differences = np.array([gaps[first] - gaps[second] for first, second in pairs])
-    zeros = (differences == 0).sum(axis=1, keepdims=True)
-    ranks = stats.rankdata(abs(differences), axis=1) - zeros
-    p = list(map(_signed_rank_p, differences, ranks))
+    p = [inference.signed_rank(gaps[first] - gaps[second]).p for first, second in pairs]
     return statistics.holm(np.array(p)).min() < ALPHA
 
 

@@ -47,14 +47,24 @@ def test_the_normal_approximation_is_used_only_for_many_seeds(seeds, values, is_
 
 
 def test_each_kind_of_pair_gets_its_test():
-    low = np.arange(6)
+    low = np.arange(6)[None]
     high = low + 10
-    assert inference.p_value(low, high, (True, True)) == pytest.approx(2 / 924)
-    assert inference.p_value(low, high[:1], (True, False)) == 2 / 64
-    assert inference.p_value(low[:1], high, (False, True)) == 2 / 64
-    assert inference.p_value(low[:1], high[:1], (False, False)) == 0
-    assert inference.p_value(low[:1], low[:1], (False, False)) == 1
-    assert inference.p_value(low, low, (True, True)) == 1
+    assert inference.p_values(low, high, (True, True)) == pytest.approx([2 / 924])
+    assert inference.p_values(low, high[:, :1], (True, False)) == [2 / 64]
+    assert inference.p_values(low[:, :1], high, (False, True)) == [2 / 64]
+    assert inference.p_values(low[:, :1], high[:, :1], (False, False)) == [0]
+    assert inference.p_values(low[:, :1], low[:, :1], (False, False)) == [1]
+    assert inference.p_values(low, low, (True, True)) == [1]
+
+
+def test_each_instance_gets_its_own_rank_sum_test():
+    values = np.array([1, 2, 5, 9, 40, 10**6])[:, None]
+    first, second = np.random.default_rng(0).integers(values, size=(2, 6, 30))
+    found = inference.two_samples(first + 2**60, second + 2**60)
+    assert found[0] == 1
+    assert found[1:3].tolist() == list(map(inference.two_sample, first[1:3], second[1:3]))
+    expected = stats.mannwhitneyu(first[3:], second[3:], method="asymptotic", axis=1).pvalue
+    assert found[3:] == pytest.approx(expected, rel=1e-12)
 
 
 def test_the_sign_test_leaves_out_ties():
@@ -75,22 +85,43 @@ def test_the_signed_rank_test_counts_all_changes_of_sign_and_leaves_out_zeros(di
     observed = np.sign(nonzero) @ ranks
     sums = [np.dot(signs, ranks) for signs in product((-1, 1), repeat=len(ranks))]
     found = inference.signed_rank(np.array(differences, float))
-    assert found == pytest.approx((np.mean(np.abs(sums) >= abs(observed)), observed))
+    assert found.p == pytest.approx(np.mean(np.abs(sums) >= abs(observed)))
+    assert (found.positive, found.negative) == (sum(ranks[nonzero > 0]), sum(ranks[nonzero < 0]))
 
 
-@pytest.mark.parametrize("size", [6, 14, 50, 51])
-def test_without_ties_it_is_scipys_test(size):
+def test_ties_among_fourteen_differences_are_counted():
+    """The distribution without ties gives 0.0494."""
+    differences = np.array([1.0, -1, -1, 1, 1, 1, 1, 2, 2, 2, 3, 4, -4, 4])
+    ranks = stats.rankdata(abs(differences))
+    sums = np.array(list(product((-1, 1), repeat=14))) @ ranks
+    counted = np.mean(abs(sums) >= np.sign(differences) @ ranks)
+    assert inference.signed_rank(differences).p == counted == pytest.approx(0.0530, abs=5e-5)
+
+
+@pytest.mark.parametrize("size", [6, 14, 50, 80])
+def test_without_ties_it_is_scipys_exact_test(size):
     differences = np.random.default_rng(size).normal(0.4, size=size)
-    expected = stats.wilcoxon(differences).pvalue
+    expected = stats.wilcoxon(differences, method="exact").pvalue
     assert inference.signed_rank(differences).p == pytest.approx(expected)
 
 
-def test_zeros_and_ties_do_not_make_a_finding():
-    """The normal approximation gives 0.043 and 0.046 here."""
+@pytest.mark.parametrize(("size", "error"), [(16, 1e-12), (80, 1e-12), (300, 1e-12), (301, 0.01)])
+def test_if_all_differences_tie_it_is_the_sign_test(size, error):
+    positive = round(size / 2 + size**0.5)
+    differences = np.where(np.arange(size) < positive, 1.0, -1.0)
+    expected = stats.binomtest(positive, size).pvalue
+    assert inference.signed_rank(differences).p == pytest.approx(expected, rel=error)
+
+
+def test_beyond_300_differences_it_is_the_normal_approximation():
+    differences = np.random.default_rng(0).normal(0.1, size=400)
+    expected = stats.wilcoxon(differences, correction=True).pvalue
+    assert inference.signed_rank(differences).p == pytest.approx(expected)
+
+
+def test_zeros_do_not_make_a_finding():
+    """The normal approximation gives 0.043 here."""
     assert inference.signed_rank(np.array([0.0] * 35 + [1, 2, 3, 4, 5])).p == 2 / 2**5
-    all_tied = np.array([1.0] * 12 + [-1.0] * 4)
-    assert inference.signed_rank(all_tied).p >= stats.binomtest(12, 16).pvalue > 0.05
-    assert inference.signed_rank(all_tied[2:-1]).p == pytest.approx(stats.binomtest(10, 13).pvalue)
 
 
 @pytest.mark.parametrize(("tests", "alpha"), [(1, 0.05), (3, 0.05), (78, 0.05), (1, 2 / 2**6)])

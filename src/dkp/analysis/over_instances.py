@@ -34,7 +34,8 @@ class OverInstances:
     Attributes:
         names: The instances that have gaps.
         instances_needed: The fewest with which a pair can be the family's first significant one.
-        p: Each pair's p, by Wilcoxon's signed-rank test.
+        signed_ranks: Each pair's test, by Wilcoxon, of its `differences`.
+        p: Each pair's p.
         holm_p: The same after Holm's correction.
     """
 
@@ -44,10 +45,10 @@ class OverInstances:
         self.names = [name for name in runs.names if name in runs.optima]
         self.instances_needed = inference.instances_needed(len(family), alpha)
         self._totals = cache(self._sum_values)
-        self._tests: dict[Pair, SignedRank] = {
+        self.signed_ranks: dict[Pair, SignedRank] = {
             pair: inference.signed_rank(self.differences(pair)) for pair in family
         }
-        self.p = {pair: test.p for pair, test in self._tests.items()}
+        self.p = {pair: test.p for pair, test in self.signed_ranks.items()}
         corrected = holm(np.array(list(self.p.values())))
         self.holm_p: dict[Pair, float] = dict(zip(family, corrected.tolist(), strict=True))
 
@@ -85,7 +86,8 @@ class OverInstances:
         those on which the two tie, so a pair that differs on only a few also gets ?.
         """
         if self.tells_apart(pair):
-            return "+" if self._tests[pair].rank_sum < 0 else "-"
+            test = self.signed_ranks[pair]
+            return "+" if test.negative > test.positive else "-"
         differing = np.count_nonzero(self.differences(pair))
         if self.has_too_few_instances or 0 < differing < self.instances_needed:
             return UNKNOWN

@@ -73,9 +73,9 @@ class Tests:
     def _by_instance(self, first: str, second: str) -> pd.DataFrame:
         """Return p, Holm's p over the instances, and A12, with a row an instance."""
         random = self._is_random[first], self._is_random[second]
-        samples = list(zip(self._samples(first), self._samples(second), strict=True))
-        p = np.array([inference.p_value(*pair, random) for pair in samples])
-        effects = [inference.a12(*pair) for pair in samples]
+        samples = self._samples(first), self._samples(second)
+        p = inference.p_values(*samples, random)
+        effects = list(map(inference.a12, *samples))
         return pd.DataFrame({"p": p, "holm": holm(p), "a12": effects}, self.runs.names)
 
     def signs(self, first: str, second: str, corrected: bool = False) -> pd.Series:
@@ -85,9 +85,10 @@ class Tests:
         """
         tests = self.by_instance(first, second)
         has_enough_seeds = self.runs.selection.seeds >= self.seeds_needed(first, second, corrected)
-        direction = pd.Series(np.where(tests["a12"] > 0.5, "+", "-"), tests.index)
-        significant = tests["holm" if corrected else "p"] < self.alpha
-        return direction.where(significant, "=" if has_enough_seeds else UNKNOWN)
+        direction = np.where(tests["a12"].to_numpy() > 0.5, "+", "-")
+        significant = tests["holm" if corrected else "p"].to_numpy() < self.alpha
+        otherwise = "=" if has_enough_seeds else UNKNOWN
+        return pd.Series(np.where(significant, direction, otherwise), tests.index)
 
     @cached_property
     def _gaps(self) -> dict[str, dict[str, Summary]]:
@@ -108,7 +109,8 @@ class Tests:
 
         It is that of one instance, or else the mean over all.
         """
-        names = [name for name in self._gaps[first] if instance is None or name == instance]
+        with_gaps = self._gaps[first].keys()
+        names = with_gaps if instance is None else with_gaps & {instance}
         of_first = [self._gaps[first][name] for name in names]
         of_second = [self._gaps[second][name] for name in names]
         return inference.interval(of_first, of_second, self.alpha)

@@ -8,8 +8,11 @@ tables need no line.
 
 import re
 from collections.abc import Callable
+from itertools import combinations
 from typing import NamedTuple
 
+from dkp.analysis.over_instances import OverInstances
+from dkp.analysis.runs import load_runs
 from dkp.study.plan import Plan
 
 EVERY_TABLE = "every table"
@@ -40,12 +43,28 @@ def _has_budget_of_seconds(plan: Plan) -> bool:
     return any(each.budget and each.budget.seconds for each in plan.main.algorithms)
 
 
+def _had_inexact_signed_ranks(plan: Plan) -> bool:
+    """Whether a pair has over 50 differences, or over 13 with a tie. 0.4 counted all the others."""
+    if len(plan.main.instances) <= 13:
+        return False
+    runs = load_runs(plan, plan.main)
+    tests = OverInstances(runs, plan.config.alpha, [])
+    for pair in combinations(runs.keys, 2):
+        sizes = [abs(difference) for difference in tests.differences(pair) if difference]
+        has_ties = len(set(sizes)) < len(sizes)
+        if len(sizes) > (13 if has_ties else 50):
+            return True
+    return False
+
+
 CHANGES = (
     Change("0.4.0", "ranking", ("Holm p", "Versus", "Equivalent")),
     Change("0.4.0", "wins", ("Equivalent",)),
     Change("0.4.0", "attainment", ("Expected evaluations", "Expected seconds")),
     Change("0.4.0", EVERY_TABLE, (MARKS,)),
     Change("0.4.0", "claims", (EVERY_COLUMN,), _has_budget_of_seconds),
+    Change("0.5.0", "ranking", ("p", "Holm p", "Versus"), _had_inexact_signed_ranks),
+    Change("0.5.0", "wins", ("Signed-rank p", "Signed-rank Holm p"), _had_inexact_signed_ranks),
 )
 
 
