@@ -8,8 +8,9 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
+from dkp.analysis.grids import option_grids
 from dkp.analysis.runs import load_runs
-from dkp.comparison.grid import grid_gaps
+from dkp.comparison.grid import HeatMap
 from dkp.publish.contents import figure_of
 from dkp.publish.products import PRODUCTS, Output
 from dkp.render import axes, facets, fonts, style
@@ -141,7 +142,9 @@ def test_the_heat_map_has_each_variants_gap():
     study = Study(algorithms=[dice("S") | {"grid": {"tries": [1, 50], "sides": [2, 3, 4]}}])
     gaps = {row["Algorithm"]: float(row["All"]) for row in study.rows("overview")}
     plan = study.solved(Output("figure", "grid"))
-    (cells,) = grid_gaps(plan.main, load_runs(plan, plan.main).table("gap").mean()).values()
+    runs = load_runs(plan, plan.main)
+    (grid,) = option_grids(plan.main)
+    cells = HeatMap.of(grid, runs.table("gap").mean(), runs.keys).gaps
     assert cells.shape == (2, 3)
     assert cells.loc["50", "3"] == pytest.approx(gaps["S (tries=50, sides=3)"])
 

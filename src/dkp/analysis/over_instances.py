@@ -127,3 +127,13 @@ class OverInstances:
                 f"{self.instances_needed}."
             )
         return notes
+
+    def notes_on_signs(self) -> list[str]:
+        """Return the `notes`, and what a sign of ? means in a family against the reference."""
+        notes = self.notes()
+        if not self.has_too_few_instances and UNKNOWN in map(self.sign, self.p):
+            notes.append(
+                f"{UNKNOWN}: its mean gap differs from the reference's on too few instances. After "
+                f"Holm's correction, significance can take {self.instances_needed}."
+            )
+        return notes

@@ -15,6 +15,7 @@ from dkp.analysis.over_instances import OverInstances, Pair
 from dkp.analysis.runs import Runs
 from dkp.analysis.statistics import require
 from dkp.analysis.summaries import ranks
+from dkp.comparison.disagreement import against_ranks, disagreement
 from dkp.comparison.lines import highlighted
 from dkp.errors import counted
 from dkp.render import style
@@ -22,6 +23,7 @@ from dkp.render.leaving_out import Parts, fit_rows
 from dkp.study.plan import Plan
 
 _BAR_SPACING = 0.6  # in ems
+_MOST_UNJOINED = 8  # pairs that the footer names
 
 
 def bars_of(mean_ranks: Mapping[str, float], apart: Set[Pair]) -> list[list[str]]:
@@ -64,7 +66,9 @@ def _footer(tests: OverInstances, unjoined: list[Pair], labels: Mapping[str, str
         f"{labels[first]} from {' or '.join(labels[second] for _, second in pairs)}"
         for first, pairs in groupby(unjoined, key=lambda pair: pair[0])
     ]
-    if listed:
+    if len(unjoined) > _MOST_UNJOINED:
+        sentences.append(f"Nor do they tell apart {len(unjoined)} pairs that no bar can join.")
+    elif listed:
         sentences.append(f"Nor do they tell {'; '.join(listed)}.")
     return " ".join(sentences + tests.notes())
 
@@ -183,9 +187,11 @@ def diagram(plan: Plan, runs: Runs) -> Figure:
         shown_ranks = {key: mean_ranks[key] for key in shown}
         bars = bars_of(shown_ranks, apart)
         footer = _footer(tests, without_a_bar(shown, apart, bars), labels)
+        if contrary := against_ranks(tests, shown_ranks):
+            footer += f" {disagreement(tests, contrary, labels)}"
         return _Layout(shown_ranks, bars, names, heading, footer)
 
-    best_first = Parts("algorithms", {key: labels[key] for key in keys}, plan.reference.key)
+    best_first = Parts("algorithms", {key: labels[key] for key in keys}, plan.reference.key, keys)
     shown = fit_rows(best_first, lambda some: layout_of(some).height)
     figure = layout_of(shown).draw(highlighted(plan, runs))
     figure.left_out = best_first.left_out(shown)

@@ -1,19 +1,25 @@
 """A study's outcome in a few sentences.
 
-Every rank and verdict is read from the table `ranking`, so the two cannot disagree.
+The reference's ranks and verdicts are read from the table `ranking`, so the two cannot disagree.
 """
 
 import math
+from itertools import combinations
 from typing import NamedTuple
 
 from dkp.analysis.effort import study_budget
 from dkp.analysis.inference import instances_needed
 from dkp.analysis.marks import caveats, marked_labels
+from dkp.analysis.over_instances import OverInstances
 from dkp.analysis.pairs import UNKNOWN
 from dkp.analysis.runs import Runs
+from dkp.comparison import by_size, effects
+from dkp.comparison.disagreement import against_ranks, disagreement
 from dkp.errors import all_of, counted
 from dkp.render.table import Table
 from dkp.study.plan import Plan
+
+_MOST_NAMES = 8  # in one list
 
 
 class _Standing(NamedTuple):
@@ -39,7 +45,12 @@ def _standings(runs: Runs, ranking: Table) -> dict[str, _Standing]:
 
 
 def _names(standings: list[_Standing]) -> str:
-    return all_of([each.name for each in standings])
+    names = [each.name for each in standings]
+    if len(names) > _MOST_NAMES:
+        names[_MOST_NAMES - 2 :] = [f"{len(names) - _MOST_NAMES + 2} more"]
+    if len(names) > 2 and any("," in name for name in names):  # such as "ISSA, all but Lévy"
+        return f"{'; '.join(names[:-1])}; and {names[-1]}"
+    return all_of(names)
 
 
 def _ordinal(number: int) -> str:
@@ -112,9 +123,21 @@ def _of_tests(reference: _Standing, others: list[_Standing], alpha: float) -> li
     ]
 
 
+def _of_disagreement(plan: Plan, runs: Runs, mean_ranks: dict[str, float]) -> list[str]:
+    """Return a paragraph if the ranks go against a test of the ranking, or of the diagram."""
+    alpha = plan.config.alpha
+    reference = plan.reference.key
+    of_ranking = OverInstances(runs, alpha, [(k, reference) for k in runs.keys if k != reference])
+    of_diagram = OverInstances(runs, alpha, list(combinations(runs.keys, 2)))
+    pairs = against_ranks(of_ranking, mean_ranks)
+    pairs += [pair for pair in against_ranks(of_diagram, mean_ranks) if pair not in pairs]
+    return [disagreement(of_diagram, pairs, marked_labels(runs))] if pairs else []
+
+
 def findings(plan: Plan, runs: Runs, ranking: Table) -> list[str]:
-    """Return paragraphs on where the reference ranks, and on whom it beats and loses to."""
+    """Return paragraphs on the reference's place and tests, on changes, and on leads that turn."""
     standings = _standings(runs, ranking)
+    mean_ranks = {key: standing.rank for key, standing in standings.items()}
     reference = standings.pop(plan.reference.key)
     others = list(standings.values())
     if not others:
@@ -126,7 +149,13 @@ def findings(plan: Plan, runs: Runs, ranking: Table) -> list[str]:
         of_tests = _of_too_few(reference, others, with_gaps, needed)
     else:
         of_tests = _of_tests(reference, others, alpha)
-    return [" ".join(_of_place(reference, others, len(runs.names))), " ".join(of_tests)]
+    return [
+        " ".join(_of_place(reference, others, len(runs.names))),
+        " ".join(of_tests),
+        *_of_disagreement(plan, runs, mean_ranks),
+        *effects.findings(plan, runs),
+        *by_size.findings(plan, runs),
+    ]
 
 
 def cautions(runs: Runs) -> list[str]:

@@ -8,10 +8,14 @@ from dkp.study.plan import Plan, Selection
 
 if TYPE_CHECKING:
     from dkp.comparison import (
+        against_reference,
         attainment,
         boxes,
+        by_size,
         convergence,
         critical_difference,
+        effects,
+        effects_figure,
         grid,
         lists,
         overview,
@@ -22,10 +26,14 @@ if TYPE_CHECKING:
         tuning,
     )
 else:
+    against_reference = DeferredModule("dkp.comparison.against_reference")
     attainment = DeferredModule("dkp.comparison.attainment")
     boxes = DeferredModule("dkp.comparison.boxes")
+    by_size = DeferredModule("dkp.comparison.by_size")
     convergence = DeferredModule("dkp.comparison.convergence")
     critical_difference = DeferredModule("dkp.comparison.critical_difference")
+    effects = DeferredModule("dkp.comparison.effects")
+    effects_figure = DeferredModule("dkp.comparison.effects_figure")
     grid = DeferredModule("dkp.comparison.grid")
     lists = DeferredModule("dkp.comparison.lists")
     overview = DeferredModule("dkp.comparison.overview")
@@ -41,6 +49,17 @@ _INTERVALS = (
     "for others like them, but may be too narrow if a few instances make most of the difference."
 )
 _THICK_LINE = "The reference has the thick line."
+_ADDED = (
+    "Added first is the mean gap with that change alone, minus the baseline's. Added last is the "
+    "mean gap with all changes, minus that with all but this one. Both are in points of gap, and "
+    "less is better. Where the two differ, the changes interact."
+)
+_PAIRED_TEST = (
+    "Student's test of the mean gaps, paired by seed, at {alpha} with Holm's correction over the "
+    "ablation's effects"
+)
+_MEAN_EFFECT = "An effect is the mean gap with that value of an option, minus the whole grid's."
+FEWEST_SIZES = 3  # for a comparison by size
 
 
 def _shown(plan: Plan) -> Selection:
@@ -49,6 +68,14 @@ def _shown(plan: Plan) -> Selection:
 
 def _grids(plan: Plan) -> Selection:
     return plan.main.where(lambda algorithm: algorithm.grid)
+
+
+def _arms(plan: Plan) -> Selection:
+    return plan.main.where(lambda algorithm: algorithm.arm)
+
+
+def _has_sizes(plan: Plan) -> bool:
+    return len({instance.groups for instance in plan.main.instances}) >= FEWEST_SIZES
 
 
 def _tuned(plan: Plan) -> Selection:
@@ -81,8 +108,14 @@ FIGURES = {
         grid.heat_maps,
         "Parameter grids",
         "Each cell is one choice of options, with its mean gap to the optimum in percent. Lighter "
-        "is better.",
+        "is better. " + _MEAN_EFFECT,
     )._replace(select=_grids, wanted=lambda plan: _grids(plan).algorithms),
+    "effects": _product(
+        effects_figure.forest,
+        "The effect of each change",
+        _ADDED + " A thick line is the {confidence} interval over seeds, and a thin one that over "
+        f"instances. A marker is filled if the effect is significant by {_PAIRED_TEST}.",
+    )._replace(select=_arms, wanted=lambda plan: _arms(plan).algorithms),
     "convergence": _product(
         convergence.over_evaluations,
         "Convergence over all seeds",
@@ -103,6 +136,12 @@ FIGURES = {
         "Each marker shows an algorithm's mean gap and the mean CPU time of its runs, on one "
         "family of instances. Lower and further left is better.",
     )._replace(shows_times=True),
+    "by_size": _product(
+        by_size.lines,
+        "Gap and time by size",
+        "Each line shows an algorithm's mean gap, or the mean CPU time of its runs, against the "
+        "number of groups. Each panel is one family of instances. " + _THICK_LINE,
+    )._replace(shows_times=True, wanted=_has_sizes),
 }
 
 TABLES = {
@@ -135,6 +174,36 @@ TABLES = {
         "worse, and = if no difference was seen. These are {tests}, not corrected for their "
         "number.",
     ),
+    "tests": _product(
+        against_reference.tests,
+        "Wilcoxon tests against the reference",
+        "The row of an instance has the p of {tests}, not corrected for their number. The sign is "
+        "+ if the column's algorithm is significantly better than the reference, - if it is worse, "
+        "and = if no difference was seen. The last rows have the signed-rank test of the mean gaps "
+        "on all instances. R+ is the sum of the ranks where the column's algorithm is better, and "
+        "R- where the reference is; ties are left out. Holm p is corrected for the number of "
+        "columns.",
+    ),
+    "effects": _product(
+        effects.effects,
+        "The effect of each change",
+        f"{_ADDED} {_INTERVALS} The verdict holds for these instances, and is by {_PAIRED_TEST}. "
+        "Wins and losses count the instances on which the change lowers or raises the mean gap, "
+        "by however little.",
+    )._replace(select=_arms, wanted=lambda plan: _arms(plan).algorithms),
+    "arms": _product(
+        effects.arms,
+        "Ablation",
+        "A tick marks each change that an algorithm has. " + GAP_MEANS + " Difference is the mean "
+        "gap minus the baseline's, paired by seed. The {confidence} intervals hold for these "
+        "instances. Mean rank is among the algorithms of one ablation; 1 is best.",
+    )._replace(select=_arms, wanted=lambda plan: _arms(plan).algorithms),
+    "grid": _product(
+        grid.option_effects,
+        "The mean effect of each option",
+        "Gap is the mean gap, in percent, of all the variants that have that value of an option. "
+        f"{_MEAN_EFFECT} Less is better, and each option's best is in bold.",
+    )._replace(select=_grids, wanted=lambda plan: _grids(plan).algorithms),
     "overview": _product(
         overview.mean_gaps,
         "Mean gap to the optimum, in percent",
@@ -180,6 +249,12 @@ TABLES = {
         "instances. The one that was chosen is in bold.",
     )._replace(select=_tuned, wanted=lambda plan: _tuned(plan).algorithms),
     "times": _product(overview.seconds, "Mean seconds a run", CPU_TIME)._replace(shows_times=True),
+    "by_size": _product(
+        by_size.table,
+        "Gap and time by size",
+        "The mean gap and the mean seconds a run, over the instances of one family and size. "
+        f"{GAP_MEANS} The least is in bold. {CPU_TIME}",
+    )._replace(shows_times=True, wanted=_has_sizes),
 }
 
 # Plain CSV files at the top of the results folder.

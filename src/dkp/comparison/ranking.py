@@ -7,11 +7,12 @@ import pandas as pd
 
 from dkp.analysis import inference
 from dkp.analysis.over_instances import OverInstances, Pair
-from dkp.analysis.pairs import UNKNOWN, Tests
+from dkp.analysis.pairs import Tests
 from dkp.analysis.runs import Runs
 from dkp.analysis.summaries import ranks
 from dkp.comparison import differences
 from dkp.comparison.differences import BEYOND_MARGIN, MEANS_EQUIVALENT, OVER_INSTANCES
+from dkp.comparison.disagreement import against_ranks, disagreement
 from dkp.comparison.rows import DIFFERENCE, gap_cells, name_cells, tests_of
 from dkp.errors import TooFewError
 from dkp.render.table import Cell, Table
@@ -80,16 +81,6 @@ def _against_reference(pair: Pair, over_seeds: Tests, over_instances: OverInstan
     return [*cells, low, high]
 
 
-def _notes_on_signs(tests: OverInstances) -> list[str]:
-    notes = tests.notes()
-    if not tests.has_too_few_instances and UNKNOWN in map(tests.sign, tests.p):
-        notes.append(
-            f"{UNKNOWN}: its mean gap differs from the reference's on too few instances. After "
-            f"Holm's correction, significance can take {tests.instances_needed}."
-        )
-    return notes
-
-
 def ranking(plan: Plan, runs: Runs) -> Table:
     """Return a row an algorithm, in the order of their mean ranks."""
     reference = plan.reference.key
@@ -113,7 +104,9 @@ def ranking(plan: Plan, runs: Runs) -> Table:
 
     friedman_note, facts = _friedman(means)
     notes = [f"The reference is {plan.reference.label}.", friedman_note]
-    notes += _notes_on_signs(over_instances)
+    notes += over_instances.notes_on_signs()
+    if contrary := against_ranks(over_instances, dict(mean_ranks)):
+        notes.append(disagreement(over_instances, contrary, runs.labels))
     if over_seeds.margin is not None:
         notes.append(differences.margin_note(over_seeds.alpha, over_seeds.margin))
     columns: list[str | Cell] = ["Algorithm", "Mean rank", "Mean gap", *of_pair, *_OF_MEAN_GAP]

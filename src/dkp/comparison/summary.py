@@ -14,6 +14,8 @@ from dkp.outside.published import Published
 from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
 
+_MOST_TALLIES = 15  # in a note; the table of totals has them all
+
 
 def _against_reference(plan: Plan, runs: Runs) -> list[tuple[str, str]]:
     return [(key, plan.reference.key) for key in runs.keys if key != plan.reference.key]
@@ -55,7 +57,9 @@ def summary(plan: Plan, runs: Runs) -> Table:
         if key == runs.keys[-1]:
             rows += [_published_row(plan, runs, each) for each in theirs if each.instance == name]
     tallies = "; ".join(f"{runs.labels[key]} {_tally(own)}" for key, own in signs.items())
-    notes = [f"The reference is {plan.reference.label}. Totals +/=/-: {tallies or 'none'}."]
+    notes = [f"The reference is {plan.reference.label}."]
+    if len(signs) <= _MOST_TALLIES:
+        notes[0] += f" Totals +/=/-: {tallies or 'none'}."
     notes += published.published_notes(plan, runs)
     if theirs:
         notes.append(

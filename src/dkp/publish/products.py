@@ -19,7 +19,10 @@ PAGES = {
     "tables.docx": ("paper", "comparison"),
     "archive.zip": ("paper", "comparison"),
 }
-_LEADING = ("ranking", "totals", "critical_difference", "boxes", "grid", "summary")
+_LEADING = (
+    *("ranking", "totals", "critical_difference", "effects", "arms"),
+    *("boxes", "grid", "summary", "tests"),
+)
 _LAYOUT = {
     "figure": ("figures", ("png", "pdf", "tex", "txt")),
     "table": ("tables", ("csv", "md", "tex", "html")),
@@ -116,6 +119,7 @@ def targets() -> dict[str, list[Output]]:
             output.name: _named(output.name) for output in every_product() if "-" not in output.name
         },
         "summary": _named("summary", "totals"),
+        "effects": _named("effects", "arms"),
         "compare": [*_named("runs", "traces"), Output("page", "compare.html")],
         "workbook": [Output("page", "tables.xlsx")],
         "document": [Output("page", "tables.docx")],

@@ -14,6 +14,7 @@ from dkp.archive.checks.cells import Match, match_prose, shows, wording
 from dkp.archive.checks.changes import BOLD, MARKS, NOTES
 from dkp.archive.checks.figures import Comparison, Sheet
 from dkp.archive.checks.typeset import Shown, Typeset
+from dkp.render.table import in_csv_only
 
 
 class Display(NamedTuple):
@@ -56,7 +57,7 @@ def _sources(display: Display) -> list[int | None]:
 
 def _rows_without_their_mark(display: Display) -> Iterator[int]:
     """Yield the rows whose Note stands in a footnote, though no dagger points to that."""
-    if MARKS not in display.sheet.headings:
+    if MARKS not in display.sheet.headings or not display.typeset.columns:
         return
     footnotes = [each for each in display.typeset.paragraphs if each.startswith(SIGN)]
     for row, note in enumerate(display.sheet.column(MARKS), 1):
@@ -71,7 +72,10 @@ def against_csv(file: str, display: Display) -> Iterator[str]:
     sheet = display.sheet
     columns = display.typeset.columns
     rows = len(columns[0]) - 1 if columns else 0
-    expected = 0 if sheet.is_empty else len(sheet.rows)
+    is_left_to_csv = any(
+        in_csv_only(len(sheet.rows)) in each for each in display.typeset.paragraphs
+    )
+    expected = 0 if sheet.is_empty or is_left_to_csv else len(sheet.rows)
     if rows != expected:
         yield f"{file} has {rows} rows where its CSV has {expected}"
         return

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dkp.analysis.marks import SIGN, marked_labels
 from dkp.analysis.runs import Runs
-from dkp.comparison.lines import with_optima
+from dkp.comparison.lines import compared, with_optima
 from dkp.comparison.overview import by_family
 from dkp.paper import studies
 from dkp.paper.sensitivity import CONCLUSIONS, SURVIVAL, by_reading
@@ -131,7 +131,7 @@ def scaling(plan: Plan, runs: Runs) -> Figure:
     looks = style.looks(plan, runs.selection)
     legend = {key: (label, looks[key]._asdict()) for key, label in marked_labels(runs).items()}
     panel_names = Parts.named("panels", ["Time", "Gap"])
-    figure, drawn = facets(panel_names, Parts("algorithms", runs.labels), legend, 3, ("Groups", ""))
+    figure, drawn = facets(panel_names, compared(plan, runs), legend, 3, ("Groups", ""))
     sizes = [instance.groups for instance in runs.selection.instances]
     seconds = runs.table("seconds").set_axis(sizes).groupby(level=0).mean()
     gaps = runs.table("gap").set_axis(sizes).groupby(level=0).mean()

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from dkp.analysis.runs import Runs
 from dkp.comparison.boxes import draw_boxes, side_by_side
-from dkp.comparison.lines import entries
+from dkp.comparison.lines import compared, entries
 from dkp.render import axes, style
 from dkp.render.facets import Grid, Legend, facets
 from dkp.render.leaving_out import Parts
@@ -36,7 +36,7 @@ def one_run(plan: Plan, runs: Runs) -> Figure:
     looks = style.looks(plan, runs.selection)
     figure, drawn = facets(
         Parts.named("instances", runs.names),
-        Parts("algorithms", runs.labels),
+        compared(plan, runs),
         entries(runs, looks, has_line),
         least_width=3,
         axis_labels=("Iteration", "Best value"),
@@ -96,7 +96,7 @@ def final_values(plan: Plan, runs: Runs) -> Figure:
     room = style.most_height() - legend.height
     panels_fit = grid.height(9 * style.em()) <= room
     if not (labels_fit and panels_fit) or has_outside_runs:
-        return side_by_side(runs, looks, "value")
+        return side_by_side(runs, looks, "value", compared(plan, runs))
 
     colours = [looks[key].color for key in runs.keys]
     height = min(grid.height(14 * style.em()), room)
