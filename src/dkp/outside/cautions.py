@@ -4,18 +4,18 @@ from collections.abc import Iterator, Sequence
 
 from dkp.errors import some_of
 from dkp.outside.checks.groups import no_title_splits_the_rows
-from dkp.outside.checks.trial import Trial
+from dkp.outside.checks.proposal import Proposal
+from dkp.outside.entry import EntryReading
 from dkp.outside.layout import Description
 from dkp.outside.outside_run import grouped
 from dkp.outside.patterns import climbs, falls_from_end_to_end, is_small
-from dkp.outside.reader import Found, Reading
-from dkp.outside.survey import Survey
+from dkp.outside.reader import RunInTable, TableReading
 from dkp.outside.table import rounding_of
 from dkp.outside.unfinished import failed_rows, short_runs, telling_lines
 from dkp.outside.words import heading, is_circumstance
 
 
-def _unused_figures(reading: Reading, description: Description) -> Iterator[str]:
+def _unused_figures(reading: TableReading, description: Description) -> Iterator[str]:
     """Yield the columns of numbers that were neither read nor declared to be ignored."""
     table = reading.table
     for place in reading.open_columns(description):
@@ -24,7 +24,7 @@ def _unused_figures(reading: Reading, description: Description) -> Iterator[str]
             yield str(table.named([place])[0])
 
 
-def _suspect_runs(found: Survey, description: Description) -> Iterator[str]:
+def _suspect_runs(found: EntryReading, description: Description) -> Iterator[str]:
     """Yield what would not pass the checks, had the headings or the count not spoken for it."""
     for own in grouped(found.runs).values():
         for runs in own.values():
@@ -37,7 +37,7 @@ def _suspect_runs(found: Survey, description: Description) -> Iterator[str]:
                 yield f"{runs[0].place}: the values rise as steps do, but are taken for runs"
 
 
-def _suspect_tables(found: Survey, description: Description) -> Iterator[str]:
+def _suspect_tables(found: EntryReading, description: Description) -> Iterator[str]:
     """Yield the tables of bare numbers that could as well be read in another way."""
     for reading in found.readings:
         first = reading.runs[0]
@@ -56,7 +56,7 @@ def _suspect_tables(found: Survey, description: Description) -> Iterator[str]:
             yield f"{first.place}: {cause}"
 
 
-def _kinds_of_runs(samples: Sequence[Sequence[Found]], place: int) -> list[str]:
+def _kinds_of_runs(samples: Sequence[Sequence[RunInTable]], place: int) -> list[str]:
     """Return a column's few different cells, from the first sample whose runs differ in it."""
     for sample in samples:
         kinds = list(dict.fromkeys(each.rows[0].at(place) for each in sample))
@@ -65,39 +65,39 @@ def _kinds_of_runs(samples: Sequence[Sequence[Found]], place: int) -> list[str]:
     return []
 
 
-def _pooled_rows(reading: Reading, description: Description) -> Iterator[str]:
+def _pooled_rows(reading: TableReading, description: Description) -> Iterator[str]:
     """Yield each column of words, or title, that splits one algorithm's runs into kinds.
 
     The checks refuse such a table if it has too many runs. This warns whatever their number.
     """
     table = reading.table
-    trial = Trial(reading, description, seeds=1)  # so that any three runs count as too many
-    for place in trial.open_columns:
+    proposal = Proposal(reading, description, seeds=1)  # so that any three runs count as too many
+    for place in proposal.open_columns:
         name = table.headings[place]
         may_differ = is_circumstance(name) and heading(name) != "status"
         if table.has_figures(place) or may_differ:
             continue
-        if kinds := _kinds_of_runs(trial.samples, place):
+        if kinds := _kinds_of_runs(proposal.samples, place):
             differs = f"{table.title(place)} differs between runs ({some_of(kinds, 3)})"
             yield f"{table.source.path}: {differs}, but they are used alike"
-    for doubt in no_title_splits_the_rows(trial):
+    for doubt in no_title_splits_the_rows(proposal):
         yield f"{doubt}, but they are taken for one algorithm"
 
 
-def _pooled_folders(found: Survey) -> Iterator[str]:
+def _pooled_folders(found: EntryReading) -> Iterator[str]:
     """Yield the algorithms whose runs on an instance come from folders of different names."""
     folders: dict[tuple[str, str], dict[str, None]] = {}
     for reading in found.readings:
-        if reading.is_named_by_origin and "algorithm" not in reading.origin.declared:
+        if reading.is_named_by_path and "algorithm" not in reading.path_names.declared:
             for run in reading.runs:
                 own = folders.setdefault((run.algorithm, run.instance), {})
-                own["/".join(reading.origin.names[:-1])] = None
+                own["/".join(reading.path_names.names[:-1])] = None
     for (algorithm, _), names in folders.items():
         if len(names) > 1:
             yield f"the runs in {some_of(list(names), 3)} are all taken for {algorithm}"
 
 
-def _rounded_values(found: Survey) -> Iterator[str]:
+def _rounded_values(found: EntryReading) -> Iterator[str]:
     """Yield a value of each table that lacks its last digits, as MATLAB's csvwrite leaves it."""
     for reading in found.readings:
         cells = (cell for place in reading.layout.values for cell in reading.table.column(place))
@@ -108,18 +108,18 @@ def _rounded_values(found: Survey) -> Iterator[str]:
                 break
 
 
-def _taken_for_algorithms(found: Survey, description: Description) -> Iterator[str]:
+def _taken_for_algorithms(found: EntryReading, description: Description) -> Iterator[str]:
     """Yield a warning if columns or variables are algorithms only by their titles."""
     columns: dict[str, None] = {}
     variables: dict[str, None] = {}
     for reading in found.readings:
         algorithms = dict.fromkeys(run.algorithm for run in reading.runs)
         source = reading.table.source
-        has_other_name = len(reading.origin.names) > 2  # as from Frogs_UDKP1.mat
+        has_other_name = len(reading.path_names.names) > 2  # as from Frogs_UDKP1.mat
         if reading.layout.across == "algorithms" and len(algorithms) > 1:
             columns |= algorithms
-        elif source.path.suffix == ".mat" and has_other_name and reading.is_named_by_origin:
-            variables |= algorithms if reading.origin.algorithm in source.titles else {}
+        elif source.path.suffix == ".mat" and has_other_name and reading.is_named_by_path:
+            variables |= algorithms if reading.path_names.algorithm in source.titles else {}
     text = "are taken for algorithms; if they are, say"
     if columns and not description.across:
         listed = some_of(list(columns), 4)
@@ -129,7 +129,7 @@ def _taken_for_algorithms(found: Survey, description: Description) -> Iterator[s
         yield f'{description.path}: the variables {listed} {text} sheet: "{{algorithm}}"'
 
 
-def warnings_of(found: Survey, description: Description) -> Iterator[str]:
+def warnings_of(found: EntryReading, description: Description) -> Iterator[str]:
     """Yield a warning for each kind of thing that was passed over, or that looks wrong."""
 
     def first_of(texts: Sequence[str]) -> Iterator[str]:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from dkp.errors import InputError
 from dkp.outside.checks import first_doubt
-from dkp.outside.checks.trial import Trial
+from dkp.outside.checks.proposal import Proposal
 from dkp.outside.layout import Description
 from dkp.outside.outside_run import OutsideRun
-from dkp.outside.paths import Origin
+from dkp.outside.paths import PathNames
 from dkp.outside.patterns import never_falls
 from dkp.outside.proposals import known_columns, proposals
-from dkp.outside.reader import Reading, read
+from dkp.outside.reader import TableReading, read
 from dkp.outside.table import Table, size, sizes
 from dkp.outside.words import FIGURE_WORDS, is_run, is_summary, words_in
 
@@ -23,10 +23,10 @@ class DoubtError(InputError):
     """A table's cells can be read, but it is not clear what they are."""
 
 
-def is_of_summaries(table: Table, description: Description, origin: Origin) -> bool:
+def is_of_summaries(table: Table, description: Description, path_names: PathNames) -> bool:
     """Whether a table has a best and a mean of runs, and not the runs."""
-    columns = known_columns(table, description, origin)
-    if description.columns or origin.seed or columns.keys() & {"seed", "iteration"}:
+    columns = known_columns(table, description, path_names)
+    if description.columns or path_names.seed or columns.keys() & {"seed", "iteration"}:
         return False
     if "value" not in columns or not is_summary(table.headings[columns["value"][0]]):
         return False
@@ -57,7 +57,7 @@ def refuse_repeats(runs: list[OutsideRun]) -> None:
             raise InputError(f"{run.place}: {cause} {first.place.removeprefix(same_file)}")
 
 
-def _is_running_total(reading: Reading, role: str) -> bool:
+def _is_running_total(reading: TableReading, role: str) -> bool:
     """Whether a log's column grows through each run, and so is not each step's own share."""
     logs = [sizes(each.rows, reading.layout.place(role)) for each in reading.found]
     logs = [log for log in logs if len(log) > 1]
@@ -66,7 +66,7 @@ def _is_running_total(reading: Reading, role: str) -> bool:
     return not logs or (grows and all(map(never_falls, logs)))
 
 
-def _without_shares(reading: Reading, description: Description) -> Reading:
+def _without_shares(reading: TableReading, description: Description) -> TableReading:
     """Read a log again without a time or count that may be each step's, and not the run's."""
     columns = dict(reading.layout.columns)
     for role in ("seconds", "evaluations"):
@@ -75,35 +75,35 @@ def _without_shares(reading: Reading, description: Description) -> Reading:
             del columns[role]
     if len(columns) == len(reading.layout.columns):
         return reading
-    return read(reading.table, reading.origin, replace(reading.layout, columns=columns))
+    return read(reading.table, reading.path_names, replace(reading.layout, columns=columns))
 
 
-def _values(reading: Reading) -> list[tuple[str, str, list[int]]]:
+def _values(reading: TableReading) -> list[tuple[str, str, list[int]]]:
     return [(run.algorithm, run.instance, run.values) for run in reading.runs]
 
 
-def _has_enough(reading: Reading, seeds: int | None) -> bool:
-    if reading.origin.seed or seeds is None:
+def _has_enough(reading: TableReading, seeds: int | None) -> bool:
+    if reading.path_names.seed or seeds is None:
         return True
     return all(len(sample) >= seeds for sample in reading.samples())
 
 
 def choose(
-    table: Table, description: Description, origin: Origin, seeds: int | None
-) -> Reading | None:
+    table: Table, description: Description, path_names: PathNames, seeds: int | None
+) -> TableReading | None:
     """Return a table's one reading that passes the checks, or None if it has no runs.
 
     Raises:
         InputError: If no reading passes, or several do.
     """
-    passed: list[Reading] = []
+    passed: list[TableReading] = []
     doubts: list[InputError] = []
-    for layout in proposals(table, description, origin):
+    for layout in proposals(table, description, path_names):
         try:
-            reading = _without_shares(read(table, origin, layout), description)
+            reading = _without_shares(read(table, path_names, layout), description)
             if not reading.found:
                 continue
-            if doubt := first_doubt(Trial(reading, description, seeds)):
+            if doubt := first_doubt(Proposal(reading, description, seeds)):
                 raise DoubtError(doubt)
             refuse_repeats(reading.runs)
         except InputError as error:

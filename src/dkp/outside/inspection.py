@@ -9,25 +9,25 @@ from typing import Any
 
 from dkp.errors import InputError, some_of
 from dkp.outside.cautions import warnings_of
+from dkp.outside.entry import EntryReading, read_entry
 from dkp.outside.layout import Description
 from dkp.outside.offers import as_yaml, declaring
 from dkp.outside.outside_run import grouped
 from dkp.outside.paths import contents_of, fixed_part, has_wildcards
 from dkp.outside.patterns import is_small
-from dkp.outside.reader import Reading
-from dkp.outside.runs import described, surplus_warning, surveyed
-from dkp.outside.survey import Survey, survey
+from dkp.outside.reader import TableReading
+from dkp.outside.runs import described, read_or_refuse, surplus_warning
 from dkp.outside.words import Names
 
 
-def _with_wildcards(text: str, reading: Reading) -> str:
+def _with_wildcards(text: str, reading: TableReading) -> str:
     """Put wildcards in a path or a sheet's name, for what the runs took from it."""
     run = reading.runs[0]
-    origin = reading.origin
+    path_names = reading.path_names
     taken = {
-        "instance": re.escape(origin.instance or ""),
-        "algorithm": re.escape(run.algorithm) if reading.is_named_by_origin else "",
-        "seed": origin.seed and rf"{origin.seed}(?!.*\d)",
+        "instance": re.escape(path_names.instance or ""),
+        "algorithm": re.escape(run.algorithm) if reading.is_named_by_path else "",
+        "seed": path_names.seed and rf"{path_names.seed}(?!.*\d)",
     }
     for role, name in taken.items():
         if name:
@@ -36,7 +36,7 @@ def _with_wildcards(text: str, reading: Reading) -> str:
     return text
 
 
-def _fuller(description: Description, found: Survey) -> Iterator[dict[str, Any]]:
+def _fuller(description: Description, found: EntryReading) -> Iterator[dict[str, Any]]:
     """Yield keys that may be added to an entry, as its first table suggests them."""
     reading = found.readings[0]
     source = reading.table.source
@@ -53,19 +53,19 @@ def _fuller(description: Description, found: Survey) -> Iterator[dict[str, Any]]
 
 
 def in_full(
-    description: Description, found: Survey, names: Names, seeds: int | None
+    description: Description, found: EntryReading, names: Names, seeds: int | None
 ) -> Description:
     """Return the description with all that was detected, as far as one entry can say it."""
     for keys in _fuller(description, found):
         fuller = replace(description, **keys)
         with contextlib.suppress(InputError):
-            again = survey(fuller, tuple(contents_of(fuller.path)), names, seeds)
+            again = read_entry(fuller, tuple(contents_of(fuller.path)), names, seeds)
             if repr(again.runs) == repr(found.runs):
                 description = fuller
     return description
 
 
-def _table_of_runs(found: Survey) -> Iterator[str]:
+def _table_of_runs(found: EntryReading) -> Iterator[str]:
     rows = [["Algorithm", "Instance", "Runs", "Best", "Mean", "Worst", "First run"]]
     for algorithm, own in grouped(found.runs).items():
         for instance, runs in own.items():
@@ -78,7 +78,7 @@ def _table_of_runs(found: Survey) -> Iterator[str]:
         yield "  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip()
 
 
-def _unused(found: Survey) -> Iterator[str]:
+def _unused(found: EntryReading) -> Iterator[str]:
     yield from found.unused
     yield from found.unchosen
     for reading in found.readings:
@@ -88,7 +88,7 @@ def _unused(found: Survey) -> Iterator[str]:
         yield from (f"row {label}" for label in reading.table.summaries)
 
 
-def _far_from_optimum(found: Survey, names: Names) -> Iterator[str]:
+def _far_from_optimum(found: EntryReading, names: Names) -> Iterator[str]:
     for run in found.runs:
         optimum = names.optimum(run.instance)
         if optimum is not None and run.value > optimum:
@@ -109,7 +109,7 @@ def inspection(
     """
     description = Description.of(item)
     names = Names(instances)
-    found = surveyed(description, tuple(contents_of(description.path)), names, seeds)
+    found = read_or_refuse(description, tuple(contents_of(description.path)), names, seeds)
     entry = as_yaml(in_full(description, found, names, seeds))
     unused = some_of(list(dict.fromkeys(_unused(found))), 40, "; ") or "nothing"
     lines = [described(description.path, found), "", entry, "", *_table_of_runs(found)]

@@ -99,7 +99,7 @@ class Layout:
 
     Attributes:
         columns: The places, from 0, of the columns of each role that the table has. An algorithm,
-            instance or seed that has none comes from `across`, or else from the table's origin.
+            instance or seed that has none comes from `across`, or else from the table's path.
         down: As in `Description`.
         across: As in `Description`; None if one column has the values.
     """

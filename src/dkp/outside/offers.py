@@ -16,16 +16,16 @@ import yaml
 
 from dkp.errors import InputError, counted, some_of
 from dkp.outside.checks.groups import splitting_columns
-from dkp.outside.checks.trial import Trial
+from dkp.outside.checks.proposal import Proposal
 from dkp.outside.choice import refuse_repeats
+from dkp.outside.entry import read_entry
 from dkp.outside.layout import COLUMN_ROLES, Across, Description, Down, Layout
 from dkp.outside.outside_run import OutsideRun, grouped
-from dkp.outside.parts import Files, Part, UnclearError, parts_of
 from dkp.outside.paths import contents_of, fixed_part, has_wildcards
 from dkp.outside.patterns import is_small, never_falls
 from dkp.outside.proposals import Columns, known_columns, proposals
+from dkp.outside.raw_tables import Files, RawTable, UnclearError, raw_tables_of
 from dkp.outside.reader import read
-from dkp.outside.survey import survey
 from dkp.outside.table import Table, is_number, read_table, sizes
 from dkp.outside.words import Names, is_nameless, is_other_quantity
 
@@ -102,12 +102,12 @@ def _counting_role(table: Table, place: int) -> str:
     return "iteration" if later[:1] == [first + 1] else "evaluations"
 
 
-def _every_layout(table: Table, description: Description, part: Part) -> Iterator[Layout]:
+def _every_layout(table: Table, description: Description, raw: RawTable) -> Iterator[Layout]:
     """Yield the proposals, and then layouts for which the headings give no ground."""
     with contextlib.suppress(InputError):
-        yield from proposals(table, description, part.origin)
+        yield from proposals(table, description, raw.path_names)
     try:
-        keys = known_columns(table, description, part.origin)
+        keys = known_columns(table, description, raw.path_names)
     except InputError:  # such as two columns for the value
         keys = {role: table.places(given) for role, given in description.columns}
     keys.pop("value", None)
@@ -115,8 +115,8 @@ def _every_layout(table: Table, description: Description, part: Part) -> Iterato
     free = [p for p in range(len(table.headings)) if p not in taken and table.column(p)]
     texts = [place for place in free if not table.has_figures(place)]
     if texts and "algorithm" not in keys and len(set(table.column(texts[0]))) > 1:
-        yield from _with_any_values(table, keys | {"algorithm": (texts[0],)}, free, part)
-    yield from _with_any_values(table, keys, free, part)
+        yield from _with_any_values(table, keys | {"algorithm": (texts[0],)}, free, raw)
+    yield from _with_any_values(table, keys, free, raw)
 
 
 def _stretches(table: Table, places: list[int]) -> list[tuple[int, ...]]:
@@ -131,14 +131,16 @@ def _stretches(table: Table, places: list[int]) -> list[tuple[int, ...]]:
     return [tuple(stretch) for stretch in stretches if stretch]
 
 
-def _with_any_values(table: Table, keys: Columns, free: list[int], part: Part) -> Iterator[Layout]:
+def _with_any_values(
+    table: Table, keys: Columns, free: list[int], raw: RawTable
+) -> Iterator[Layout]:
     """Yield layouts that take large numbers for values, and others for seeds or counts."""
     tops = {
         place: max(sizes(table.rows, place), default=0)
         for place in free
         if table.has_figures(place) and not table.is_index(place)
     }
-    instances = [part.origin.instance or "", *table.column(keys.get("instance", (0,))[0])]
+    instances = [raw.path_names.instance or "", *table.column(keys.get("instance", (0,))[0])]
     optima = (table.names.optimum(table.names.of(name) or "") for name in instances)
     scale = next(filter(None, optima), None) or max(tops.values(), default=0)
     large = [place for place in tops if not is_small(tops[place], [scale])] or list(tops)
@@ -172,17 +174,17 @@ def _with_any_values(table: Table, keys: Columns, free: list[int], part: Part) -
 
 
 def _of_table(
-    description: Description, part: Part, names: Names, seeds: int | None
+    description: Description, raw: RawTable, names: Names, seeds: int | None
 ) -> Iterator[Offer]:
     """Yield the ways to read one table."""
-    table = read_table(part.source, description, names, bool(part.origin.seed))
+    table = read_table(raw.source, description, names, bool(raw.path_names.seed))
     if not table.rows:
         return
-    layouts = list(islice(_every_layout(table, description, part), _MOST_LAYOUTS))
+    layouts = list(islice(_every_layout(table, description, raw), _MOST_LAYOUTS))
     for layout in layouts:  # the list grows as groups are found
         with contextlib.suppress(InputError):
-            reading = read(table, part.origin, layout)
-            splitting = tuple(splitting_columns(Trial(reading, description, seeds or 2)))
+            reading = read(table, raw.path_names, layout)
+            splitting = tuple(splitting_columns(Proposal(reading, description, seeds or 2)))
             algorithm = layout.columns.get("algorithm", ())
             if splitting and len(algorithm) < 2 and layout.across != "algorithms":
                 apart = {**layout.columns, "algorithm": (*algorithm, splitting[0])}
@@ -198,8 +200,8 @@ def _fewer_lines(
     error: UnclearError, description: Description, names: Names, seeds: int | None
 ) -> Iterator[Description]:
     """Yield entries for each block of a table's numbers, or that leave out a doubted end of it."""
-    part = error.part
-    table = read_table(part.source, description, names, bool(part.origin.seed))
+    raw = error.raw
+    table = read_table(raw.source, description, names, bool(raw.path_names.seed))
     if description.lines:
         return
     for best in table.rows_of_bests():
@@ -213,8 +215,8 @@ def _fewer_lines(
         if is_block and 1 < len(block) < len(lines):
             is_titled = len(table.headings) == 1 and block[0] > 1
             stretches.append(f"{block[0] - is_titled}..{block[-1]}")
-    if "seed" not in known_columns(table, description, part.origin):
-        doubted = [line for line in lines if str(error).startswith(f"{part.source.place(line)}:")]
+    if "seed" not in known_columns(table, description, raw.path_names):
+        doubted = [line for line in lines if str(error).startswith(f"{raw.source.place(line)}:")]
         if doubted == lines[:1] and not error.is_of_a_cell:
             surplus = len(lines) - seeds if seeds and seeds < len(lines) else 1
             stretches += [f"{lines[1]}..", f"{lines[surplus]}.."]
@@ -225,43 +227,43 @@ def _fewer_lines(
         yield replace(description, lines=stretch, header=table.header if has_header else None)
 
 
-def _other_paths(description: Description, files: Files, part: Part) -> Iterator[str]:
+def _other_paths(description: Description, files: Files, raw: RawTable) -> Iterator[str]:
     """Yield paths whose wildcards say what a folder or a number stands for, or single files."""
     if len(files) == 1 or has_wildcards(description.path):
         return
     top = fixed_part(description.path)
-    inner = part.source.path.relative_to(top)
+    inner = raw.source.path.relative_to(top)
     depth = len(inner.parts)
     yield str(top.joinpath("{algorithm}" + inner.suffix * (depth == 1), *["*"] * (depth - 1)))
     general = inner.as_posix()
-    if part.origin.instance:
-        general = re.sub(re.escape(part.origin.instance), "{instance}", general, flags=re.I)
+    if raw.path_names.instance:
+        general = re.sub(re.escape(raw.path_names.instance), "{instance}", general, flags=re.I)
     if numbered := re.fullmatch(r"(.*?)\d+(\D*)", general):
         before, after = numbered.groups()
         before = re.sub(r"^[^{/_]+(?=[/_])", "{algorithm}", before)
         yield str(top / f"{before}{{seed}}{after}")
-    yield str(part.source.path)
+    yield str(raw.source.path)
 
 
 def _candidates(
     error: UnclearError, description: Description, files: Files, names: Names, seeds: int | None
 ) -> Iterator[Description]:
     """Yield entries that say more than the user's, of the table where it was unclear."""
-    part = error.part
-    parts, _ = parts_of(description, files, names, seeds)
-    titles = [".".join(p.source.titles) for p in parts if p.source.path == part.source.path]
+    raw = error.raw
+    raws, _ = raw_tables_of(description, files, names, seeds)
+    titles = [".".join(p.source.titles) for p in raws if p.source.path == raw.source.path]
     if len(titles) > 1 and description.sheet is None:
         yield from (replace(description, sheet=title) for title in [*titles[:12], "{algorithm}"])
     with contextlib.suppress(InputError):
         yield from _fewer_lines(error, description, names, seeds)
-    line, text = next(part.source.lines(), (0, ""))
+    line, text = next(raw.source.lines(), (0, ""))
     if description.header is None and not re.search("[A-Za-z]{2}", text):  # it may be a header
         yield replace(description, header=line)
     with contextlib.suppress(InputError):
-        own_seeds = 1 if part.origin.seed else seeds
-        offers = _likeliest(list(_of_table(description, part, names, seeds)), names, own_seeds)
+        own_seeds = 1 if raw.path_names.seed else seeds
+        offers = _likeliest(list(_of_table(description, raw, names, seeds)), names, own_seeds)
         yield from (offer.description for offer in offers[: 2 * _MOST_SHOWN])
-    yield from (replace(description, path=path) for path in _other_paths(description, files, part))
+    yield from (replace(description, path=path) for path in _other_paths(description, files, raw))
 
 
 def _tried(
@@ -269,14 +271,16 @@ def _tried(
 ) -> Iterator[Offer]:
     left_out = set()
     if sum(len(content) for _, content in files) > _MOST_BYTES:
-        parts, _ = parts_of(description, files, names, seeds)
-        alike = {p.source.path for p in parts if p.origin.instance == error.part.origin.instance}
-        left_out = {part.source.path for part in parts} - alike
+        raws, _ = raw_tables_of(description, files, names, seeds)
+        alike = {
+            p.source.path for p in raws if p.path_names.instance == error.raw.path_names.instance
+        }
+        left_out = {raw.source.path for raw in raws} - alike
     for candidate in _candidates(error, description, files, names, seeds):
         with contextlib.suppress(InputError):
             own = files if candidate.path == description.path else contents_of(candidate.path)
             kept = [(file, content) for file, content in own if file not in left_out]
-            yield Offer(candidate, survey(candidate, kept, names, seeds).runs)
+            yield Offer(candidate, read_entry(candidate, kept, names, seeds).runs)
 
 
 def _first_sample(runs: list[OutsideRun]) -> str:
@@ -295,7 +299,7 @@ def refusal(
     offers = _likeliest(list(_tried(error, description, files, names, seeds)), names, seeds)
     if not offers and error.is_of_a_cell:
         return InputError(str(error))
-    lines = [str(error), f"{error.part.title} starts:", *error.part.source.first_lines()]
+    lines = [str(error), f"{error.raw.title} starts:", *error.raw.source.first_lines()]
     if offers:
         lines.append("If one of these readings is right, use its entry:")
     for offer in offers[:_MOST_SHOWN]:

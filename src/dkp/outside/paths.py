@@ -24,7 +24,7 @@ _LAST_NUMBER = re.compile(r"(?:^|[ _-])(\d+)$")
 
 
 @dataclass(frozen=True)
-class Origin:
+class PathNames:
     """What a table's path and sheet say of its runs.
 
     Attributes:
@@ -117,8 +117,8 @@ def files_of(path: str) -> list[Path]:
         files = [file for file in candidates if _is_selected(path, file)]
     else:
         files = paths_of(Path(path))
-    statements = [statement for file in files for statement in ioh.statements_beside(file)]
-    return sorted({*files, *statements}, key=lambda file: (natural_order(str(file)), file))
+    ioh_infos = [ioh_info for file in files for ioh_info in ioh.info_files_beside(file)]
+    return sorted({*files, *ioh_infos}, key=lambda file: (natural_order(str(file)), file))
 
 
 def contents_of(path: str) -> Iterator[tuple[Path, bytes]]:
@@ -143,38 +143,40 @@ def without_fillers(name: str) -> str:
     return name
 
 
-def _with_title(origin: Origin, title: str, names: Names) -> Origin:
+def _with_title(path_names: PathNames, title: str, names: Names) -> PathNames:
     """Add what the name of a folder, file or sheet seems to say."""
     instance, rest = names.split(title)
-    origin = replace(origin, instance=instance or origin.instance)
+    path_names = replace(path_names, instance=instance or path_names.instance)
     if _NO_NAME.fullmatch(rest):
-        return origin
-    may_end_in_seed = origin.instance and not origin.seed_is_sure
+        return path_names
+    may_end_in_seed = path_names.instance and not path_names.seed_is_sure
     if run := _NAMED_RUN.search(rest):
-        origin = replace(origin, seed=run[1], seed_is_sure=True)
+        path_names = replace(path_names, seed=run[1], seed_is_sure=True)
         rest = (rest[: run.start()] + without_fillers(rest[run.end() :])).strip(" _.-")
     elif (number := _LAST_NUMBER.search(without_fillers(rest))) and may_end_in_seed:
-        origin = replace(origin, seed=number[1])
+        path_names = replace(path_names, seed=number[1])
         rest = rest[: number.start()]
     if role_of(rest) == "value" or all(map(is_filler, words_in(rest))):
-        return origin
-    return replace(origin, names=(*origin.names, rest))
+        return path_names
+    return replace(path_names, names=(*path_names.names, rest))
 
 
-def origin_of(
+def names_in_path(
     path: str, sheet: str | None, file: Path, titles: Sequence[str], names: Names
-) -> Origin:
-    """Return the origin of a table in a file, given the entry's patterns for both."""
+) -> PathNames:
+    """Return what its path and sheet say of a table, given the entry's patterns for both."""
     top = fixed_part(path)
     inner = file.relative_to(top) if file.is_relative_to(top) and file != top else Path(file.name)
-    origin = Origin((top.stem or "runs",))
+    path_names = PathNames((top.stem or "runs",))
     for title in (*inner.parent.parts, inner.stem):
-        origin = _with_title(origin, title, names)
+        path_names = _with_title(path_names, title, names)
     number = without_fillers(inner.stem)
-    if number.isdecimal() and inner.stem in origin.names[1:]:
-        origin = replace(origin, names=origin.names[:-1], seed=origin.seed or number)
-    if file == top and not titles and not origin.instance:
-        origin = Origin((file.stem,))
+    if number.isdecimal() and inner.stem in path_names.names[1:]:
+        path_names = replace(
+            path_names, names=path_names.names[:-1], seed=path_names.seed or number
+        )
+    if file == top and not titles and not path_names.instance:
+        path_names = PathNames((file.stem,))
 
     declared: dict[str, str] = {}
     if has_wildcards(path):
@@ -182,38 +184,40 @@ def origin_of(
             declared = declared or match(Path(path).as_posix(), matched.as_posix(), names) or {}
     if sheet is None:
         for title in titles:
-            origin = _with_title(origin, title, names)
+            path_names = _with_title(path_names, title, names)
     else:
         declared |= match(sheet, ".".join(titles), names) or {}
 
     if "algorithm" in declared:
-        origin = replace(origin, names=(declared["algorithm"],))
-        if not origin.seed_is_sure:
-            origin = replace(origin, seed="")
+        path_names = replace(path_names, names=(declared["algorithm"],))
+        if not path_names.seed_is_sure:
+            path_names = replace(path_names, seed="")
     elif "seed" in declared and not titles:  # the rest of the file's name may have the seed in it
-        spare = [name for name in origin.names[1:] if declared["seed"] not in name]
-        origin = replace(origin, names=(origin.names[0], *spare))
+        spare = [name for name in path_names.names[1:] if declared["seed"] not in name]
+        path_names = replace(path_names, names=(path_names.names[0], *spare))
     if "instance" in declared:
         instance = names.of(declared["instance"]) or declared["instance"]
-        unused = [name for name in origin.names[1:] if declared["instance"] not in name]
-        origin = replace(origin, instance=instance, names=(origin.names[0], *unused))
+        unused = [name for name in path_names.names[1:] if declared["instance"] not in name]
+        path_names = replace(path_names, instance=instance, names=(path_names.names[0], *unused))
     if "seed" in declared:
-        origin = replace(origin, seed=declared["seed"], seed_is_sure=True)
-    return replace(origin, declared=frozenset(declared))
+        path_names = replace(path_names, seed=declared["seed"], seed_is_sure=True)
+    return replace(path_names, declared=frozenset(declared))
 
 
-def weighed(origins: Sequence[Origin], seeds: int | None) -> list[Origin]:
+def with_settled_seeds(every: Sequence[PathNames], seeds: int | None) -> list[PathNames]:
     """Judge the numbers in names by how many files differ only in them.
 
     A lone `Frogs_UDKP1_30.txt` is not run 30, but `seeds` such files are the runs.
     """
-    siblings = Counter((origin.algorithm, origin.instance) for origin in set(origins))
+    siblings = Counter((path_names.algorithm, path_names.instance) for path_names in set(every))
     judged = []
-    for origin in origins:
-        count = siblings[origin.algorithm, origin.instance]
-        may_be_alone = origin.seed_is_sure and origin.instance and seeds in (None, 1)
-        if count == 1 and "seed" not in origin.declared and not may_be_alone:
-            judged.append(replace(origin, seed=""))
+    for path_names in every:
+        count = siblings[path_names.algorithm, path_names.instance]
+        may_be_alone = path_names.seed_is_sure and path_names.instance and seeds in (None, 1)
+        if count == 1 and "seed" not in path_names.declared and not may_be_alone:
+            judged.append(replace(path_names, seed=""))
         else:
-            judged.append(replace(origin, seed_is_sure=origin.seed_is_sure or count == seeds))
+            judged.append(
+                replace(path_names, seed_is_sure=path_names.seed_is_sure or count == seeds)
+            )
     return judged

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dkp.errors import InputError
 from dkp.outside.layout import DETAIL_ROLES, Across, Description, Down, Layout
-from dkp.outside.paths import Origin
+from dkp.outside.paths import PathNames
 from dkp.outside.table import Table, is_number, size
 from dkp.outside.words import (
     ROLES,
@@ -50,33 +50,41 @@ def _names_instances(table: Table, place: int) -> bool:
     return any(map(table.names.of, set(table.column(place))))
 
 
-def _add_by_content(table: Table, spare: list[int], origin: Origin, columns: Columns) -> None:
+def _add_by_content(
+    table: Table, spare: list[int], path_names: PathNames, columns: Columns
+) -> None:
     """Add the columns that the headings do not give away, but their cells do."""
     words = [place for place in spare if table.column(place) and not table.has_figures(place)]
     headed = columns.get("instance", ())
-    if "instance" not in origin.declared and not any(_names_instances(table, p) for p in headed):
+    if "instance" not in path_names.declared and not any(
+        _names_instances(table, p) for p in headed
+    ):
         if naming := [place for place in words if _names_instances(table, place)]:
             columns["instance"] = (naming[0],)
-        elif headed and origin.instance and set(table.column(headed[0])) <= {"0", "1"}:
+        elif headed and path_names.instance and set(table.column(headed[0])) <= {"0", "1"}:
             del columns["instance"]  # a flag or a number of the program's own
     if labels := [place for place in words if all(map(is_run, table.column(place)))]:
         columns.setdefault("seed", (labels[0],))
     is_before_instance = columns.get("instance") == (1,) and 0 in words and not table.header
-    if is_before_instance and columns.get("seed") != (0,) and "algorithm" not in origin.declared:
+    if (
+        is_before_instance
+        and columns.get("seed") != (0,)
+        and "algorithm" not in path_names.declared
+    ):
         columns.setdefault("algorithm", (0,))
 
 
-def known_columns(table: Table, description: Description, origin: Origin) -> Columns:
+def known_columns(table: Table, description: Description, path_names: PathNames) -> Columns:
     """Return the columns whose role the entry, their heading or their content gives."""
     declared = {role: table.places(given) for role, given in description.columns}
     columns = dict(declared)
     for role in ROLES:
-        is_declared = role in declared or role in origin.declared - {"seed"}
+        is_declared = role in declared or role in path_names.declared - {"seed"}
         if is_declared or (role == "seconds" and "step_seconds" in declared):
             continue
         if places := _by_heading(table, role, _spare(table, description, columns)):
             columns[role] = places
-    _add_by_content(table, _spare(table, description, columns), origin, columns)
+    _add_by_content(table, _spare(table, description, columns), path_names, columns)
     return columns | declared
 
 
@@ -87,10 +95,12 @@ def _may_hold_values(table: Table, place: int) -> bool:
     return table.has_figures(place) or (is_nameless(name) and not table.column(place))
 
 
-def _only_column_near_optimum(table: Table, places: list[int], origin: Origin) -> tuple[int, ...]:
+def _only_column_near_optimum(
+    table: Table, places: list[int], path_names: PathNames
+) -> tuple[int, ...]:
     """Return the column of values among seeds, times and the like, as in `42 70030 1.5`."""
-    optimum = table.names.optimum(origin.instance or "")
-    is_log = origin.seed and len(table.rows) > 1  # whose other column we should not lose
+    optimum = table.names.optimum(path_names.instance or "")
+    is_log = path_names.seed and len(table.rows) > 1  # whose other column we should not lose
     if not optimum or is_log or len(places) > 3:
         return ()
     tops = {p: max((size(cell) or 0 for cell in table.column(p)), default=0) for p in places}
@@ -99,7 +109,7 @@ def _only_column_near_optimum(table: Table, places: list[int], origin: Origin) -
 
 
 def _value_columns(
-    table: Table, spare: list[int], named: tuple[int, ...], origin: Origin
+    table: Table, spare: list[int], named: tuple[int, ...], path_names: PathNames
 ) -> tuple[int, ...]:
     """Return the columns that seem to hold values. `named` is one that is headed as such."""
     headings = table.headings
@@ -113,7 +123,7 @@ def _value_columns(
     if instances := [place for place in spare if table.names.of(headings[place])]:
         return tuple(instances)
     is_bare = not table.header and all(map(table.has_figures, spare))
-    if is_bare and (near := _only_column_near_optimum(table, candidates, origin)):
+    if is_bare and (near := _only_column_near_optimum(table, candidates, path_names)):
         return near
     return tuple(runs or [place for place in candidates if headings[place]] or candidates)
 
@@ -152,16 +162,16 @@ def _layouts(columns: Columns, across: Across | None, description: Description) 
         yield layout
 
 
-def proposals(table: Table, description: Description, origin: Origin) -> list[Layout]:
+def proposals(table: Table, description: Description, path_names: PathNames) -> list[Layout]:
     """Return the layouts that agree with the entry and the headings; none if it has no runs.
 
     Raises:
         InputError: If it has runs, but the headings leave open where.
     """
-    columns = known_columns(table, description, origin)
+    columns = known_columns(table, description, path_names)
     if not description.declares("value"):
         spare = _spare(table, description, columns)
-        columns["value"] = _value_columns(table, spare, columns.get("value", ()), origin)
+        columns["value"] = _value_columns(table, spare, columns.get("value", ()), path_names)
     if not columns["value"]:
         return []
     meanings = _meanings(table, columns)
@@ -170,7 +180,7 @@ def proposals(table: Table, description: Description, origin: Origin) -> list[La
         meanings = [description.across]
     elif is_one_column and description.declares("value") and meanings != ["instances"]:
         meanings = [None]
-    if "instances" not in meanings and "instance" not in columns and not origin.instance:
+    if "instances" not in meanings and "instance" not in columns and not path_names.instance:
         return []
     if not meanings:
         place = table.source.place(table.header)

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from dkp.outside.layout import NAMING_ROLES, Description, Layout
 from dkp.outside.outside_run import OutsideRun
-from dkp.outside.paths import Origin
+from dkp.outside.paths import PathNames
 from dkp.outside.table import Row, Table, is_missing, is_number, size
 from dkp.outside.words import role_of
 from dkp.sheets.formulas import from_text
 
 
-class Found(NamedTuple):
+class RunInTable(NamedTuple):
     """A run, and the rows and columns that have its values."""
 
     run: OutsideRun
@@ -36,13 +36,13 @@ class Found(NamedTuple):
 
 
 @dataclass
-class Reading:
+class TableReading:
     """The runs of a table under one layout. `blanks` are the places of runs without a value."""
 
     table: Table
-    origin: Origin
+    path_names: PathNames
     layout: Layout
-    found: list[Found] = field(default_factory=list)
+    found: list[RunInTable] = field(default_factory=list)
     blanks: list[str] = field(default_factory=list)
 
     @property
@@ -50,13 +50,13 @@ class Reading:
         return [each.run for each in self.found]
 
     @property
-    def is_named_by_origin(self) -> bool:
+    def is_named_by_path(self) -> bool:
         """Whether the algorithm's name comes from the path or the sheet."""
         return "algorithm" not in self.layout.columns and self.layout.across != "algorithms"
 
-    def samples(self) -> list[list[Found]]:
+    def samples(self) -> list[list[RunInTable]]:
         """Return the runs of each algorithm on each instance."""
-        samples: dict[tuple[str, str], list[Found]] = {}
+        samples: dict[tuple[str, str], list[RunInTable]] = {}
         for each in self.found:
             samples.setdefault((each.run.algorithm, each.run.instance), []).append(each)
         return list(samples.values())
@@ -122,18 +122,18 @@ def _steps(rows: list[Row], places: tuple[int, ...], table: Table) -> Iterator[t
             yield from ((row, table.whole(row.line, cell)) for cell in cells)
 
 
-def _named_run(reading: Reading, row: Row, place: int, values: list[int]) -> OutsideRun:
-    """Return a run with its names: from its column's heading, its row, or the table's origin."""
+def _named_run(reading: TableReading, row: Row, place: int, values: list[int]) -> OutsideRun:
+    """Return a run with its names: from its column's heading, its row, or the table's path."""
     table = reading.table
     layout = reading.layout
-    origin = reading.origin
-    algorithm = origin.algorithm
+    path_names = reading.path_names
+    algorithm = path_names.algorithm
     if layout.across == "algorithms":
         algorithm = from_text(table.headings[place])
     elif "algorithm" in layout.columns:
         algorithm = from_text(_text(row, layout, "algorithm"))
 
-    instance = origin.instance or ""
+    instance = path_names.instance or ""
     if layout.across == "instances" or "instance" in layout.columns:
         is_across = layout.across == "instances"
         cell = table.headings[place] if is_across else _text(row, layout, "instance")
@@ -172,23 +172,23 @@ def _add_details(run: OutsideRun, steps: list[Row], table: Table, layout: Layout
             run.counts = counts
 
 
-def _label_by_origin(reading: Reading) -> None:
+def _label_by_path(reading: TableReading) -> None:
     """Give runs the seed in the path, if they have no label or a wildcard declares it."""
-    origin = reading.origin
+    path_names = reading.path_names
     for sample in reading.samples():
         for number, each in enumerate(sample, 1):
             run = each.run
-            if not run.label or "seed" in origin.declared:
-                run.label = origin.seed + (f"-{run.label or number}" if len(sample) > 1 else "")
+            if not run.label or "seed" in path_names.declared:
+                run.label = path_names.seed + (f"-{run.label or number}" if len(sample) > 1 else "")
 
 
-def read(table: Table, origin: Origin, layout: Layout) -> Reading:
+def read(table: Table, path_names: PathNames, layout: Layout) -> TableReading:
     """Return the runs that a table has under a layout.
 
     Raises:
         InputError: If a cell is not what the layout takes it for.
     """
-    reading = Reading(table, origin, layout)
+    reading = TableReading(table, path_names, layout)
     is_one_run = layout.across in (None, "steps")
     columns_of_runs = [layout.values] if is_one_run else [(place,) for place in layout.values]
     for rows in _rows_of_runs(table, layout):
@@ -202,9 +202,9 @@ def read(table: Table, origin: Origin, layout: Layout) -> Reading:
                 _add_details(run, rows, table, layout)
             else:
                 _add_details(run, [row for row, _ in steps], table, layout)
-            reading.found.append(Found(run, rows, places))
+            reading.found.append(RunInTable(run, rows, places))
     if layout.down == "runs":
         reading.blanks += map(table.source.place, table.gaps)
-    if origin.seed:
-        _label_by_origin(reading)
+    if path_names.seed:
+        _label_by_path(reading)
     return reading

@@ -13,19 +13,19 @@ from numpy.typing import NDArray
 from dkp.errors import InputError, counted, some_of, suggestion
 from dkp.instances.instance import Instance, totals
 from dkp.outside.cautions import warnings_of
+from dkp.outside.entry import EntryReading, read_entry
 from dkp.outside.layout import Description
 from dkp.outside.offers import refusal
 from dkp.outside.outside_run import OutsideRun, grouped
-from dkp.outside.parts import Files, UnclearError
 from dkp.outside.paths import contents_of
-from dkp.outside.survey import Survey, survey
+from dkp.outside.raw_tables import Files, UnclearError
 from dkp.outside.words import Names
 from dkp.solvers.result import Result
 
 UNKNOWN_COST = -1
 
 
-class Outside(NamedTuple):
+class EntryRuns(NamedTuple):
     """An entry's runs.
 
     Attributes:
@@ -48,15 +48,17 @@ def warn(text: str) -> None:
     warnings.warn(f"{text}.", stacklevel=1)
 
 
-def surveyed(description: Description, files: Files, names: Names, seeds: int | None) -> Survey:
-    """Return `survey` of the same arguments, or refuse with the entries that could be meant."""
+def read_or_refuse(
+    description: Description, files: Files, names: Names, seeds: int | None
+) -> EntryReading:
+    """Return `read_entry` of the same arguments, or refuse with the entries that could be meant."""
     try:
-        return survey(description, files, names, seeds)
+        return read_entry(description, files, names, seeds)
     except UnclearError as error:
         raise refusal(error, description, files, names, seeds) from None
 
 
-def described(path: str, found: Survey) -> str:
+def described(path: str, found: EntryReading) -> str:
     """Return a sentence on how an entry was read."""
     runs = found.runs
     kept = {
@@ -78,9 +80,9 @@ def described(path: str, found: Survey) -> str:
 
 
 @lru_cache(maxsize=16)
-def _read(description: Description, files: Files, names: tuple[str, ...], seeds: int) -> Outside:
-    found = surveyed(description, files, Names(names), seeds)
-    return Outside(
+def _read(description: Description, files: Files, names: tuple[str, ...], seeds: int) -> EntryRuns:
+    found = read_or_refuse(description, files, Names(names), seeds)
+    return EntryRuns(
         digest=hashlib.sha256(repr(found.runs).encode()).hexdigest(),
         runs=grouped(found.runs),
         reading=described(description.path, found),
@@ -89,7 +91,7 @@ def _read(description: Description, files: Files, names: tuple[str, ...], seeds:
     )
 
 
-def read_outside(item: Mapping[str, Any], names: Sequence[str], seeds: int) -> Outside:
+def read_outside(item: Mapping[str, Any], names: Sequence[str], seeds: int) -> EntryRuns:
     """Read an entry's runs, and warn of all that is passed over.
 
     Args:

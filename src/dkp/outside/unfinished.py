@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from dkp.outside.layout import Description
 from dkp.outside.outside_run import OutsideRun
-from dkp.outside.reader import Reading
+from dkp.outside.reader import TableReading
 from dkp.outside.table import Row, is_number
 from dkp.outside.words import denies_validity, is_other_quantity, tells_of_failure, words_in
 
@@ -17,7 +17,7 @@ _FEWEST_STEPS = 5
 _LONGEST_QUOTE = 60
 
 
-def _unread_rows(reading: Reading) -> list[Row]:
+def _unread_rows(reading: TableReading) -> list[Row]:
     """Return the comments, summaries and other lines without a value, in order."""
     table = reading.table
     places = reading.layout.values
@@ -33,7 +33,7 @@ def _may_be_values(text: str) -> Iterator[int]:
             yield int(number["whole"])
 
 
-def telling_lines(reading: Reading) -> Iterator[str]:
+def telling_lines(reading: TableReading) -> Iterator[str]:
     """Yield each unread line that tells of a failure, or has a better value than the runs above.
 
     A line before the first run is compared with the best of all runs, and tells of no failure.
@@ -55,7 +55,7 @@ def telling_lines(reading: Reading) -> Iterator[str]:
             yield f"{quote} is not used, though it is above the best run, {best}"
 
 
-def failed_rows(reading: Reading, description: Description) -> Iterator[str]:
+def failed_rows(reading: TableReading, description: Description) -> Iterator[str]:
     """Yield each row whose value is used, though an unused column says that it is not valid."""
     table = reading.table
     valued = [row for row in table.rows if any(is_number(row.at(p)) for p in reading.layout.values)]

@@ -4,7 +4,7 @@ A check is left out once the entry declares what it would doubt.
 """
 
 from dkp.outside.checks import groups, steps, values
-from dkp.outside.checks.trial import Trial
+from dkp.outside.checks.proposal import Proposal
 
 _CHECKS = (
     groups.no_column_splits_the_rows,
@@ -23,6 +23,6 @@ _CHECKS = (
 )
 
 
-def first_doubt(trial: Trial) -> str | None:
+def first_doubt(proposal: Proposal) -> str | None:
     """Return the first reason to doubt a reading, if there is any."""
-    return next((doubt for check in _CHECKS for doubt in check(trial)), None)
+    return next((doubt for check in _CHECKS for doubt in check(proposal)), None)

@@ -6,30 +6,30 @@ from dataclasses import dataclass, field
 
 from dkp.errors import InputError
 from dkp.outside import ioh
+from dkp.outside.checks.together import (
+    check_algorithms,
+    check_files,
+    check_summaries,
+    samples_of,
+    tell_apart,
+)
 from dkp.outside.choice import (
     DoubtError,
     choose,
     is_of_summaries,
     plain_label,
 )
-from dkp.outside.feeds import (
-    check_algorithms,
-    check_files,
-    check_summaries,
-    feeds_of,
-    tell_apart,
-)
 from dkp.outside.layout import Description
 from dkp.outside.outside_run import OutsideRun
-from dkp.outside.parts import Files, Part, UnclearError, chosen_sheets, parts_of
 from dkp.outside.paths import without_fillers
-from dkp.outside.reader import Reading
+from dkp.outside.raw_tables import Files, RawTable, UnclearError, chosen_sheets, raw_tables_of
+from dkp.outside.reader import TableReading
 from dkp.outside.table import AbsentColumnError, read_table
 from dkp.outside.words import Names, is_other_quantity, is_summary, role_of, words_in
 
 
 @dataclass
-class Survey:
+class EntryReading:
     """What was made of an entry's files.
 
     Attributes:
@@ -40,7 +40,7 @@ class Survey:
         negated: Whether the values were all negative, and were made positive.
     """
 
-    readings: list[Reading] = field(default_factory=list)
+    readings: list[TableReading] = field(default_factory=list)
     unused: list[str] = field(default_factory=list)
     unchosen: list[str] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
@@ -51,19 +51,19 @@ class Survey:
         return [run for reading in self.readings for run in reading.runs]
 
 
-def _is_sheet_of_other_figures(part: Part, description: Description) -> bool:
+def _is_sheet_of_other_figures(raw: RawTable, description: Description) -> bool:
     """Whether a sheet or variable has a name such as `Time` or `Mean`."""
     return description.sheet is None and any(
         role_of(title) in ("seconds", "evaluations") or (is_summary(title) and not role_of(title))
-        for title in part.source.titles
+        for title in raw.source.titles
     )
 
 
-def _is_companion(part: Part, algorithms: set[str]) -> bool:
+def _is_companion(raw: RawTable, algorithms: set[str]) -> bool:
     """Whether a file is such as `Frogs_UDKP1_time.csv`, beside one of the algorithm Frogs."""
-    if "algorithm" in part.origin.declared or len(part.origin.names) == 1:
+    if "algorithm" in raw.path_names.declared or len(raw.path_names.names) == 1:
         return False
-    words = words_in(part.origin.algorithm)
+    words = words_in(raw.path_names.algorithm)
     return any(
         is_other_quantity(" ".join(words[cut:]))
         and (not cut or " ".join(words[:cut]) in algorithms)
@@ -71,29 +71,29 @@ def _is_companion(part: Part, algorithms: set[str]) -> bool:
     )
 
 
-def _read_parts(
-    parts: list[Part], description: Description, names: Names, seeds: int | None
-) -> Iterator[tuple[Part, Reading | InputError | None]]:
-    """Yield each part with its reading, or with why it has none if that is worth saying."""
-    algorithms = {" ".join(words_in(without_fillers(p.origin.algorithm))) for p in parts}
-    for part in parts:
-        if _is_sheet_of_other_figures(part, description):
-            yield part, None
+def _read_tables(
+    raws: list[RawTable], description: Description, names: Names, seeds: int | None
+) -> Iterator[tuple[RawTable, TableReading | InputError | None]]:
+    """Yield each table with its reading, or with why it has none if that is worth saying."""
+    algorithms = {" ".join(words_in(without_fillers(p.path_names.algorithm))) for p in raws}
+    for raw in raws:
+        if _is_sheet_of_other_figures(raw, description):
+            yield raw, None
             continue
         try:
-            table = read_table(part.source, description, names, bool(part.origin.seed))
-            has_value = len(parts) == 1 or "value" in map(role_of, table.headings)
-            if not table.rows or (not has_value and _is_companion(part, algorithms)):
-                yield part, None
-            elif is_of_summaries(table, description, part.origin):
+            table = read_table(raw.source, description, names, bool(raw.path_names.seed))
+            has_value = len(raws) == 1 or "value" in map(role_of, table.headings)
+            if not table.rows or (not has_value and _is_companion(raw, algorithms)):
+                yield raw, None
+            elif is_of_summaries(table, description, raw.path_names):
                 cause = "these are summaries, not runs; give the file as published"
-                yield part, part.source.error(table.header, cause)
+                yield raw, raw.source.error(table.header, cause)
             else:
-                yield part, choose(table, description, part.origin, seeds)
+                yield raw, choose(table, description, raw.path_names, seeds)
         except AbsentColumnError as error:
-            yield part, error
+            yield raw, error
         except InputError as error:
-            raise UnclearError(str(error), part, not isinstance(error, DoubtError)) from None
+            raise UnclearError(str(error), raw, not isinstance(error, DoubtError)) from None
 
 
 def _spell_alike(runs: list[OutsideRun]) -> None:
@@ -116,7 +116,9 @@ def _made_positive(runs: list[OutsideRun]) -> bool:
     return True
 
 
-def survey(description: Description, files: Files, names: Names, seeds: int | None) -> Survey:
+def read_entry(
+    description: Description, files: Files, names: Names, seeds: int | None
+) -> EntryReading:
     """Read an entry's files.
 
     Args:
@@ -128,36 +130,36 @@ def survey(description: Description, files: Files, names: Names, seeds: int | No
     Raises:
         InputError: If there are no runs, or it is not clear what they are.
     """
-    parts, others = parts_of(description, files, names, seeds)
-    found = Survey(unused=others)
-    read: list[tuple[Part, Reading]] = []
+    raws, others = raw_tables_of(description, files, names, seeds)
+    found = EntryReading(unused=others)
+    read: list[tuple[RawTable, TableReading]] = []
     reasons: list[UnclearError] = []
-    chosen = chosen_sheets(parts, description)
-    titles = {part.title for part in chosen}
-    found.unchosen = [part.title for part in parts if part.title not in titles]
-    for part, outcome in _read_parts(chosen, description, names, seeds):
-        if isinstance(outcome, Reading):
-            read.append((part, outcome))
+    chosen = chosen_sheets(raws, description)
+    titles = {raw.title for raw in chosen}
+    found.unchosen = [raw.title for raw in raws if raw.title not in titles]
+    for raw, outcome in _read_tables(chosen, description, names, seeds):
+        if isinstance(outcome, TableReading):
+            read.append((raw, outcome))
         else:
-            found.unused.append(part.title)
-            reasons += [UnclearError(str(outcome), part)] if outcome else []
+            found.unused.append(raw.title)
+            reasons += [UnclearError(str(outcome), raw)] if outcome else []
     if not read:
         cause = f"{description.path}: found no runs, or no instance's name"
         if not chosen:
             raise InputError(cause)
         raise reasons[0] if reasons else UnclearError(cause, chosen[0])
 
-    for part, reading in read:
-        if part.statement and (remark := ioh.agree(reading.runs, part.source.path, part.statement)):
-            found.remarks.append(f"{part.title}: {remark}")
+    for raw, reading in read:
+        if raw.ioh_info and (remark := ioh.agree(reading.runs, raw.source.path, raw.ioh_info)):
+            found.remarks.append(f"{raw.title}: {remark}")
     found.readings = [reading for _, reading in read]
     tell_apart(read, seeds)
     _spell_alike(found.runs)
     found.negated = _made_positive(found.runs)
-    feeds = feeds_of(read)
-    found.remarks += list(check_files(feeds, seeds))[:1]
-    check_algorithms(feeds, description)
-    found.remarks += check_summaries(feeds, description, names, seeds)
+    samples = samples_of(read)
+    found.remarks += list(check_files(samples, seeds))[:1]
+    check_algorithms(samples, description)
+    found.remarks += check_summaries(samples, description, names, seeds)
     for run in found.runs:
         if run.evaluations is None:
             run.evaluations = description.evaluations

@@ -1,14 +1,14 @@
-"""A reading on trial, and the facts about it that several checks need."""
+"""A proposed reading, and the facts about it that several checks need."""
 
 from collections.abc import Sequence
 from functools import cached_property
 
 from dkp.outside.layout import Description
-from dkp.outside.reader import Found, Reading
+from dkp.outside.reader import RunInTable, TableReading
 from dkp.outside.words import is_run, is_step, role_of
 
 
-class Trial:
+class Proposal:
     """A reading to be checked.
 
     Attributes:
@@ -17,11 +17,11 @@ class Trial:
         samples: The runs of each algorithm on each instance.
     """
 
-    def __init__(self, reading: Reading, declared: Description, seeds: int | None) -> None:
+    def __init__(self, reading: TableReading, declared: Description, seeds: int | None) -> None:
         self.reading = reading
         self.table = reading.table
         self.layout = reading.layout
-        self.origin = reading.origin
+        self.path_names = reading.path_names
         self.declared = declared
         self.seeds = seeds
         self.samples = reading.samples()
@@ -46,7 +46,7 @@ class Trial:
         """The columns that are neither used nor declared to be ignored."""
         return self.reading.open_columns(self.declared)
 
-    def is_too_many(self, sample: Sequence[Found]) -> bool:
+    def is_too_many(self, sample: Sequence[RunInTable]) -> bool:
         """Whether there are more runs than the study needs, as most misreadings give.
 
         With no study, any sample is suspect that is large enough to show a pattern.

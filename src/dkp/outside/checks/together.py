@@ -1,4 +1,4 @@
-"""The checks across tables: which of them feed each algorithm, and whether that can be so."""
+"""The checks across tables: which of them give runs to each algorithm, and whether that can be so."""
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -12,77 +12,77 @@ from dkp.outside.choice import (
 )
 from dkp.outside.layout import Description
 from dkp.outside.outside_run import OutsideRun
-from dkp.outside.parts import Part, UnclearError
 from dkp.outside.paths import (
     without_fillers,
 )
 from dkp.outside.patterns import climbs, is_small
-from dkp.outside.reader import Reading
+from dkp.outside.raw_tables import RawTable, UnclearError
+from dkp.outside.reader import TableReading
 from dkp.outside.summaries import suspect_runs, suspect_steps
 from dkp.outside.words import Names, value_words
 
 
-class Feed(NamedTuple):
+class TableRuns(NamedTuple):
     """The runs that one table gives to one algorithm on one instance."""
 
-    part: Part
-    reading: Reading
+    raw: RawTable
+    reading: TableReading
     runs: list[OutsideRun]
 
 
-Feeds = dict[tuple[str, str], list[Feed]]
+Samples = dict[tuple[str, str], list[TableRuns]]
 Values = dict[str, list[int]]  # an algorithm's, by instance
 
 
-def feeds_of(read: Sequence[tuple[Part, Reading]]) -> Feeds:
+def samples_of(read: Sequence[tuple[RawTable, TableReading]]) -> Samples:
     """Return the tables that give runs to each algorithm on each instance."""
-    feeds: Feeds = {}
-    for part, reading in read:
+    samples: Samples = {}
+    for raw, reading in read:
         for sample in reading.samples():
             runs = [each.run for each in sample]
             key = runs[0].algorithm, runs[0].instance
-            feeds.setdefault(key, []).append(Feed(part, reading, runs))
-    return feeds
+            samples.setdefault(key, []).append(TableRuns(raw, reading, runs))
+    return samples
 
 
-def tell_apart(read: Sequence[tuple[Part, Reading]], seeds: int | None) -> None:
+def tell_apart(read: Sequence[tuple[RawTable, TableReading]], seeds: int | None) -> None:
     """Name algorithms by their folders too, where their files' names are the same.
 
     Folders whose runs only together make up the `seeds` are batches of one algorithm.
     """
-    by_origin = [(part, reading) for part, reading in read if reading.is_named_by_origin]
+    by_path = [(raw, reading) for raw, reading in read if reading.is_named_by_path]
     shared = set()
-    for (algorithm, _), tables in feeds_of(by_origin).items():
+    for (algorithm, _), tables in samples_of(by_path).items():
         labels = [plain_label(run.label) for _, _, runs in tables for run in runs]
         is_repeated = any(labels) and len(set(labels)) < len(labels)
-        infos = {part.statement.info for part, _, _ in tables if part.statement}
+        infos = {raw.ioh_info.info for raw, _, _ in tables if raw.ioh_info}
         is_batched = len(labels) <= (seeds or 0) and not is_repeated and len(infos) < 2
-        if len({part.origin.names for part, _, _ in tables}) > 1 and not is_batched:
+        if len({raw.path_names.names for raw, _, _ in tables}) > 1 and not is_batched:
             shared.add(algorithm)
     for algorithm in shared:
-        own = [reading for _, reading in by_origin if reading.origin.algorithm == algorithm]
-        common = set.intersection(*(set(reading.origin.names[:-1]) for reading in own))
+        own = [reading for _, reading in by_path if reading.path_names.algorithm == algorithm]
+        common = set.intersection(*(set(reading.path_names.names[:-1]) for reading in own))
         for reading in own:
-            names = [name for name in reading.origin.names[:-1] if name not in common]
+            names = [name for name in reading.path_names.names[:-1] if name not in common]
             if len(shared) > 1:
                 names.append(algorithm)
             for run in reading.runs:
                 run.algorithm = " ".join(names) or algorithm
 
 
-def check_files(feeds: Feeds, seeds: int | None) -> Iterator[str]:
+def check_files(samples: Samples, seeds: int | None) -> Iterator[str]:
     """Refuse two files for one algorithm and instance, unless their runs are numbered.
 
     Files that just make up the `seeds` are let through, and a warning is yielded.
     """
-    for (algorithm, instance), tables in feeds.items():
+    for (algorithm, instance), tables in samples.items():
         runs = [run for _, _, own in tables for run in own]
         try:
             refuse_repeats(runs)
         except InputError as error:
             raise UnclearError(str(error), tables[0][0]) from None
         if len(tables) > 1 and not all(run.label for run in runs):
-            first, second = (part for part, _, _ in tables[:2])
+            first, second = (raw for raw, _, _ in tables[:2])
             text = f"{first.title} and {second.title} both have runs of {algorithm} on {instance}"
             if len(runs) != seeds:
                 raise UnclearError(f"{text}, and no run numbers to tell them apart", first)
@@ -90,21 +90,23 @@ def check_files(feeds: Feeds, seeds: int | None) -> Iterator[str]:
 
 
 def check_summaries(
-    feeds: Feeds, description: Description, names: Names, seeds: int | None
+    samples: Samples, description: Description, names: Names, seeds: int | None
 ) -> Iterator[str]:
     """Refuse a mean or the like that would be used as a run. Yield a warning if that is unsure."""
-    for algorithm in dict.fromkeys(algorithm for algorithm, _ in feeds):
-        own = [tables for (name, _), tables in feeds.items() if name == algorithm]
-        samples = [[run for feed in tables for run in feed.runs] for tables in own]
-        suspects = list(suspect_steps([run for runs in samples for run in runs], names))
+    for algorithm in dict.fromkeys(algorithm for algorithm, _ in samples):
+        own = [tables for (name, _), tables in samples.items() if name == algorithm]
+        runs_by_instance = [[run for table in tables for run in table.runs] for tables in own]
+        suspects = list(suspect_steps([run for runs in runs_by_instance for run in runs], names))
         layout = own[0][0].reading.layout
         is_log = layout.down == "steps" and layout.across is None
         if not is_log:  # a log has only the runs that were made
-            suspects += suspect_runs(samples, names, seeds)
+            suspects += suspect_runs(runs_by_instance, names, seeds)
         for suspect in suspects:
             if suspect.is_harmful and not description.vouches_for_runs:
-                parts = (feed.part for tables in own for feed in tables if suspect.run in feed.runs)
-                raise UnclearError(suspect.text, next(parts))
+                raws = (
+                    table.raw for tables in own for table in tables if suspect.run in table.runs
+                )
+                raise UnclearError(suspect.text, next(raws))
             yield suspect.text
 
 
@@ -130,65 +132,65 @@ def _is_fixed(title: str, own: Values, every: Collection[Values]) -> bool:
     return (is_top and not is_acronym) or is_same_everywhere
 
 
-def _titled(firsts: dict[str, Feed], description: Description) -> dict[str, Feed]:
+def _titled(firsts: dict[str, TableRuns], description: Description) -> dict[str, TableRuns]:
     """Return the algorithms that only the title of a column, sheet or variable suggests."""
     titled = {}
-    for algorithm, feed in firsts.items():
-        is_heading = feed.reading.layout.across == "algorithms" and not description.across
-        is_sheet = feed.reading.is_named_by_origin and algorithm in feed.part.source.titles
+    for algorithm, table in firsts.items():
+        is_heading = table.reading.layout.across == "algorithms" and not description.across
+        is_sheet = table.reading.is_named_by_path and algorithm in table.raw.source.titles
         if is_heading or (is_sheet and description.sheet is None):
-            titled[algorithm] = feed
+            titled[algorithm] = table
     return titled if len(titled) > 1 else {}
 
 
 def _doubts_of_titles(
-    firsts: dict[str, Feed], values: dict[str, Values], description: Description
-) -> Iterator[tuple[Part, str]]:
+    firsts: dict[str, TableRuns], values: dict[str, Values], description: Description
+) -> Iterator[tuple[RawTable, str]]:
     """Yield doubts that columns, sheets or variables are algorithms, as their titles suggest."""
     titled = _titled(firsts, description)
-    for algorithm, feed in titled.items():
+    for algorithm, table in titled.items():
         has_one_run = all(len(own) == 1 for own in values[algorithm].values())
-        is_unnumbered = not feed.runs[0].label and not description.down
-        if has_one_run and is_unnumbered and feed.reading.layout.across == "algorithms":
-            yield feed.part, f"{some_of(list(titled), 3)} could be runs or algorithms"
+        is_unnumbered = not table.runs[0].label and not description.down
+        if has_one_run and is_unnumbered and table.reading.layout.across == "algorithms":
+            yield table.raw, f"{some_of(list(titled), 3)} could be runs or algorithms"
         has_own_words = any(value_words(algorithm) - value_words(other) for other in titled)
         if has_own_words or _is_fixed(algorithm, values[algorithm], values.values()):
-            yield feed.part, f"{algorithm} may be an algorithm, or some other figure"
+            yield table.raw, f"{algorithm} may be an algorithm, or some other figure"
 
 
 def _doubts_of_names(
-    firsts: dict[str, Feed], values: dict[str, Values], description: Description
-) -> Iterator[tuple[Part, str]]:
+    firsts: dict[str, TableRuns], values: dict[str, Values], description: Description
+) -> Iterator[tuple[RawTable, str]]:
     """Yield doubts that what has another path or title is of another algorithm."""
     guessed = _titled(firsts, description)
-    for algorithm, feed in firsts.items():
-        if feed.reading.is_named_by_origin and "algorithm" not in feed.part.origin.declared:
-            guessed[algorithm] = feed
-    for algorithm, feed in guessed.items():
+    for algorithm, table in firsts.items():
+        if table.reading.is_named_by_path and "algorithm" not in table.raw.path_names.declared:
+            guessed[algorithm] = table
+    for algorithm, table in guessed.items():
         if _is_tiny(values[algorithm], values.values()):
-            yield feed.part, f"{algorithm} may be an algorithm, or some other figure"
+            yield table.raw, f"{algorithm} may be an algorithm, or some other figure"
     for first, second in combinations(guessed, 2):
-        feed = guessed[second]
-        is_in_one_file = guessed[first].part.source.path == feed.part.source.path
+        table = guessed[second]
+        is_in_one_file = guessed[first].raw.source.path == table.raw.source.path
         varies = any(len(set(own)) > 1 for own in values[first].values())
         is_copy = is_in_one_file and varies and values[first] == values[second]
         if is_copy or without_fillers(first) == without_fillers(second):
-            yield feed.part, f"{first} and {second} may be one algorithm"
+            yield table.raw, f"{first} and {second} may be one algorithm"
         start_alike = re.split(r"[\W\d_]", first)[0] == re.split(r"[\W\d_]", second)[0]
         both = [*values[first].values(), *values[second].values()]
-        may_be_steps = not feed.runs[0].label and not description.down and all(map(climbs, both))
+        may_be_steps = not table.runs[0].label and not description.down and all(map(climbs, both))
         if start_alike and may_be_steps:
-            yield feed.part, f"{first} and {second} may be runs, whose rows are steps"
+            yield table.raw, f"{first} and {second} may be runs, whose rows are steps"
 
 
-def check_algorithms(feeds: Feeds, description: Description) -> None:
+def check_algorithms(samples: Samples, description: Description) -> None:
     """Refuse an algorithm that may be something else, such as the optimum or a run."""
-    firsts: dict[str, Feed] = {}
+    firsts: dict[str, TableRuns] = {}
     values: dict[str, Values] = {}
-    for (algorithm, instance), own in feeds.items():
+    for (algorithm, instance), own in samples.items():
         firsts.setdefault(algorithm, own[0])
-        values.setdefault(algorithm, {})[instance] = [r.value for feed in own for r in feed.runs]
+        values.setdefault(algorithm, {})[instance] = [r.value for table in own for r in table.runs]
     for doubts in (_doubts_of_titles, _doubts_of_names):
         if found := next(doubts(firsts, values, description), None):
-            part, doubt = found
-            raise UnclearError(f"{part.title}: {doubt}", part)
+            raw, doubt = found
+            raise UnclearError(f"{raw.title}: {doubt}", raw)
