@@ -299,7 +299,7 @@ def test_a_weight_and_a_value_are_first_offered_as_that():
     with pytest.raises(InputError) as refusal:
         values_of({"runs": "out"})
     first = offered(refusal.value)[0]
-    assert first == {"runs": "out", "columns": {"value": 2}, "down": "runs"}
+    assert (first["columns"], first["down"]) == ({"value": 2}, "runs")
     assert values_of(first) == {"Frogs": FROGS}
 
 

@@ -179,6 +179,7 @@ $defs:
             encoding: { type: string }
             evaluations: { $ref: "#/$defs/count" }
             sheet: { $ref: "#/$defs/text" }
+            instance: { $ref: "#/$defs/text" }
             lines: { type: string, pattern: "^[1-9][0-9]*\\.\\.([1-9][0-9]*)?$" }
             header: { type: integer, minimum: 0 }
             columns:

@@ -17,7 +17,7 @@ from dkp.analysis.trials import chosen_options
 from dkp.errors import InputError
 from dkp.instances.benchmark import by_digest
 from dkp.instances.instance import Instance
-from dkp.outside.runs import UNKNOWN_COST, checked
+from dkp.outside import UNKNOWN_COST, checked
 from dkp.solvers.result import Result
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.earlier_releases import machine_of, seconds_of

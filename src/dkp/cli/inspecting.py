@@ -1,6 +1,7 @@
 """`dkp inspect`."""
 
 import sys
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -53,6 +54,23 @@ def _entry(path: str, options: dict[str, Any]) -> dict[str, Any]:
     return dict(settings["algorithms"][0])
 
 
+def _check_output(file: Path, path: str, force: bool) -> None:
+    from dkp.outside import files_of
+
+    if file.suffix.lower() in (".xlsx", ".xls", ".mat", ".zip", ".json") or file.is_dir():
+        raise InputError(f"{file}: the plain table is CSV; name a file such as plain.csv")
+    if not file.is_file():
+        return
+    if any(each.exists() and file.samefile(each) for each in files_of(path)):
+        raise InputError(f"{file} is also the input; choose another output")
+    if not force:
+        raise InputError(f"{file} exists; choose another name, or add --force to replace it")
+
+
+def _show_progress(text: str) -> None:
+    print(f"dkp: {text}", file=sys.stderr, flush=True)
+
+
 def inspect(
     path: Annotated[
         str,
@@ -74,19 +92,28 @@ def inspect(
     header: Annotated[int | None, count("The line of the headings; 0 for none.")] = None,
     lines: Annotated[str | None, typer.Option(help="The lines to read, such as 1..16.")] = None,
     ignore: Annotated[list[str] | None, typer.Option(help="A column. Repeatable.")] = None,
-    evaluations: Annotated[int | None, count("Of each run, if the files do not say.")] = None,
+    evaluations: Annotated[int | None, count("Of each run.")] = None,
     label: Annotated[str | None, typer.Option(help="The algorithm's name.")] = None,
     encoding: Encoding = None,
     seeds: Annotated[int | None, count("How many runs the study needs on each instance.")] = None,
     instances: Annotated[
         list[str] | None,
-        typer.Option("--instance", help="The name of an instance of your own. Repeatable."),
+        typer.Option(
+            "--instance",
+            help="The name of an instance of your own. Repeatable. Given once, it is also the "
+            "instance of files that name none.",
+        ),
     ] = None,
+    write: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the runs as the plain table, less histories."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Let --write replace a file.")] = False,
 ) -> None:
     """Show how results from elsewhere are read.
 
     The options are the keys of an entry such as {runs: PATH} among a config's algorithms, but for
-    --seeds and --instance, which stand in for the study.
+    --write and --force, and --seeds and --instance, which stand in for the study.
     """
     from dkp.outside.inspection import inspection
 
@@ -106,7 +133,10 @@ def inspect(
         "encoding": encoding,
     }
     try:
-        report, warnings = inspection(_entry(path, options), instances or (), seeds)
+        entry = _entry(path, options)
+        if write:
+            _check_output(write, entry["runs"], force)
+        report, warnings = inspection(entry, instances or (), seeds, write, _show_progress)
     except InputError as error:  # a refusal has several lines, which `main` would join
         print(f"dkp: error: {error}", file=sys.stderr)
         raise typer.Exit(2) from None

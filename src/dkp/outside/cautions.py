@@ -145,6 +145,7 @@ def warnings_of(found: EntryReading, description: Description) -> Iterator[str]:
         which = "column" if len(unused) == 1 else "columns"
         yield f"{description.path}: the figures in {which} {some_of(unused, 8)} are not used"
     yield from _taken_for_algorithms(found, description)
+    yield from first_of(found.overruled)
     yield from first_of(found.remarks)
     yield from first_of(list(_suspect_runs(found, description)))
     yield from first_of(list(_suspect_tables(found, description)))

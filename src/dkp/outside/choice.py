@@ -1,15 +1,17 @@
 """Choosing a table's layout: the one proposal that passes the checks."""
 
+import contextlib
 import re
 from dataclasses import replace
 
 from dkp.errors import InputError
 from dkp.outside.checks import first_doubt
 from dkp.outside.checks.proposal import Proposal
-from dkp.outside.layout import Description
+from dkp.outside.layout import Description, Layout
 from dkp.outside.outside_run import OutsideRun
 from dkp.outside.paths import PathNames
 from dkp.outside.patterns import never_falls
+from dkp.outside.problems import DoubtError
 from dkp.outside.proposals import known_columns, proposals
 from dkp.outside.reader import TableReading, read
 from dkp.outside.table import Table, size, sizes
@@ -17,10 +19,6 @@ from dkp.outside.words import FIGURE_WORDS, is_run, is_summary, words_in
 
 _SPREAD = f"{FIGURE_WORDS['average']} {FIGURE_WORDS['stdev']} median".split()
 _UNHEADED = "nothing says which of these columns are values, runs or steps"
-
-
-class DoubtError(InputError):
-    """A table's cells can be read, but it is not clear what they are."""
 
 
 def is_of_summaries(table: Table, description: Description, path_names: PathNames) -> bool:
@@ -88,6 +86,20 @@ def _has_enough(reading: TableReading, seeds: int | None) -> bool:
     return all(len(sample) >= seeds for sample in reading.samples())
 
 
+def _as_plain(table: Table, description: Description, path_names: PathNames) -> TableReading | None:
+    """Return the plain table's runs, unless the entry or a repeated seed says that it is none."""
+    is_described = description.columns or description.across or description.down == "steps"
+    if not table.is_plain or is_described or description.ignore:
+        return None
+    layout = Layout(known_columns(table, description, path_names), "runs", None)
+    with contextlib.suppress(InputError):
+        reading = read(table, path_names, layout)
+        refuse_repeats(reading.runs)
+        if reading.found and reading.is_plain:
+            return reading
+    return None
+
+
 def choose(
     table: Table, description: Description, path_names: PathNames, seeds: int | None
 ) -> TableReading | None:
@@ -96,6 +108,8 @@ def choose(
     Raises:
         InputError: If no reading passes, or several do.
     """
+    if plain := _as_plain(table, description, path_names):
+        return plain
     passed: list[TableReading] = []
     doubts: list[InputError] = []
     for layout in proposals(table, description, path_names):

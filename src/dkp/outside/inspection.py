@@ -1,77 +1,35 @@
-"""What `dkp inspect` shows: how an entry's files are read, with no study."""
+"""What `dkp inspect` shows and writes: how an entry's files are read, with no study."""
 
-import contextlib
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from dkp.errors import InputError, some_of
+from dkp.common.atomic import write_atomically
+from dkp.errors import InputError, counted, some_of
 from dkp.outside.cautions import warnings_of
+from dkp.outside.confirming import in_full, is_confirmed
 from dkp.outside.entry import EntryReading, read_entry
 from dkp.outside.layout import Description
-from dkp.outside.offers import as_yaml, declaring
-from dkp.outside.outside_run import grouped
-from dkp.outside.paths import contents_of, fixed_part, has_wildcards
+from dkp.outside.outside_run import OutsideRun, grouped
+from dkp.outside.paths import contents_of
 from dkp.outside.patterns import is_small
-from dkp.outside.reader import TableReading
-from dkp.outside.runs import described, read_or_refuse, surplus_warning
+from dkp.outside.plain import plain_table
+from dkp.outside.problems import NoInstanceError, UnclearError
+from dkp.outside.progress import Report
+from dkp.outside.raw_tables import Files
+from dkp.outside.runs import described, how_to_confirm, read_or_refuse, surplus_warning
 from dkp.outside.words import Names
 
 
-def _with_wildcards(text: str, reading: TableReading) -> str:
-    """Put wildcards in a path or a sheet's name, for what the runs took from it."""
-    run = reading.runs[0]
-    path_names = reading.path_names
-    taken = {
-        "instance": re.escape(path_names.instance or ""),
-        "algorithm": re.escape(run.algorithm) if reading.is_named_by_path else "",
-        "seed": path_names.seed and rf"{path_names.seed}(?!.*\d)",
-    }
-    for role, name in taken.items():
-        if name:
-            before = r"(?<!\d)" if role == "seed" else r"(?<![^\W_])(?<!{)"
-            text = re.sub(rf"{before}{name}(?![^\W_])", f"{{{role}}}", text, flags=re.I)
-    return text
-
-
-def _fuller(description: Description, found: EntryReading) -> Iterator[dict[str, Any]]:
-    """Yield keys that may be added to an entry, as its first table suggests them."""
-    reading = found.readings[0]
-    source = reading.table.source
-    top = fixed_part(description.path)
-    if source.path != top and not has_wildcards(description.path):
-        path = _with_wildcards(source.path.relative_to(top).as_posix(), reading)
-        yield {"path": (top / path).as_posix()}
-    if source.titles and description.sheet is None:
-        yield {"sheet": _with_wildcards(".".join(source.titles), reading)}
-    if len({each.table.header for each in found.readings}) == 1:
-        yield {"header": reading.table.header}
-    laid_out = declaring(description, reading.table, reading.layout)
-    yield {"columns": laid_out.columns, "down": laid_out.down, "across": laid_out.across}
-
-
-def in_full(
-    description: Description, found: EntryReading, names: Names, seeds: int | None
-) -> Description:
-    """Return the description with all that was detected, as far as one entry can say it."""
-    for keys in _fuller(description, found):
-        fuller = replace(description, **keys)
-        with contextlib.suppress(InputError):
-            again = read_entry(fuller, tuple(contents_of(fuller.path)), names, seeds)
-            if repr(again.runs) == repr(found.runs):
-                description = fuller
-    return description
-
-
-def _table_of_runs(found: EntryReading) -> Iterator[str]:
+def _table_of_runs(runs: Sequence[OutsideRun]) -> Iterator[str]:
     rows = [["Algorithm", "Instance", "Runs", "Best", "Mean", "Worst", "First run"]]
-    for algorithm, own in grouped(found.runs).items():
-        for instance, runs in own.items():
-            values = [run.value for run in runs]
+    for algorithm, own in grouped(runs).items():
+        for instance, sample in own.items():
+            values = [run.value for run in sample]
             figures = [len(values), max(values), f"{fmean(values):.1f}", min(values)]
-            rows.append([algorithm, instance, *map(str, figures), runs[0].place])
+            rows.append([algorithm, instance, *map(str, figures), sample[0].place])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = zip(row, "<<>>>><", widths, strict=True)
@@ -88,8 +46,8 @@ def _unused(found: EntryReading) -> Iterator[str]:
         yield from (f"row {label}" for label in reading.table.summaries)
 
 
-def _far_from_optimum(found: EntryReading, names: Names) -> Iterator[str]:
-    for run in found.runs:
+def _far_from_optimum(runs: Sequence[OutsideRun], names: Names) -> Iterator[str]:
+    for run in runs:
         optimum = names.optimum(run.instance)
         if optimum is not None and run.value > optimum:
             yield f"{run.place}: {run.value} is above the optimum of {run.instance}, {optimum}"
@@ -97,29 +55,85 @@ def _far_from_optimum(found: EntryReading, names: Names) -> Iterator[str]:
             yield f"{run.place}: {run.value} is under a tenth of the optimum, {optimum}"
 
 
+def _of_their_number(path: str, runs: Sequence[OutsideRun], seeds: int) -> Iterator[str]:
+    for algorithm, own in grouped(runs).items():
+        yield from surplus_warning(path, algorithm, own, seeds)
+        # A deterministic algorithm needs only one run.
+        too_few = [name for name, sample in own.items() if 1 < len(sample) < seeds]
+        if too_few:
+            yield f"{algorithm} has fewer than {seeds} runs on {some_of(too_few, 3)}"
+
+
+def _labelled(description: Description, runs: list[OutsideRun]) -> list[OutsideRun]:
+    """Return the runs under the name that a study gives them."""
+    if not description.label:
+        return runs
+    algorithms = list(grouped(runs))
+    if len(algorithms) > 1:
+        has = f"{description.path} has {len(algorithms)} algorithms ({some_of(algorithms, 3)})"
+        raise InputError(f"{has}, but one label cannot name them all; remove it")
+    return [replace(run, algorithm=description.label) for run in runs]
+
+
+def _write(runs: Sequence[OutsideRun], file: Path, names: Names) -> Iterator[str]:
+    """Write the plain table, and yield what to say of it."""
+    write_atomically(file, plain_table(runs, file, names))
+    yield f"Wrote {counted(len(runs), 'run')} to {file}. If they are right, use this entry:"
+    yield Description(str(file)).as_yaml()
+    if any(len(run.values) > 1 for run in runs):
+        yield (
+            "The plain table has no histories: each run keeps its best value. For convergence and "
+            "attainment, read the files that have them."
+        )
+
+
+def _names_no_instance(
+    description: Description, files: Files, names: Names, seeds: int | None
+) -> bool:
+    try:
+        read_entry(description, files, names, seeds)
+    except UnclearError as error:
+        return isinstance(error.cause, NoInstanceError)
+    return False
+
+
 def inspection(
-    item: Mapping[str, Any], instances: Sequence[str] = (), seeds: int | None = None
+    item: Mapping[str, Any],
+    instances: Sequence[str] = (),
+    seeds: int | None = None,
+    write: Path | None = None,
+    report: Report = None,
 ) -> tuple[str, list[str]]:
-    """Return a report on how an entry is read, and the warnings that a study would give.
+    """Return a text on how an entry is read, and the warnings that a study would give.
 
     Args:
         item: The entry's keys.
         instances: The names of the user's own instances.
         seeds: How many runs a study would need on each.
+        write: Where to write the runs as the plain table.
+        report: It is told of the progress through very many files.
     """
     description = Description.of(item)
     names = Names(instances)
-    found = read_or_refuse(description, tuple(contents_of(description.path)), names, seeds)
-    entry = as_yaml(in_full(description, found, names, seeds))
+    files = tuple(contents_of(description.path))
+    if len(instances) == 1 and _names_no_instance(description, files, names, seeds):
+        description = replace(description, instance=instances[0])
+    found = read_or_refuse(description, files, names, seeds, report)
+    runs = _labelled(description, found.runs)
+
+    lines = [described(description, found)]
+    if write:
+        lines += _write(runs, write, names)
+    elif is_confirmed(description, found):
+        lines += ["The reading is confirmed. Its entry is:", description.as_yaml()]
+    else:
+        full = in_full(description, found, names, seeds, report)
+        lines += how_to_confirm(description, full, names, seeds)
     unused = some_of(list(dict.fromkeys(_unused(found))), 40, "; ") or "nothing"
-    lines = [described(description.path, found), "", entry, "", *_table_of_runs(found)]
+    lines += ["", *_table_of_runs(runs), "", f"Not used: {unused}"]
+
     warnings = list(warnings_of(found, description))
-    warnings += list(_far_from_optimum(found, names))[:1]
+    warnings += list(_far_from_optimum(runs, names))[:1]
     if seeds:
-        for algorithm, own in grouped(found.runs).items():
-            warnings += surplus_warning(description.path, algorithm, own, seeds)
-            # A deterministic algorithm needs only one run.
-            too_few = [name for name, runs in own.items() if 1 < len(runs) < seeds]
-            if too_few:
-                warnings.append(f"{algorithm} has fewer than {seeds} runs on {some_of(too_few, 3)}")
-    return "\n".join([*lines, "", f"Not used: {unused}"]), warnings
+        warnings += _of_their_number(description.path, runs, seeds)
+    return "\n".join(lines), warnings

@@ -1,8 +1,13 @@
 """How runs are laid out: what an entry declares, and the whole layout of one table."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, Self
+
+import yaml
+
+from dkp.outside.words import Names
 
 Down = Literal["runs", "steps"]
 Across = Literal["runs", "steps", "instances", "algorithms"]
@@ -11,6 +16,17 @@ Column = str | int  # a heading, a place from 1, or a range of places such as "2
 NAMING_ROLES = ("algorithm", "instance", "seed")
 DETAIL_ROLES = ("evaluations", "seconds", "step_seconds", "choices", "deterministic")
 COLUMN_ROLES = (*NAMING_ROLES, "iteration", "value", *DETAIL_ROLES)
+
+PLAIN_HEADINGS = ("instance", "algorithm", "seed", "value")
+OPTIONAL_HEADINGS = ("evaluations", "seconds", "choices", "deterministic", "cost", "source")
+
+
+def yaml_line(keys: Mapping[str, Any]) -> str:
+    """Return keys in braces, as a config may have them."""
+    line = yaml.safe_dump(
+        dict(keys), default_flow_style=True, sort_keys=False, allow_unicode=True, width=math.inf
+    )
+    return line.strip()
 
 
 def _as_tuple(given: Any) -> tuple[Column, ...]:
@@ -24,18 +40,20 @@ class Description:
     Attributes:
         path: A file, folder, zip or pattern, perhaps with wildcards such as `{seed}`.
         sheet: The sheets or variables to read, as a pattern of the same kind.
+        instance: That of the files which name none.
         lines: The lines or rows to read, as a range such as "1..16".
         header: The line of the headings, or 0 if there are none.
         columns: The columns of each role in `COLUMN_ROLES`.
         down: Whether the rows of one algorithm and instance are runs, or steps of a run.
         across: What the columns of values stand for, if there are several.
         ignore: Columns that have no bearing on the runs.
-        evaluations: Of each run, where the file does not say.
+        evaluations: Of each run. It gives way only to a declared column in a table of runs.
         label: The name that the study gives the algorithm. It has no bearing on the reading.
     """
 
     path: str
     sheet: str | None = None
+    instance: str | None = None
     lines: str | None = None
     header: int | None = None
     columns: tuple[tuple[str, tuple[Column, ...]], ...] = ()
@@ -54,6 +72,7 @@ class Description:
         return cls(
             path=str(entry["runs"]),
             sheet=entry.get("sheet"),
+            instance=entry.get("instance"),
             lines=entry.get("lines"),
             header=entry.get("header"),
             columns=tuple((role, _as_tuple(given)) for role, given in columns.items()),
@@ -74,12 +93,17 @@ class Description:
         """Whether the entry says where the values are and what their rows are."""
         return self.declares("value") and self.down is not None
 
-    def entry(self) -> dict[str, Any]:
-        """Return the entry of the config that has this description."""
+    def instance_among(self, names: Names) -> str | None:
+        """Return its `instance`, as the study spells it."""
+        return self.instance and (names.of(self.instance) or self.instance)
+
+    def as_yaml(self) -> str:
+        """Return it as a line of the config's `algorithms`."""
         columns = {role: own[0] if len(own) == 1 else list(own) for role, own in self.columns}
         keys = {
             "runs": self.path,
             "sheet": self.sheet,
+            "instance": self.instance,
             "lines": self.lines,
             "header": self.header,
             "columns": columns or None,
@@ -90,7 +114,7 @@ class Description:
             "evaluations": self.evaluations,
             "label": self.label,
         }
-        return {key: given for key, given in keys.items() if given is not None}
+        return "- " + yaml_line({key: given for key, given in keys.items() if given is not None})
 
 
 @dataclass(frozen=True)

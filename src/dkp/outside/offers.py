@@ -1,30 +1,26 @@
-"""Refusals. Each shows the first lines of a table, and an entry to paste for each way to read it.
-
-An entry is offered only after it has been tried.
-"""
+"""The entries that a refusal offers. Each has been tried, and its values can be runs."""
 
 import contextlib
-import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, islice, product
-from statistics import fmean
+from statistics import fmean, median
 from typing import NamedTuple
 
-import yaml
-
-from dkp.errors import InputError, counted, some_of
+from dkp.errors import InputError
 from dkp.outside.checks.groups import splitting_columns
 from dkp.outside.checks.proposal import Proposal
 from dkp.outside.choice import refuse_repeats
-from dkp.outside.entry import read_entry
-from dkp.outside.layout import COLUMN_ROLES, Across, Description, Down, Layout
+from dkp.outside.confirming import declaring
+from dkp.outside.entry import EntryReading, read_entry
+from dkp.outside.layout import Across, Description, Down, Layout
 from dkp.outside.outside_run import OutsideRun, grouped
 from dkp.outside.paths import contents_of, fixed_part, has_wildcards
 from dkp.outside.patterns import is_small, never_falls
+from dkp.outside.problems import DetailError, DoubtError, NoInstanceError, NoRunsError, UnclearError
 from dkp.outside.proposals import Columns, known_columns, proposals
-from dkp.outside.raw_tables import Files, RawTable, UnclearError, raw_tables_of
+from dkp.outside.raw_tables import Files, RawTable, raw_tables_of
 from dkp.outside.reader import read
 from dkp.outside.table import Table, is_number, read_table, sizes
 from dkp.outside.words import Names, is_nameless, is_other_quantity
@@ -34,62 +30,57 @@ _FEWEST_STEPS = 3  # on average, in a likely history
 _MOST_FOOTER_LINES = 4
 _MOST_LAYOUTS = 120  # that are tried on the one table
 _MOST_SINGLE_COLUMNS = 6  # of values, that are each tried alone
-_MOST_BYTES = 300_000  # of files, beyond which entries are tried on one instance's only
+MOST_BYTES = 300_000  # of files, beyond which entries are tried on one instance's only
+_MOST_TITLES = 12  # of sheets, or of kinds of file, that are each tried alone
+_ANY_INSTANCE = "NAME"
 
 
 class Offer(NamedTuple):
     description: Description
-    runs: list[OutsideRun]
+    found: EntryReading
+
+    @property
+    def runs(self) -> list[OutsideRun]:
+        return self.found.runs
 
 
-def as_yaml(description: Description) -> str:
-    """Return an entry as a line of the config's `algorithms`."""
-    line = yaml.safe_dump(
-        description.entry(),
-        default_flow_style=True,
-        sort_keys=False,
-        allow_unicode=True,
-        width=math.inf,
-    )
-    return f"- {line.strip()}"
+def _can_be_runs(runs: Sequence[OutsideRun], optimum: int | None) -> bool:
+    """Whether values can be those of a search. A few may be 0, where a run has failed."""
+    values = [abs(run.value) for run in runs]
+    if median(values) <= 3:  # a packing's bits or choices
+        return False
+    return optimum is None or all(optimum / 2 <= value <= optimum for value in values if value)
 
 
-def declaring(description: Description, table: Table, layout: Layout) -> Description:
-    """Return a description that says all of a layout."""
-    roles = [role for role in COLUMN_ROLES if role in layout.columns]
-    columns = tuple((role, table.named(layout.columns[role])) for role in roles)
-    return replace(description, columns=columns, down=layout.down, across=layout.across)
-
-
-def _is_far_off(run: OutsideRun, names: Names) -> bool:
-    """Whether a run is above the optimum of a known instance, or small beside it."""
-    optimum = names.optimum(run.instance)
-    value = abs(run.value)
-    return optimum is not None and value > 0 and (value > optimum or is_small(value, [optimum]))
+def _samples(runs: Sequence[OutsideRun]) -> list[list[OutsideRun]]:
+    return [sample for own in grouped(runs).values() for sample in own.values()]
 
 
 def _likeliest(offers: Sequence[Offer], names: Names, seeds: int | None) -> list[Offer]:
     """Return offers that give different runs, the likeliest first.
 
-    Those with impossible values or too few runs are left out, unless there are no others.
+    Those with impossible values are left out. So are those with too few runs, if there are others.
     """
 
     def demerits(offer: Offer) -> tuple[float, ...]:
-        samples = [runs for own in grouped(offer.runs).values() for runs in own.values()]
+        samples = _samples(offer.runs)
         counts = set(map(len, samples))
         has_constant = any(len({run.value for run in runs}) == 1 for runs in samples)
         has_too_few = min(counts) < (seeds or 2)
         has_short_histories = 1 < fmean(len(run.values) for run in offer.runs) < _FEWEST_STEPS
         mean = fmean(abs(run.value) for run in offer.runs)
         has_falls = not all(never_falls(list(map(abs, run.values))) for run in offer.runs)
-        doubts = (has_too_few, has_short_histories, has_constant, counts != {seeds}, has_falls)
-        return *doubts, max(counts), -mean
+        instances = len({run.instance for run in offer.runs})
+        doubts = (has_short_histories, has_constant, counts != {seeds}, has_falls)
+        return has_too_few, -instances, *doubts, max(counts), -mean
 
     distinct: dict[str, Offer] = {}
     for offer in sorted(offers, key=demerits):
-        distinct.setdefault(repr([(run.algorithm, run.value) for run in offer.runs]), offer)
-    near = [o for o in distinct.values() if not any(_is_far_off(run, names) for run in o.runs)]
-    ranked = near or list(distinct.values())
+        samples = _samples(offer.runs)
+        if all(_can_be_runs(runs, names.optimum(runs[0].instance)) for runs in samples):
+            figures = [(runs[0].instance, [run.value for run in runs]) for runs in samples]
+            distinct.setdefault(repr(figures), offer)
+    ranked = list(distinct.values())
     return [offer for offer in ranked if not demerits(offer)[0]] or ranked
 
 
@@ -193,14 +184,13 @@ def _of_table(
             ignore = (*description.ignore, *table.named(splitting))
             if reading.runs:
                 declared = replace(declaring(description, table, layout), ignore=ignore)
-                yield Offer(declared, reading.runs)
+                yield Offer(declared, EntryReading([reading]))
 
 
 def _fewer_lines(
-    error: UnclearError, description: Description, names: Names, seeds: int | None
+    error: UnclearError, raw: RawTable, description: Description, names: Names, seeds: int | None
 ) -> Iterator[Description]:
     """Yield entries for each block of a table's numbers, or that leave out a doubted end of it."""
-    raw = error.raw
     table = read_table(raw.source, description, names, bool(raw.path_names.seed))
     if description.lines:
         return
@@ -217,7 +207,7 @@ def _fewer_lines(
             stretches.append(f"{block[0] - is_titled}..{block[-1]}")
     if "seed" not in known_columns(table, description, raw.path_names):
         doubted = [line for line in lines if str(error).startswith(f"{raw.source.place(line)}:")]
-        if doubted == lines[:1] and not error.is_of_a_cell:
+        if doubted == lines[:1] and isinstance(error.cause, DoubtError | NoRunsError):
             surplus = len(lines) - seeds if seeds and seeds < len(lines) else 1
             stretches += [f"{lines[1]}..", f"{lines[surplus]}.."]
         elif doubted and doubted[0] in lines[-_MOST_FOOTER_LINES:]:
@@ -245,17 +235,56 @@ def _other_paths(description: Description, files: Files, raw: RawTable) -> Itera
     yield str(raw.source.path)
 
 
+def _kinds_of_file(description: Description, files: Files, names: Names) -> list[str]:
+    """Return a pattern for each suffix of the files, and each name but for its instance."""
+    top = fixed_part(description.path)
+    if has_wildcards(description.path) or not all(top in file.parents for file, _ in files):
+        return []
+    inner = [file.relative_to(top) for file, _ in files]
+    by_suffix = {f"**/*{file.suffix}": None for file in inner}
+    instance = re.compile(rf"({names.pattern})(?!\d)", re.I)
+    by_name = {instance.sub("{instance}", file.as_posix()): None for file in inner}
+    kinds = [
+        kind for each in (by_suffix, by_name) if 1 < len(each) <= _MOST_TITLES for kind in each
+    ]
+    return [str(top / kind) for kind in kinds]
+
+
+def _without_wrong_details(
+    error: UnclearError, description: Description, files: Files, names: Names, seeds: int | None
+) -> Description:
+    """Return the entry that ignores each column, such as the time, that has a wrong cell."""
+    cause = error.cause
+    while isinstance(cause, DetailError) and cause.column not in description.ignore:
+        columns = tuple(each for each in description.columns if each[0] != cause.role)
+        ignore = (*description.ignore, cause.column)
+        description = replace(description, columns=columns, ignore=ignore)
+        try:
+            read_entry(description, files, names, seeds)
+        except UnclearError as later:
+            cause = later.cause
+    return description
+
+
 def _candidates(
     error: UnclearError, description: Description, files: Files, names: Names, seeds: int | None
 ) -> Iterator[Description]:
     """Yield entries that say more than the user's, of the table where it was unclear."""
+    yield from (replace(description, path=p) for p in _kinds_of_file(description, files, names))
     raw = error.raw
+    if raw is None:
+        return
+    if isinstance(error.cause, DetailError):
+        yield _without_wrong_details(error, description, files, names, seeds)
+    if description.instance:
+        yield replace(description, instance=None)
     raws, _ = raw_tables_of(description, files, names, seeds)
-    titles = [".".join(p.source.titles) for p in raws if p.source.path == raw.source.path]
+    titles = list(dict.fromkeys(".".join(each.source.titles) for each in [raw, *raws]))
     if len(titles) > 1 and description.sheet is None:
-        yield from (replace(description, sheet=title) for title in [*titles[:12], "{algorithm}"])
+        for title in filter(None, [*titles[:_MOST_TITLES], "{algorithm}"]):
+            yield replace(description, sheet=title)
     with contextlib.suppress(InputError):
-        yield from _fewer_lines(error, description, names, seeds)
+        yield from _fewer_lines(error, raw, description, names, seeds)
     line, text = next(raw.source.lines(), (0, ""))
     if description.header is None and not re.search("[A-Za-z]{2}", text):  # it may be a header
         yield replace(description, header=line)
@@ -270,7 +299,7 @@ def _tried(
     error: UnclearError, description: Description, files: Files, names: Names, seeds: int | None
 ) -> Iterator[Offer]:
     left_out = set()
-    if sum(len(content) for _, content in files) > _MOST_BYTES:
+    if error.raw and sum(len(content) for _, content in files) > MOST_BYTES:
         raws, _ = raw_tables_of(description, files, names, seeds)
         alike = {
             p.source.path for p in raws if p.path_names.instance == error.raw.path_names.instance
@@ -280,30 +309,40 @@ def _tried(
         with contextlib.suppress(InputError):
             own = files if candidate.path == description.path else contents_of(candidate.path)
             kept = [(file, content) for file, content in own if file not in left_out]
-            yield Offer(candidate, read_entry(candidate, kept, names, seeds).runs)
+            if kept:
+                yield Offer(candidate, read_entry(candidate, kept, names, seeds))
 
 
-def _first_sample(runs: list[OutsideRun]) -> str:
-    """Return such as "Frogs on UDKP1, 3 runs: 85300, 85100, 85500; also Bees"."""
-    first, *others = by_algorithm = grouped(runs)
-    instance, own = next(iter(by_algorithm[first].items()))
-    values = some_of([str(run.value) for run in own], 5)
-    text = f"{first} on {instance}, {counted(len(own), 'run')}: {values}"
-    return text + (f"; also {some_of(others, 3)}" if others else "")
+def _fitting_instances(runs: Sequence[OutsideRun], names: Names) -> list[str]:
+    """Return the study's instances that these can be runs of, or else the nearest known one."""
+    fitting = [n for n in names.study or names.known if _can_be_runs(runs, names.optimum(n))]
+    fitting.sort(key=lambda name: names.optimum(name) or 0)
+    return fitting[:_MOST_SHOWN] if names.study else fitting[:1] or [_ANY_INSTANCE]
 
 
-def refusal(
-    error: UnclearError, description: Description, files: Files, names: Names, seeds: int | None
-) -> InputError:
-    """Return the error to show for an entry that is not clear."""
-    offers = _likeliest(list(_tried(error, description, files, names, seeds)), names, seeds)
-    if not offers and error.is_of_a_cell:
-        return InputError(str(error))
-    lines = [str(error), f"{error.raw.title} starts:", *error.raw.source.first_lines()]
-    if offers:
-        lines.append("If one of these readings is right, use its entry:")
+def _with_instances(
+    description: Description, files: Files, names: Names, seeds: int | None
+) -> Iterator[Offer]:
+    """Yield entries that name the instance, for files that do not."""
+    named = replace(description, instance=_ANY_INSTANCE)
+    try:
+        offers = [Offer(named, read_entry(named, files, names, seeds))]
+    except UnclearError as error:
+        offers = _likeliest(list(_tried(error, named, files, names, seeds)), names, seeds)
     for offer in offers[:_MOST_SHOWN]:
-        lines += [f"  # {_first_sample(offer.runs)}", f"  {as_yaml(offer.description)}"]
-    lines.append("A row a run under the header instance,algorithm,seed,value is always read.")
-    lines.append("To describe another layout, see dkp inspect --help.")
-    return InputError("\n".join(lines))
+        own = tuple(contents_of(offer.description.path))
+        for instance in _fitting_instances(offer.runs, names):
+            candidate = replace(offer.description, instance=instance)
+            with contextlib.suppress(InputError):
+                yield Offer(candidate, read_entry(candidate, own, names, seeds))
+
+
+def offers_for(
+    error: UnclearError, description: Description, files: Files, names: Names, seeds: int | None
+) -> list[Offer]:
+    """Return a few entries that read the files, the likeliest first."""
+    if isinstance(error.cause, NoInstanceError):
+        offers = list(_with_instances(description, files, names, seeds))
+    else:
+        offers = list(_tried(error, description, files, names, seeds))
+    return _likeliest(offers, names, seeds)[:_MOST_SHOWN]

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from dkp.errors import InputError, suggestion
 from dkp.outside import ioh
-from dkp.outside.layout import NAMING_ROLES
+from dkp.outside.layout import NAMING_ROLES, Description
 from dkp.outside.words import Names, is_filler, role_of, words_in
 from dkp.sheets.files import files_in, paths_of
 from dkp.sheets.text import natural_order
@@ -32,6 +32,7 @@ class PathNames:
         seed: The number of the one run that it holds, or "".
         seed_is_sure: Whether that number is marked as a run's, as in `run3`, or only ends a name.
         declared: The roles that a wildcard has filled.
+        stated: Those that IOHprofiler's JSON file has filled.
     """
 
     names: tuple[str, ...]
@@ -39,6 +40,7 @@ class PathNames:
     seed: str = ""
     seed_is_sure: bool = False
     declared: frozenset[str] = frozenset()
+    stated: frozenset[str] = frozenset()
 
     @property
     def algorithm(self) -> str:
@@ -102,14 +104,14 @@ def _is_selected(path: str, name: Path) -> bool:
     return any(match(pattern, each.as_posix()) is not None for each in (name, *name.parents))
 
 
-def _zip_on(path: str) -> Path | None:
+def zip_of(path: str | Path) -> Path | None:
     """Return the zip that a path such as `all.zip/*.csv` leads into."""
     return next((parent for parent in Path(path).parents if parent.is_file()), None)
 
 
 def files_of(path: str) -> list[Path]:
     """Return the files on disk that an entry with this path reads, in natural order."""
-    if archive := _zip_on(path):
+    if archive := zip_of(path):
         return [archive]
     if has_wildcards(path):
         match(path, "")  # so that a misspelt wildcard is named even if there are no files
@@ -125,14 +127,14 @@ def contents_of(path: str) -> Iterator[tuple[Path, bytes]]:
     """Yield the name and content of each file of a path, those in zips too."""
     files = files_of(path)
     contents = [(name, content) for file in files for _, name, content in files_in(file)]
-    if _zip_on(path):
+    if zip_of(path):
         contents = [
             (name, content)
             for name, content in contents
             if _is_selected(path, name) or name.match("IOHprofiler_*.json")
         ]
     if not contents:
-        raise InputError(f"{path}: it matches no file")
+        raise InputError(f"{path}: it matches no file; a path starts at {Path.cwd()}")
     yield from contents
 
 
@@ -162,12 +164,15 @@ def _with_title(path_names: PathNames, title: str, names: Names) -> PathNames:
 
 
 def names_in_path(
-    path: str, sheet: str | None, file: Path, titles: Sequence[str], names: Names
+    description: Description, file: Path, titles: Sequence[str], names: Names
 ) -> PathNames:
     """Return what its path and sheet say of a table, given the entry's patterns for both."""
+    path = description.path
+    sheet = description.sheet
+    instance = description.instance_among(names)
     top = fixed_part(path)
     inner = file.relative_to(top) if file.is_relative_to(top) and file != top else Path(file.name)
-    path_names = PathNames((top.stem or "runs",))
+    path_names = PathNames((top.stem or "runs",), instance)
     for title in (*inner.parent.parts, inner.stem):
         path_names = _with_title(path_names, title, names)
     number = without_fillers(inner.stem)
@@ -175,8 +180,8 @@ def names_in_path(
         path_names = replace(
             path_names, names=path_names.names[:-1], seed=path_names.seed or number
         )
-    if file == top and not titles and not path_names.instance:
-        path_names = PathNames((file.stem,))
+    if file == top and not titles and not names.split(file.stem)[0]:
+        path_names = PathNames((file.stem,), instance)
 
     declared: dict[str, str] = {}
     if has_wildcards(path):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from dkp.errors import InputError
 from dkp.outside.layout import DETAIL_ROLES, Across, Description, Down, Layout
 from dkp.outside.paths import PathNames
+from dkp.outside.problems import NoInstanceError
 from dkp.outside.table import Table, is_number, size
 from dkp.outside.words import (
     ROLES,
@@ -175,13 +176,17 @@ def proposals(table: Table, description: Description, path_names: PathNames) -> 
     if not columns["value"]:
         return []
     meanings = _meanings(table, columns)
+    if meanings == ["algorithms"] and "algorithm" in path_names.declared:
+        meanings = [None] if len(columns["value"]) == 1 else []
     is_one_column = len(columns["value"]) == 1
     if description.across and not (is_one_column and description.across == "runs"):
         meanings = [description.across]
     elif is_one_column and description.declares("value") and meanings != ["instances"]:
         meanings = [None]
     if "instances" not in meanings and "instance" not in columns and not path_names.instance:
-        return []
+        place = table.source.place(table.rows[0].line)
+        cause = "found no runs, since nothing names their instance; name it with the key instance"
+        raise NoInstanceError(f"{place}: {cause}")
     if not meanings:
         place = table.source.place(table.header)
         raise InputError(f"{place}: no heading says which column has the value")

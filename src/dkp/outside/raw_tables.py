@@ -1,6 +1,7 @@
 """An entry's tables, before they are read: each text file, sheet and variable is one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -15,6 +16,8 @@ from dkp.outside.paths import (
     names_in_path,
     with_settled_seeds,
 )
+from dkp.outside.problems import UnclearError
+from dkp.outside.progress import Report, reported
 from dkp.outside.words import Names
 from dkp.sheets.books import sources_in
 from dkp.sheets.text import InputText
@@ -35,67 +38,72 @@ class RawTable(NamedTuple):
         return ", ".join([str(self.source.path), ".".join(self.source.titles)]).rstrip(", ")
 
 
-class UnclearError(InputError):
-    """An entry cannot be read as it stands.
-
-    Attributes:
-        raw: Where that shows.
-        is_of_a_cell: Whether the message already points at one wrong cell or row.
-    """
-
-    def __init__(self, message: str, raw: RawTable, is_of_a_cell: bool = False) -> None:
-        super().__init__(message)
-        self.raw = raw
-        self.is_of_a_cell = is_of_a_cell
-
-
 # A refusal reads the same files under several entries, and a workbook is slow to open.
-_sources_in = lru_cache(maxsize=128)(sources_in)
-
-
-def raw_tables_of(
-    description: Description, files: Files, names: Names, seeds: int | None
-) -> tuple[list[RawTable], list[str]]:
-    """Return the tables of an entry's files, and the names of the files that are no tables."""
-    ioh_infos = [found for file in files if (found := ioh.info_in(*file))]
-    raws = []
-    others = []
-    for file, content in files:
-        if file.suffix.lower() in _NO_TABLES and len(files) > 1:
-            if all(file != ioh_info.file for ioh_info in ioh_infos):
-                others.append(str(file))
-            continue
-        ioh_info = ioh.info_of(file, ioh_infos)
-        for source in _sources_in(file, content, description.encoding):
-            path_names = names_in_path(
-                description.path, description.sheet, file, source.titles, names
-            )
-            if ioh_info:
-                path_names = _as_stated(path_names, ioh_info, names)
-            raws.append(RawTable(source, path_names, ioh_info))
-    every = with_settled_seeds([raw.path_names for raw in raws], seeds)
-    return [
-        p._replace(path_names=path_names) for p, path_names in zip(raws, every, strict=True)
-    ], others
+sources_of = lru_cache(maxsize=128)(sources_in)
 
 
 def _as_stated(path_names: PathNames, ioh_info: ioh.IohInfo, names: Names) -> PathNames:
+    """Add the names that IOHprofiler's JSON file gives."""
     instance = names.of(ioh_info.instance)
     if instance and path_names.instance and instance != path_names.instance:
-        raise InputError(
-            f"{ioh_info.file} is of {instance}, but its path says {path_names.instance}"
-        )
-    path_names = replace(
-        path_names, instance=path_names.instance or instance or ioh_info.instance or None
-    )
+        cause = f"it is of {instance}, but its path or entry says {path_names.instance}"
+        raise InputError(f"{ioh_info.file}: {cause}")
+    stated = frozenset({"algorithm", "instance"} if instance else {"algorithm"})
+    instance = path_names.instance or instance or ioh_info.instance or None
+    if instance == ioh_info.instance:
+        stated |= {"instance"}
+    path_names = replace(path_names, instance=instance, stated=stated)
     if "algorithm" in path_names.declared:
         return path_names
     return replace(path_names, names=(ioh_info.file.parent.name, ioh_info.algorithm))
 
 
+@contextmanager
+def refusing_at(where: RawTable | Path) -> Iterator[None]:
+    """Give an error its table or file, from which a refusal finds a way forward."""
+    try:
+        yield
+    except InputError as error:
+        raise UnclearError(error, where) from None
+
+
+def _ioh_infos(files: Files) -> Iterator[ioh.IohInfo]:
+    for file, content in files:
+        with refusing_at(file):
+            found = ioh.info_in(file, content)
+        if found:
+            yield found
+
+
+def raw_tables_of(
+    description: Description, files: Files, names: Names, seeds: int | None, report: Report = None
+) -> tuple[list[RawTable], list[str]]:
+    """Return the tables of an entry's files, and the names of the files that are no tables."""
+    ioh_infos = list(_ioh_infos(files))
+    raws = []
+    others = []
+    for file, content in reported(files, "files opened", report):
+        if file.suffix.lower() in _NO_TABLES and len(files) > 1:
+            if all(file != ioh_info.file for ioh_info in ioh_infos):
+                others.append(str(file))
+            continue
+        ioh_info = ioh.info_of(file, ioh_infos)
+        with refusing_at(file):
+            sources = sources_of(file, content, description.encoding)
+        for source in sources:
+            path_names = names_in_path(description, file, source.titles, names)
+            if ioh_info:
+                with refusing_at(file):
+                    path_names = _as_stated(path_names, ioh_info, names)
+            raws.append(RawTable(source, path_names, ioh_info))
+    settled = with_settled_seeds([raw.path_names for raw in raws], seeds)
+    raws = [raw._replace(path_names=own) for raw, own in zip(raws, settled, strict=True)]
+    return raws, others
+
+
 def chosen_sheets(raws: list[RawTable], description: Description) -> list[RawTable]:
     """Return the tables that the entry's `sheet` names, or all if it has none."""
-    if description.sheet is None:
+    if description.sheet is None or not raws:
         return raws
     titles = [".".join(raw.source.titles) for raw in raws]
     chosen = [

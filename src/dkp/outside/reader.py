@@ -1,17 +1,21 @@
 """The one reader: it takes the runs from a table as a layout says, and guesses nothing."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from dkp.outside.layout import NAMING_ROLES, Description, Layout
+from dkp.errors import InputError
+from dkp.outside.layout import NAMING_ROLES, Description, Layout, yaml_line
 from dkp.outside.outside_run import OutsideRun
 from dkp.outside.paths import PathNames
+from dkp.outside.problems import DetailError
 from dkp.outside.table import Row, Table, is_missing, is_number, size
 from dkp.outside.words import role_of
 from dkp.sheets.formulas import from_text
+
+Detail = TypeVar("Detail")
 
 
 class RunInTable(NamedTuple):
@@ -54,6 +58,18 @@ class TableReading:
         """Whether the algorithm's name comes from the path or the sheet."""
         return "algorithm" not in self.layout.columns and self.layout.across != "algorithms"
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether the table is the plain table, and is read as its headings say."""
+        headings = self.table.headings
+        as_headed = (
+            [headings[place].lower() for place in places] == [role]
+            for role, places in self.layout.columns.items()
+        )
+        is_a_row_a_run = self.layout.down == "runs" and self.layout.across is None
+        has_seeds = all(run.label for run in self.runs)
+        return self.table.is_plain and is_a_row_a_run and all(as_headed) and has_seeds
+
     def samples(self) -> list[list[RunInTable]]:
         """Return the runs of each algorithm on each instance."""
         samples: dict[tuple[str, str], list[RunInTable]] = {}
@@ -69,6 +85,8 @@ class TableReading:
     def unused(self) -> list[int]:
         """Return the places of the columns that have cells but no role, less an index."""
         used = self.layout.used
+        if self.table.is_plain:  # its `source` is for people to read
+            used |= {p for p, name in enumerate(self.table.headings) if name.lower() == "source"}
         spare = (place for place in range(len(self.table.headings)) if place not in used)
         return [p for p in spare if self.table.column(p) and not self.table.is_index(p)]
 
@@ -118,8 +136,8 @@ def _steps(rows: list[Row], places: tuple[int, ...], table: Table) -> Iterator[t
     is_strict = bool(role_of(table.headings[places[0]]))
     for row in rows:
         if is_strict or any(map(is_number, row.cells)):
-            cells = (cell for cell in map(row.at, places) if not is_missing(cell))
-            yield from ((row, table.whole(row.line, cell)) for cell in cells)
+            filled = (place for place in places if not is_missing(row.at(place)))
+            yield from ((row, table.whole(row, place)) for place in filled)
 
 
 def _named_run(reading: TableReading, row: Row, place: int, values: list[int]) -> OutsideRun:
@@ -155,18 +173,33 @@ def _add_details(run: OutsideRun, steps: list[Row], table: Table, layout: Layout
         text = row.at(layout.place(role))
         return "" if is_missing(text) else text
 
-    run.choices = re.sub(r"[\s,;|'\[\]]", "", cell("choices"))
-    if re.search("[^0-3]", run.choices):
-        raise table.source.error(last.line, "choices are a digit from 0 to 3 for each group")
+    def packing(line: int, text: str) -> str:
+        digits = re.sub(r"[\s,;|'\[\]]", "", text)
+        if re.search("[^0-3]", digits):
+            raise table.source.error(line, "choices are a digit from 0 to 3 for each group")
+        return digits
+
+    def count(line: int, text: str) -> int:
+        return table.sheet.number(line, text, False)
+
+    def parsed(role: str, parse: Callable[[int, str], Detail], row: Row = last) -> Detail:
+        try:
+            return parse(row.line, cell(role, row))
+        except InputError as error:
+            (column,) = table.named(layout.columns[role][:1])
+            way = f"Correct it, or leave the column out with {yaml_line({'ignore': column})[1:-1]}"
+            raise DetailError(f"{error} (column {column}). {way}", role, column) from None
+
+    run.choices = parsed("choices", packing)
     run.deterministic = cell("deterministic").lower() in ("true", "yes", "1")
     if cell("seconds"):
-        run.seconds = table.sheet.real(last.line, cell("seconds"))
+        run.seconds = parsed("seconds", table.sheet.real)
     elif cell("step_seconds"):
-        run.seconds = sum(table.sheet.real(row.line, cell("step_seconds", row)) for row in steps)
+        run.seconds = sum(parsed("step_seconds", table.sheet.real, row) for row in steps)
     if cell("evaluations"):
-        run.evaluations = table.sheet.number(last.line, cell("evaluations"), False)
+        run.evaluations = parsed("evaluations", count)
     if layout.down == "steps" and all(cell("evaluations", row) for row in steps):
-        counts = [table.sheet.number(row.line, cell("evaluations", row), False) for row in steps]
+        counts = [parsed("evaluations", count, row) for row in steps]
         is_constant = len(counts) > 1 and counts[0] == counts[-1]
         if not is_constant and all(before <= after for before, after in pairwise(counts)):
             run.counts = counts

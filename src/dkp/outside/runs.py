@@ -1,6 +1,7 @@
 """Runs made elsewhere, as a study takes them: read, counted and held against the instance."""
 
 import hashlib
+import shlex
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
@@ -13,16 +14,27 @@ from numpy.typing import NDArray
 from dkp.errors import InputError, counted, some_of, suggestion
 from dkp.instances.instance import Instance, totals
 from dkp.outside.cautions import warnings_of
+from dkp.outside.confirming import NOT_CONFIRMED, in_full, is_confirmed
 from dkp.outside.entry import EntryReading, read_entry
 from dkp.outside.layout import Description
-from dkp.outside.offers import refusal
 from dkp.outside.outside_run import OutsideRun, grouped
 from dkp.outside.paths import contents_of
-from dkp.outside.raw_tables import Files, UnclearError
+from dkp.outside.problems import UnclearError
+from dkp.outside.progress import Report
+from dkp.outside.raw_tables import Files
+from dkp.outside.refusals import refusal
 from dkp.outside.words import Names
 from dkp.solvers.result import Result
 
 UNKNOWN_COST = -1
+_OTHER_VALUES = (
+    "Remove the run if its packing does not fit. If the value or the instance was misread, "
+    "add columns: {value: HEADING} or instance: NAME to the entry"
+)
+_OTHER_CHOICES = (
+    "Correct the run. If the column means something else, add ignore: choices to the entry, "
+    "and the runs are marked as unchecked"
+)
 
 
 class EntryRuns(NamedTuple):
@@ -31,7 +43,8 @@ class EntryRuns(NamedTuple):
     Attributes:
         digest: It changes if any run does.
         runs: By algorithm and instance.
-        reading: A sentence on how they were read.
+        reading: What the console says of how they were read, and of how to confirm that.
+        detected: Whether the reading is not confirmed.
         negated: Whether the values were all negative, and were made positive.
         warnings: What was passed over, or looks wrong.
     """
@@ -39,6 +52,7 @@ class EntryRuns(NamedTuple):
     digest: str
     runs: dict[str, dict[str, list[OutsideRun]]]
     reading: str
+    detected: bool
     negated: bool
     warnings: tuple[str, ...] = ()
 
@@ -49,16 +63,16 @@ def warn(text: str) -> None:
 
 
 def read_or_refuse(
-    description: Description, files: Files, names: Names, seeds: int | None
+    description: Description, files: Files, names: Names, seeds: int | None, report: Report = None
 ) -> EntryReading:
-    """Return `read_entry` of the same arguments, or refuse with the entries that could be meant."""
+    """Return `read_entry` of the same arguments, or refuse with a way forward."""
     try:
-        return read_entry(description, files, names, seeds)
+        return read_entry(description, files, names, seeds, report)
     except UnclearError as error:
         raise refusal(error, description, files, names, seeds) from None
 
 
-def described(path: str, found: EntryReading) -> str:
+def described(description: Description, found: EntryReading) -> str:
     """Return a sentence on how an entry was read."""
     runs = found.runs
     kept = {
@@ -68,9 +82,11 @@ def described(path: str, found: EntryReading) -> str:
         "histories": any(len(run.values) > 1 for run in runs),
     }
     layouts = " and as ".join(dict.fromkeys(each.layout.in_words() for each in found.readings))
-    algorithms = some_of(list(dict.fromkeys(run.algorithm for run in runs)), 6)
+    if all(each.is_plain for each in found.readings):
+        layouts = "the plain table"
+    algorithms = description.label or some_of(list(grouped(runs)), 6)
     instances = counted(len({run.instance for run in runs}), "instance")
-    line = f"{Path(path)} was read as {layouts}: "
+    line = f"{Path(description.path)} was read as {layouts}: "
     line += f"{counted(len(runs), 'run')} of {algorithms} on {instances}"
     if any(kept.values()):
         line += ", with " + ", ".join(what for what, is_kept in kept.items() if is_kept)
@@ -79,13 +95,38 @@ def described(path: str, found: EntryReading) -> str:
     return line + "."
 
 
+def how_to_confirm(
+    description: Description, full: Description | None, names: Names, seeds: int | None
+) -> list[str]:
+    """Return the lines that follow a detected reading. `full` is the entry that confirms it."""
+    state = NOT_CONFIRMED.capitalize()
+    if full:
+        return [f"{state}. If it is right, use this entry:", full.as_yaml()]
+    command = ["dkp", "inspect", description.as_yaml().removeprefix("- ")]
+    command += ["--seeds", str(seeds)] if seeds else []
+    for name in names.study:
+        command += [] if name in names.known else ["--instance", name]
+    return [
+        f"{state}, and no one entry describes all its files. If it is right, use the plain table:",
+        shlex.join([*command, "--write", "plain.csv"]),
+    ]
+
+
 @lru_cache(maxsize=16)
 def _read(description: Description, files: Files, names: tuple[str, ...], seeds: int) -> EntryRuns:
-    found = read_or_refuse(description, files, Names(names), seeds)
+    known = Names(names)
+    found = read_or_refuse(description, files, known, seeds)
+    detected = not is_confirmed(description, found)
+    lines = [described(description, found)]
+    if detected:
+        lines += how_to_confirm(
+            description, in_full(description, found, known, seeds), known, seeds
+        )
     return EntryRuns(
         digest=hashlib.sha256(repr(found.runs).encode()).hexdigest(),
         runs=grouped(found.runs),
-        reading=described(description.path, found),
+        reading="\n".join(lines),
+        detected=detected,
         negated=found.negated,
         warnings=tuple(warnings_of(found, description)),
     )
@@ -165,7 +206,8 @@ def first_runs(
             missing.append(f"{name} ({detail})")
     if missing:
         cause = f"runs of {algorithm} are missing for {some_of(missing, 6, '; ')}"
-        raise InputError(f"{path}: {cause}. To see how it was read, use dkp inspect")
+        way = "Add them, or give the study fewer seeds or instances. To see what was read, run"
+        raise InputError(f"{path}: {cause}. {way} {shlex.join(['dkp', 'inspect', path])}")
     for text in surplus_warning(path, algorithm, {name: own[name] for name in names}, seeds):
         warn(text)
     return found
@@ -189,11 +231,11 @@ def checked(run: OutsideRun, instance: Instance, bound: int) -> Result:
     """Return a run as a result, unless it is impossible. No value can exceed `bound`."""
     if run.value > bound:
         cause = f"is above the proven optimum of {instance.name}, at most {bound}"
-        raise InputError(f"{run.place}: the value {run.value} {cause}")
+        raise InputError(f"{run.place}: the value {run.value} {cause}. {_OTHER_VALUES}")
     try:
         choices, cost = _checked_packing(run, instance)
     except InputError as error:
-        raise InputError(f"{run.place}: {error}") from None
+        raise InputError(f"{run.place}: {error}. {_OTHER_CHOICES}") from None
     history = np.maximum.accumulate(run.values)
     improvements = None
     if run.counts:

@@ -8,7 +8,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from dkp.errors import InputError, unknown_name
-from dkp.outside.layout import Column, Description
+from dkp.outside.layout import OPTIONAL_HEADINGS, PLAIN_HEADINGS, Column, Description
+from dkp.outside.problems import NoRunsError
 from dkp.outside.words import Names, heading, is_run, is_step, is_summary, role_of
 from dkp.sheets.columns import Sheet, any_sheet, find_sheet
 from dkp.sheets.text import InputText, in_english
@@ -19,10 +20,6 @@ _POWER_OF_TEN = re.compile(r"[-+]?[1-9][.,]?(?P<decimals>\d*)[eE]\+?(?P<exponent
 _SHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _MISSING = ("", "nan", "na", "n/a", "#n/a", "-", "none", "null")
 _TOP_ROWS = 200  # in which a header is looked for
-
-
-class AbsentColumnError(InputError):
-    """A table lacks a column that the entry names."""
 
 
 class Row(NamedTuple):
@@ -102,6 +99,7 @@ class Table:
         gaps: The empty lines between the rows of a single column.
         summaries: The labels, such as `Mean`, of the rows that were left out.
         left_out: Those rows, and the comments and titles.
+        header_is_declared: Whether the entry gave its line, or headings to find it by.
     """
 
     sheet: Sheet
@@ -114,12 +112,20 @@ class Table:
     gaps: list[int] = field(default_factory=list)
     summaries: list[str] = field(default_factory=list)
     left_out: list[Row] = field(default_factory=list)
+    header_is_declared: bool = False
     _wholes: dict[str, int] = field(default_factory=dict, init=False)
     _columns: dict[int, list[str]] = field(default_factory=dict, init=False)
 
     @property
     def source(self) -> InputText:
         return self.sheet.source
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has the headings of the plain table, each once, and no others."""
+        words = [name.lower() for name in self.headings]
+        needed = [word for word in words if word not in OPTIONAL_HEADINGS]
+        return sorted(needed) == sorted(PLAIN_HEADINGS) and len(set(words)) == len(words)
 
     def column(self, place: int) -> list[str]:
         """Return the cells of a column that are not missing."""
@@ -144,11 +150,15 @@ class Table:
         is_leading = place < min(2, len(self.headings) - 1)
         return is_leading and (cells in (["0"], ["1"]) or is_numbering(cells))
 
-    def whole(self, line: int, cell: str) -> int:
+    def whole(self, row: Row, place: int) -> int:
         """Return a cell's whole number, which may be negative."""
+        cell = row.at(place)
         if cell not in self._wholes:
             is_negative = cell.startswith(("-", "\u2212"))
-            number = self.sheet.number(line, cell[1:] if is_negative else cell, False)
+            try:
+                number = self.sheet.number(row.line, cell[1:] if is_negative else cell, False)
+            except InputError as error:
+                raise InputError(f"{error} ({self.title(place)})") from None
             self._wholes[cell] = -number if is_negative else number
         return self._wholes[cell]
 
@@ -171,7 +181,7 @@ class Table:
         cause = f"there is no column {column}"
         if isinstance(column, str) and any(self.headings):
             cause = str(unknown_name("column", column, filter(None, self.headings)))
-        raise AbsentColumnError(f"{self.source.place(self.header or 1)}: {cause}")
+        raise NoRunsError(f"{self.source.place(self.header or 1)}: {cause}")
 
     def named(self, places: Sequence[int]) -> tuple[Column, ...]:
         """Return how an entry names these columns. It undoes `places`."""
@@ -434,7 +444,8 @@ def read_table(source: InputText, description: Description, names: Names, one_ru
             row for row in every_row if row.line in wanted or row.line == description.header
         ]
     rows = _without_comments(every_row, names)
-    header, start = _declared_header(rows, description) or _find_header(rows, names, one_run)
+    declared = _declared_header(rows, description)
+    header, start = declared or _find_header(rows, names, one_run)
 
     body = []
     restarts = set()
@@ -445,6 +456,7 @@ def read_table(source: InputText, description: Description, names: Names, one_ru
                 restarts.add(row.line)
     headings = _headings(header, body, sheet)
     table = Table(sheet, names, header.line if header else 0, headings, body, restarts)
+    table.header_is_declared = declared is not None
     table.breaks = sorted({row.line for row in every_row} - {row.line for row in body})
     breaks = set(table.breaks)
     unread = (row for row in every_row if row.line in breaks)

@@ -180,7 +180,8 @@ class Names:
     def __init__(self, study: Iterable[str]) -> None:
         self.study = list(study)
         self._optima = {entry.name: entry.optimum for entry in by_digest().values()}
-        names = [*self._optima, *self.study]
+        self.known = list(self._optima)
+        names = [*self.known, *self.study]
         self._folded = {name.casefold(): name for name in names}
         self._plain = {_spelling(name): name for name in names if plain_word(name)}
         longest_first = sorted(self._folded, key=lambda name: (-len(name), name))

@@ -65,6 +65,7 @@ class InputText:
         guessed_encoding: Whether it was taken for Windows-1252, since it is no UTF-8.
         scale: What its amounts are multiplied by, to make them whole.
         titles: The name of its sheet or MATLAB variable, if it is one made into CSV.
+        encoding: That in which it was read.
     """
 
     path: Path
@@ -72,6 +73,7 @@ class InputText:
     guessed_encoding: bool
     scale: int = 1
     titles: tuple[str, ...] = ()
+    encoding: str = "utf-8"
 
     def place(self, line: int) -> str:
         """Return such as "runs.csv, line 3", for a message."""
@@ -206,9 +208,10 @@ def decode(path: Path, content: bytes, encoding: str | None, scale: int = 1) -> 
             raise InputError(f"{path}, line {line}: not {encoding}: {error.reason}") from None
         chinese = _in_gbk(content)
         text = chinese or content.decode("cp1252", errors="replace")
+        encoding = "gb18030" if chinese else "cp1252"
         guessed = not chinese
     text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    source = InputText(path, text, guessed, scale)
+    source = InputText(path, text, guessed, scale, encoding=encoding or "utf-8")
     if "\0" in text:
         raise source.error(text.count("\n", 0, text.index("\0")) + 1, "not a text file")
     return source

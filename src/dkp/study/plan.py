@@ -13,8 +13,7 @@ from dkp.errors import InputError, unknown_name
 from dkp.instances.benchmark import by_digest, by_name
 from dkp.instances.generator import FAMILIES
 from dkp.instances.instance import Instance
-from dkp.outside.published import Published, read_published
-from dkp.outside.runs import checked
+from dkp.outside import Published, checked, read_published
 from dkp.solvers.registry import ALGORITHMS
 from dkp.study.algorithms import AlgorithmEntry, AlgorithmItem, algorithm_entries, runnable_entry
 from dkp.study.config import Config, Section

@@ -8,8 +8,7 @@ from typing import Any
 
 from dkp.errors import InputError
 from dkp.instances.instance import Instance
-from dkp.outside.outside_run import OutsideRun
-from dkp.outside.published import Published
+from dkp.outside import OutsideRun, Published
 from dkp.study.algorithms import AlgorithmEntry, AlgorithmItem, Arm, GridPoint
 from dkp.study.config import stored_config
 from dkp.study.entries.definitions import definition_from

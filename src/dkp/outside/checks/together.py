@@ -1,11 +1,11 @@
-"""The checks across tables: which of them give runs to each algorithm, and whether that can be so."""
+"""The checks across tables: which give runs to each algorithm, and whether that can be so."""
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from dkp.errors import InputError, some_of
+from dkp.errors import some_of
 from dkp.outside.choice import (
     plain_label,
     refuse_repeats,
@@ -16,7 +16,8 @@ from dkp.outside.paths import (
     without_fillers,
 )
 from dkp.outside.patterns import climbs, is_small
-from dkp.outside.raw_tables import RawTable, UnclearError
+from dkp.outside.problems import DoubtError, UnclearError
+from dkp.outside.raw_tables import RawTable, refusing_at
 from dkp.outside.reader import TableReading
 from dkp.outside.summaries import suspect_runs, suspect_steps
 from dkp.outside.words import Names, value_words
@@ -77,15 +78,14 @@ def check_files(samples: Samples, seeds: int | None) -> Iterator[str]:
     """
     for (algorithm, instance), tables in samples.items():
         runs = [run for _, _, own in tables for run in own]
-        try:
+        with refusing_at(tables[0].raw):
             refuse_repeats(runs)
-        except InputError as error:
-            raise UnclearError(str(error), tables[0][0]) from None
         if len(tables) > 1 and not all(run.label for run in runs):
             first, second = (raw for raw, _, _ in tables[:2])
             text = f"{first.title} and {second.title} both have runs of {algorithm} on {instance}"
             if len(runs) != seeds:
-                raise UnclearError(f"{text}, and no run numbers to tell them apart", first)
+                cause = DoubtError(f"{text}, and no run numbers to tell them apart")
+                raise UnclearError(cause, first)
             yield f"{text}, without run numbers; they are taken for different runs"
 
 
@@ -106,7 +106,7 @@ def check_summaries(
                 raws = (
                     table.raw for tables in own for table in tables if suspect.run in table.runs
                 )
-                raise UnclearError(suspect.text, next(raws))
+                raise UnclearError(DoubtError(suspect.text), next(raws))
             yield suspect.text
 
 
@@ -145,42 +145,49 @@ def _titled(firsts: dict[str, TableRuns], description: Description) -> dict[str,
 
 def _doubts_of_titles(
     firsts: dict[str, TableRuns], values: dict[str, Values], description: Description
-) -> Iterator[tuple[RawTable, str]]:
-    """Yield doubts that columns, sheets or variables are algorithms, as their titles suggest."""
+) -> Iterator[tuple[TableRuns, str]]:
+    """Yield doubts that columns are algorithms, as their headings suggest."""
     titled = _titled(firsts, description)
     for algorithm, table in titled.items():
         has_one_run = all(len(own) == 1 for own in values[algorithm].values())
         is_unnumbered = not table.runs[0].label and not description.down
         if has_one_run and is_unnumbered and table.reading.layout.across == "algorithms":
-            yield table.raw, f"{some_of(list(titled), 3)} could be runs or algorithms"
-        has_own_words = any(value_words(algorithm) - value_words(other) for other in titled)
-        if has_own_words or _is_fixed(algorithm, values[algorithm], values.values()):
-            yield table.raw, f"{algorithm} may be an algorithm, or some other figure"
+            yield table, f"{some_of(list(titled), 3)} could be runs or algorithms"
+
+
+def _is_other_figure(algorithm: str, titled: Collection[str], values: dict[str, Values]) -> bool:
+    """Whether a name may be that of a time, an optimum or the like."""
+    if _is_tiny(values[algorithm], values.values()):
+        return True
+    has_own_words = any(value_words(algorithm) - value_words(other) for other in titled)
+    is_fixed = _is_fixed(algorithm, values[algorithm], values.values())
+    return algorithm in titled and (has_own_words or is_fixed)
 
 
 def _doubts_of_names(
     firsts: dict[str, TableRuns], values: dict[str, Values], description: Description
-) -> Iterator[tuple[RawTable, str]]:
+) -> Iterator[tuple[TableRuns, str]]:
     """Yield doubts that what has another path or title is of another algorithm."""
-    guessed = _titled(firsts, description)
+    titled = _titled(firsts, description)
+    guessed = dict(titled)
     for algorithm, table in firsts.items():
         if table.reading.is_named_by_path and "algorithm" not in table.raw.path_names.declared:
             guessed[algorithm] = table
     for algorithm, table in guessed.items():
-        if _is_tiny(values[algorithm], values.values()):
-            yield table.raw, f"{algorithm} may be an algorithm, or some other figure"
+        if _is_other_figure(algorithm, titled, values):
+            yield table, f"{algorithm} may be an algorithm, or some other figure"
     for first, second in combinations(guessed, 2):
         table = guessed[second]
         is_in_one_file = guessed[first].raw.source.path == table.raw.source.path
         varies = any(len(set(own)) > 1 for own in values[first].values())
         is_copy = is_in_one_file and varies and values[first] == values[second]
         if is_copy or without_fillers(first) == without_fillers(second):
-            yield table.raw, f"{first} and {second} may be one algorithm"
+            yield table, f"{first} and {second} may be one algorithm"
         start_alike = re.split(r"[\W\d_]", first)[0] == re.split(r"[\W\d_]", second)[0]
         both = [*values[first].values(), *values[second].values()]
         may_be_steps = not table.runs[0].label and not description.down and all(map(climbs, both))
         if start_alike and may_be_steps:
-            yield table.raw, f"{first} and {second} may be runs, whose rows are steps"
+            yield table, f"{first} and {second} may be runs, whose rows are steps"
 
 
 def check_algorithms(samples: Samples, description: Description) -> None:
@@ -192,5 +199,5 @@ def check_algorithms(samples: Samples, description: Description) -> None:
         values.setdefault(algorithm, {})[instance] = [r.value for table in own for r in table.runs]
     for doubts in (_doubts_of_titles, _doubts_of_names):
         if found := next(doubts(firsts, values, description), None):
-            raw, doubt = found
-            raise UnclearError(f"{raw.title}: {doubt}", raw)
+            table, doubt = found
+            raise UnclearError(DoubtError(f"{table.runs[0].place}: {doubt}"), table.raw)

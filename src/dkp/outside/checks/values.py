@@ -73,7 +73,8 @@ def no_row_is_likelier(proposal: Proposal) -> Iterator[str]:
         return
     for row in proposal.table.rows_of_bests():
         if all(is_number(row.at(place)) for place in layout.values):
-            yield f"{proposal.table.source.place(row.line)}: the values may be in the row {row.at(0)}"
+            where = proposal.table.source.place(row.line)
+            yield f"{where}: the values may be in the row {row.at(0)}"
 
 
 def columns_are_algorithms(proposal: Proposal) -> Iterator[str]:

@@ -1,0 +1,67 @@
+"""Refusals. Each gives the place and the cause, and ends with a way forward."""
+
+import contextlib
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from dkp.errors import InputError, counted, some_of
+from dkp.outside.confirming import in_full
+from dkp.outside.layout import Description, yaml_line
+from dkp.outside.offers import MOST_BYTES, Offer, offers_for
+from dkp.outside.outside_run import OutsideRun, grouped
+from dkp.outside.pandas_lines import JSON_SUFFIXES, pandas_lines
+from dkp.outside.problems import SummariesError, UnclearError
+from dkp.outside.published import read_published
+from dkp.outside.raw_tables import Files
+from dkp.outside.words import Names
+
+
+def _first_sample(runs: Sequence[OutsideRun]) -> str:
+    """Return such as "Frogs on UDKP1, 3 runs: 85300, 85100, 85500; also Bees"."""
+    first, *others = by_algorithm = grouped(runs)
+    instance, own = next(iter(by_algorithm[first].items()))
+    values = some_of([str(run.value) for run in own], 5)
+    text = f"{first} on {instance}, {counted(len(own), 'run')}: {values}"
+    return text + (f"; also {some_of(others, 3)}" if others else "")
+
+
+def _entries(offers: Sequence[Offer], files: Files, names: Names, seeds: int | None) -> list[str]:
+    """Return lines with each offer's entry, which confirms it too unless that takes long."""
+    is_small = sum(len(content) for _, content in files) <= MOST_BYTES
+    lines = []
+    for description, found in offers:
+        full = in_full(description, found, names, seeds) if is_small else None
+        lines += [f"  # {_first_sample(found.runs)}", f"  {(full or description).as_yaml()}"]
+    return lines
+
+
+def _as_published(error: UnclearError, names: Names) -> Iterator[str]:
+    """Yield the line of the config for a table of summaries, if that reads it."""
+    if isinstance(error.cause, SummariesError):
+        with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore"):
+            if read_published(str(error.file), names.study or names.known):
+                yield f"  published: {yaml_line({'file': str(error.file)})}"
+
+
+def refusal(
+    error: UnclearError, description: Description, files: Files, names: Names, seeds: int | None
+) -> InputError:
+    """Return the error to show for an entry that cannot be read as it stands."""
+    offers = offers_for(error, description, files, names, seeds)
+    lines = [str(error)]
+    if error.file.suffix.lower() in JSON_SUFFIXES and not offers:
+        lines = [f"{error.file}, line 1: JSON is not read"]
+    if error.raw and (first_lines := error.raw.source.first_lines()):
+        lines += [f"{error.raw.title} starts:", *first_lines]
+    if offers:
+        lines.append("If one of these readings is right, use its entry:")
+        lines += _entries(offers, files, names, seeds)
+
+    if published := list(_as_published(error, names)):
+        lines += ["To show the figures as they are, put this in the config:", *published]
+    else:
+        if offers and not description.instance:
+            description = replace(description, instance=offers[0].description.instance)
+        lines += pandas_lines(error.file, description, files, names)
+    return InputError("\n".join(lines))
