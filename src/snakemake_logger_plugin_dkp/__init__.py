@@ -45,7 +45,8 @@ class Message(NamedTuple):
         logger.log(level, str(self), extra={"dkp_message": self})
 
 
-# Each is told whether any job ran, and gives the last messages of a run that did not fail.
+# Each is told whether any job ran, and gives the last messages of a run in which no job failed.
+# An error among them fails the run.
 CLOSINGS: list[Callable[[bool], list[Message]]] = []
 
 
@@ -206,8 +207,10 @@ class LogHandler(LogHandlerBase):
         """Snakemake closes its handlers last of all, and Python closes them again."""
         if self.bar:
             self.bar.stop()
-        if self.executing and self.brief:
-            self.executing = False
-            for message in self._last_messages():
-                self._say(message)
+        messages = self._last_messages() if self.executing and self.brief else []
+        self.executing = False
+        for message in messages:
+            self._say(message)
         super().close()
+        if not self.failing and any(message.kind == "error" for message in messages):
+            raise SystemExit(1)

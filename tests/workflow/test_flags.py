@@ -113,14 +113,18 @@ def test_a_file_that_was_edited_or_dated_ahead_is_made_again(folder):
     assert file.read_text() == right
 
 
-def test_a_config_that_changes_during_the_run_is_not_called_ready(folder):
+@pytest.mark.parametrize("flag", ["--no-hooks", "--printshellcmds"])
+def test_a_config_that_changes_during_the_run_fails_it(folder, flag):
+    """Without hooks our logger must notice, and with the full log a hook must."""
     (folder.path / "meddler.py").write_text(
         "def search(instance, rng):\n"
         "    open('config.yaml', 'a').write('title: Another\\n')\n"
         "    return [0] * instance.groups\n"
     )
     folder.configure(seeds=1, algorithms=[{"file": "meddler.py"}])
-    assert folder.run("runs").endswith("still missing or out of date: runs.csv\n")
+    output = folder.run("runs", flag, succeeds=False)
+    assert "run it again; still missing or out of date: runs.csv" in output
+    assert "Ready" not in output and "Traceback" not in output
 
 
 def test_a_lock_and_incomplete_files_are_named(folder):

@@ -4,6 +4,7 @@ import os
 import shutil
 import time
 
+from dkp.archive.verify import verify
 from tests.studies import DICE, TWO
 from tests.workflow.folder import Folder
 
@@ -41,6 +42,30 @@ def test_replay_runs_each_time_changes_nothing_and_finds_a_stale_run(tmp_path):
         shutil.rmtree(runs)
     assert "Ready" in folder.run("overview")
     assert "did not repeat" not in table.read_text()
+
+
+NEVER_THE_SAME = """
+def search(instance, rng, variant=0):
+    with open("calls", "a") as calls:
+        calls.write("x")
+        return [1 if calls.tell() > 4 else 0] + [0] * (instance.groups - 1)
+"""
+
+
+def test_tables_and_the_archive_mark_what_does_not_repeat_without_being_asked(tmp_path):
+    (tmp_path / "dice.py").write_text(DICE)
+    (tmp_path / "mine.py").write_text(NEVER_THE_SAME)
+    algorithms = [{"file": "dice.py"}, {"file": "mine.py", "grid": {"variant": [1, 2]}}]
+    folder = Folder(tmp_path, seeds=2, instances=TWO[:1], algorithms=algorithms)
+    folder.run("runs")
+    assert "mine (variant=2) did not repeat" in folder.run("archive")
+    marked = ["did not repeat" in row["Note"] for row in folder.rows("tables/overview.csv")]
+    assert marked == [False, True, True]
+    assert not verify(folder.results / "archive.zip").faults
+
+    shutil.rmtree(tmp_path / ".snakemake")
+    assert "Nothing to be done" in folder.run("archive")
+    assert len((tmp_path / "calls").read_text()) == 4 + 1
 
 
 TAKES_MORE = """

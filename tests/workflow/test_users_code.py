@@ -72,6 +72,19 @@ def test_print_appears_at_once_and_a_signal_keeps_the_finished_seeds(tmp_path, h
     assert len((tmp_path / "calls").read_text()) == 5 + 1
 
 
+def test_a_plain_kill_ends_a_function_that_hangs(tmp_path):
+    """It is started as `&` in a script would: in our process group, and with Ctrl-C ignored."""
+    folder = counting(tmp_path, pause=1e-3)
+    ignore = lambda: signal.signal(signal.SIGINT, signal.SIG_IGN)  # noqa: E731
+    process = folder.start("runs", cores=1, preexec_fn=ignore)
+    assert any("the third call" in line for line in process.stdout)
+    process.terminate()
+    rest = process.communicate()[0]  # which waits for every process that has this output
+    assert process.returncode and "Interrupted. Finished runs are kept" in rest
+    folder.run("runs")
+    assert len((tmp_path / "calls").read_text()) == 5 + 1
+
+
 @pytest.mark.parametrize(
     ("entry", "message"),
     [

@@ -1,99 +1,77 @@
 # From run records to results. dkp/comparison and dkp/paper say what each name shows.
-
-
-rule collect:
-    """Check the runs and list them, with the plan from which dkp.load opens the study."""
-    input:
-        records=lambda wildcards: DKP.records(RUNS),
-        trigger=DKP.trigger(RUNS),
-    output:
-        DKP.jobs.files([RUNS]),
-    log:
-        str(RESULTS / "logs/list/runs.log"),
-    conda:
-        ENVIRONMENT
-    resources:
-        runtime=minutes_for("list", "runs"),
-        mem_mb=megabytes_for("list", "runs"),
-    params:
-        launch=launcher,
-        config=config_file,
-    shell:
-        "{params.launch} {log:q} dkp.pipeline.product_job list runs"
-        " {params.config:q} 2>&1 | tee -i {log:q}"
-
-
-rule export:
-    """List the packings, traces or digests of the runs, or the verdicts that follow from them."""
-    input:
-        records=records_of("list"),
-        trigger=trigger_of("list"),
-    output:
-        outputs_of("list", "Data"),
-    log:
-        str(RESULTS / "logs/list/{name}.log"),
-    wildcard_constraints:
-        name="|".join(name for name in PRODUCTS["list"] if name != "runs"),
-    conda:
-        ENVIRONMENT
-    resources:
-        runtime=minutes_for("list"),
-        mem_mb=megabytes_for("list"),
-    params:
-        launch=launcher,
-        config=config_file,
-        product=heading_of("list"),
-    shell:
-        "{params.launch} {log:q} dkp.pipeline.product_job list {wildcards.name}"
-        " {params.config:q} 2>&1 | tee -i {log:q}"
+#
+# One job makes every kind of result, so the rules after the first give only their own files.
+# A trigger is a small file that is newer than the output if its config, code or data have changed.
 
 
 rule tabulate:
     """Summarise, rank and test the runs, as CSV, Markdown, LaTeX and HTML."""
     input:
         records=records_of("table"),
-        trigger=trigger_of("table"),
+        replays=replays_of("table"),
+        trigger=TRIGGERS / "table-{name}",
     output:
-        outputs_of("table", "Tables"),
+        reported(RESULTS / "tables/{name}.csv", "Tables"),
+        RESULTS / "tables/{name}.md",
+        RESULTS / "tables/{name}.tex",
+        RESULTS / "tables/{name}.html",
     log:
-        str(RESULTS / "logs/table/{name}.log"),
+        RESULTS / "logs/table/{name}.log",
     wildcard_constraints:
-        name="|".join(PRODUCTS["table"]),
+        name=one_of(PRODUCTS["table"]),
     conda:
         ENVIRONMENT
     resources:
-        runtime=minutes_for("table"),
-        mem_mb=megabytes_for("table"),
+        runtime=product_minutes,
+        mem_mb=product_megabytes,
     params:
         launch=launcher,
+        product=kind_and_name,
         config=config_file,
-        product=heading_of("table"),
+        heading=heading,
     shell:
-        "{params.launch} {log:q} dkp.pipeline.product_job table {wildcards.name}"
+        "{params.launch} {log:q} dkp.pipeline.product_job {params.product}"
         " {params.config:q} 2>&1 | tee -i {log:q}"
 
 
-rule plot:
-    """Draw the runs, as PNG and PDF."""
+# Draw the runs, as PNG and PDF, with the caption as LaTeX and as text.
+use rule tabulate as plot with:
     input:
         records=records_of("figure"),
-        trigger=trigger_of("figure"),
+        replays=replays_of("figure"),
+        trigger=TRIGGERS / "figure-{name}",
     output:
-        outputs_of("figure", "Figures"),
+        reported(RESULTS / "figures/{name}.png", "Figures"),
+        RESULTS / "figures/{name}.pdf",
+        RESULTS / "figures/{name}.tex",
+        RESULTS / "figures/{name}.txt",
     log:
-        str(RESULTS / "logs/figure/{name}.log"),
+        RESULTS / "logs/figure/{name}.log",
     wildcard_constraints:
-        name="|".join(PRODUCTS["figure"]),
+        name=one_of(PRODUCTS["figure"]),
     priority: 1  # they take longest, so the tables fill the gaps
-    conda:
-        ENVIRONMENT
-    resources:
-        runtime=minutes_for("figure"),
-        mem_mb=megabytes_for("figure"),
-    params:
-        launch=launcher,
-        config=config_file,
-        product=heading_of("figure"),
-    shell:
-        "{params.launch} {log:q} dkp.pipeline.product_job figure {wildcards.name}"
-        " {params.config:q} 2>&1 | tee -i {log:q}"
+
+
+# List the packings, traces or digests of the runs, or the verdicts that follow from them.
+use rule tabulate as export with:
+    input:
+        records=records_of("list"),
+        trigger=TRIGGERS / "list-{name}",
+    output:
+        reported(RESULTS / "{name}.csv", "Data"),
+    log:
+        RESULTS / "logs/list/{name}.log",
+    wildcard_constraints:
+        name=one_of(PRODUCTS["list"].keys() - {"runs"}),
+
+
+# Check the runs and list them, with the plan from which dkp.load opens the study.
+use rule tabulate as collect with:
+    input:
+        records=lambda wildcards: DKP.records(RUNS),
+        trigger=TRIGGERS / "list-runs",
+    output:
+        RESULTS / "runs.csv",
+        RESULTS / "study.json",
+    log:
+        RESULTS / "logs/list/runs.log",

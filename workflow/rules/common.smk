@@ -1,9 +1,10 @@
 import re
 
-from dkp.pipeline import estimates
-from dkp.pipeline.invocation import Invocation
-from dkp.publish.products import PAGES, PRODUCTS, RUNS, Output, targets
 from dkp.common.resources import ROOT
+from dkp.pipeline import estimates, freshness
+from dkp.pipeline.invocation import Invocation
+from dkp.pipeline.jobs import EARLY
+from dkp.publish.products import PAGES, PRODUCTS, RUNS, Output, targets
 from dkp.study.tuning.trials import earlier_round
 
 
@@ -13,7 +14,8 @@ scattergather:
 
 
 DKP = Invocation(workflow, config, logger, quick=bool(scatter.quick("{scatteritem}")))
-RESULTS = DKP.results
+RESULTS = DKP.results  # results/, unless the config names another folder
+TRIGGERS = freshness.scratch(RESULTS)  # a folder in .snakemake/dkp
 TARGETS = targets()
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
 
@@ -26,28 +28,35 @@ onsuccess:
     DKP.finish()
 
 
-# A parameter that takes `output` is no reason for Snakemake to run a job again.
-def launcher(wildcards, output):
-    return DKP.launcher()
+def one_of(names):
+    return "|".join(map(re.escape, sorted(names)))
 
 
-def config_file(wildcards, output):
-    return DKP.config_file
+def reported(path, category):
+    """Have `snakemake --report` show an output."""
+    caption = str(ROOT / "workflow/report/caption.rst")
+    labels = {"name": "{name}"}
+    return report(str(path), caption=caption, category=category, labels=labels)
 
 
+# Inputs.
 def files_of(target):
     return lambda wildcards: DKP.target(TARGETS[target])
 
 
 def records_of(kind):
+    """The outputs of `solve`, and of `tune`, behind a figure, table or list."""
     return lambda wildcards: DKP.records(Output(kind, wildcards.name))
+
+
+def replays_of(kind):
+    """The outputs of `replay_one` for the user's algorithms in a figure or table."""
+    return lambda wildcards: DKP.replay_notes(Output(kind, wildcards.name))
 
 
 def earlier_trials(wildcards):
     last = earlier_round(int(wildcards.last))
-    return (
-        [str(RESULTS / f"tuning/{wildcards.entry}/round-{last}.json")] if last else []
-    )
+    return [RESULTS / f"tuning/{wildcards.entry}/round-{last}.json"] if last else []
 
 
 def round_trigger(wildcards):
@@ -57,40 +66,48 @@ def round_trigger(wildcards):
 
 def chosen_options(wildcards):
     tuning = DKP.block(wildcards).algorithm.tuning
-    return [str(tuning.outcome)] if tuning else []
+    return [tuning.outcome] if tuning else []
 
 
-def trigger_of(kind):
-    """A file that is newer than the output if its config, code or data have changed."""
-    return DKP.trigger(Output(kind, "{name}"))
+# Parameters. One that takes `output` is no reason for Snakemake to run a job again.
+def launcher(wildcards, output):
+    """python launch.py, which takes a log, a module, and the arguments of its `main`."""
+    return DKP.launcher()
 
 
-def outputs_of(kind, category):
-    first, *others = DKP.jobs.files([Output(kind, "{name}")])
-    caption = str(ROOT / "workflow/report/caption.rst")
-    labels = {"name": "{name}"}
-    return [report(first, caption=caption, category=category, labels=labels), *others]
+def config_file(wildcards, output):
+    return DKP.config_file
 
 
-def heading_of(kind):
-    def heading(wildcards, output):
-        product = Output(kind, wildcards.name).product
-        return f"**{product.title}.** {product.caption_in(DKP.jobs.plan)}"
-
-    return heading
+def solve_job(wildcards, output):
+    """The algorithm, the instance and the seeds of a record, as JSON."""
+    return DKP.jobs.solve_job(DKP.block(wildcards)).to_json()
 
 
-def selection_of(kind, name, wildcards):
-    return Output(kind, name or wildcards.name).product.select(DKP.jobs.plan)
+def kind_and_name(wildcards, input, output):
+    """Such as "table summary"."""
+    return " ".join(freshness.triggered_by(input.trigger))
 
 
-def minutes_for(kind, name=None):
-    return lambda wildcards, attempt: estimates.product_minutes(
-        selection_of(kind, name, wildcards), attempt
-    )
+def heading(wildcards, input, output):
+    product = freshness.triggered_by(input.trigger).product
+    return f"**{product.title}.** {product.caption_in(DKP.jobs.plan)}"
 
 
-def megabytes_for(kind, name=None):
-    return lambda wildcards, attempt: estimates.product_megabytes(
-        selection_of(kind, name, wildcards), attempt
-    )
+# Resources.
+def solve_minutes(wildcards, attempt):
+    return estimates.minutes(DKP.block(wildcards), attempt)
+
+
+def solve_megabytes(wildcards, attempt):
+    return estimates.megabytes(DKP.block(wildcards), attempt)
+
+
+def product_minutes(wildcards, input, attempt):
+    selection = freshness.triggered_by(input.trigger).product.select(DKP.jobs.plan)
+    return estimates.product_minutes(selection, attempt)
+
+
+def product_megabytes(wildcards, input, attempt):
+    selection = freshness.triggered_by(input.trigger).product.select(DKP.jobs.plan)
+    return estimates.product_megabytes(selection, attempt)

@@ -2,13 +2,13 @@ rule publish:
     """Put figures, tables and any verdicts on a page, or in a workbook, document or archive."""
     input:
         parts=lambda wildcards: DKP.parts(Output("page", wildcards.name)),
-        trigger=trigger_of("page"),
+        trigger=TRIGGERS / "page-{name}",
     output:
-        str(RESULTS / "{name}"),
+        RESULTS / "{name}",
     log:
-        str(RESULTS / "logs/page/{name}.log"),
+        RESULTS / "logs/page/{name}.log",
     wildcard_constraints:
-        name="|".join(map(re.escape, PAGES)),
+        name=one_of(PAGES),
     localrule: True
     conda:
         ENVIRONMENT

@@ -1,12 +1,38 @@
+rule replay_one:
+    """Make one stored run again in a fresh process, and note whether it is the same.
+
+    Figures and tables wait for one such run of each of the user's algorithms, and mark those that
+    differ. It starts early, beside the other solver jobs.
+    """
+    input:
+        RESULTS / "runs/{algorithm}/{instance}/{first}-{last}.npz",
+    output:
+        RESULTS / "replays/{algorithm}/{instance}/{first}-{last}/{seed}.json",
+    log:
+        RESULTS / "logs/replay_one/{algorithm}/{instance}/{first}-{last}/{seed}.log",
+    priority: EARLY
+    conda:
+        ENVIRONMENT
+    resources:
+        runtime=solve_minutes,
+        mem_mb=solve_megabytes,
+    params:
+        launch=launcher,
+        job=solve_job,
+    shell:
+        "{params.launch} {log:q} dkp.pipeline.replay_one {params.job:q} {input:q}"
+        " {wildcards.seed} 2>&1 | tee -i {log:q}"
+
+
 rule replay:
-    """Repeat a few stored runs of each algorithm, and fail if one differs.
+    """Do the same for a few runs of every algorithm, and fail if one differs.
 
     It has no output, so it runs each time that it is asked for.
     """
     input:
         lambda wildcards: DKP.records_to_replay(),
     log:
-        str(RESULTS / "logs/replay.log"),
+        RESULTS / "logs/replay.log",
     conda:
         ENVIRONMENT
     threads: 4

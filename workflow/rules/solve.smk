@@ -4,9 +4,9 @@ rule compile:
     Targets ask for this. As an input of solve, it could make Snakemake solve stored runs again.
     """
     output:
-        str(RESULTS / ".workflow/compiled/{algorithm}.{code,[0-9a-f]+}"),
+        RESULTS / ".workflow/compiled/{algorithm}.{code,[0-9a-f]+}",
     log:
-        str(RESULTS / "logs/compile/{algorithm}.{code}.log"),
+        RESULTS / "logs/compile/{algorithm}.{code}.log",
     priority: 10**9
     conda:
         ENVIRONMENT
@@ -26,9 +26,9 @@ rule tune:
         earlier=earlier_trials,
         trigger=round_trigger,
     output:
-        str(RESULTS / "tuning/{entry}/round-{last}.json"),
+        RESULTS / "tuning/{entry}/round-{last}.json",
     log:
-        str(RESULTS / "logs/tune/{entry}/{last}.log"),
+        RESULTS / "logs/tune/{entry}/{last}.log",
     wildcard_constraints:
         entry="[A-Za-z0-9-]+",
         last="[0-9]+",
@@ -61,28 +61,24 @@ rule solve:
     input:
         chosen_options,
     output:
-        str(RESULTS / "runs/{algorithm}/{instance}/{first}-{last}.npz"),
+        RESULTS / "runs/{algorithm}/{instance}/{first}-{last}.npz",
     log:
-        str(RESULTS / "logs/solve/{algorithm}/{instance}/{first}-{last}.log"),
+        RESULTS / "logs/solve/{algorithm}/{instance}/{first}-{last}.log",
     wildcard_constraints:
         algorithm="[A-Za-z0-9-]+",
         instance="[A-Za-z0-9-]+",
         first="[0-9]+",
         last="[0-9]+",
-    priority: lambda wildcards: 1 + int(10 * estimates.seconds(DKP.block(wildcards)))
+    priority: lambda wildcards: DKP.jobs.priority(DKP.block(wildcards))
     conda:
         ENVIRONMENT
     threads: lambda wildcards: DKP.jobs.threads(DKP.block(wildcards))
     resources:
-        runtime=lambda wildcards, attempt: estimates.minutes(
-            DKP.block(wildcards), attempt
-        ),
-        mem_mb=lambda wildcards, attempt: estimates.megabytes(
-            DKP.block(wildcards), attempt
-        ),
+        runtime=solve_minutes,
+        mem_mb=solve_megabytes,
     params:
         launch=launcher,
-        job=lambda wildcards, output: DKP.jobs.solve_job(DKP.block(wildcards)).to_json(),
+        job=solve_job,
     shell:
         "{params.launch} {log:q} dkp.pipeline.solve_job solve {params.job:q} {output:q}"
         " {threads} 2>&1 | tee -i {log:q}"

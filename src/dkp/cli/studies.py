@@ -24,6 +24,7 @@ def reproduce() -> None:
     from dkp.archive.permissions import restore_permissions
     from dkp.pipeline import server
     from dkp.pipeline.command_line import snakemake_arguments
+    from dkp.pipeline.interrupting import treat_kill_as_interrupt
 
     given = sys.argv[sys.argv.index("reproduce") + 1 :]  # as typed: the parser drops a --
     arguments = snakemake_arguments(given)
@@ -31,6 +32,7 @@ def reproduce() -> None:
     if not sys.flags.safe_path:
         del sys.path[0]  # so that a user's queue.py cannot stand in for the standard library's
     collect_rarely()
+    treat_kill_as_interrupt()
     server.start_early()
     sys.argv[1:] = arguments
     runpy.run_module("snakemake", run_name="__main__", alter_sys=True)

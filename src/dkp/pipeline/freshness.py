@@ -18,6 +18,7 @@ from dkp.common.resources import ROOT
 from dkp.pipeline.stamps import Stamps
 from dkp.publish.products import Output, every_output
 from dkp.study.identity.code import fingerprint
+from dkp.study.storage import replays
 from dkp.study.storage.store import Store
 from dkp.study.tuning.trials import ROUND_FILES, Tuning, has_trial_to_retry, round_file
 
@@ -28,13 +29,20 @@ _PATHS_A_COMMAND = 2000
 _ROUNDS = f"tuning/*/{ROUND_FILES}"
 
 
-def _scratch(results: Path) -> Path:
+def scratch(results: Path) -> Path:
+    """Return the folder of the triggers that belong to a results folder."""
     return SCRATCH / f"results-{fingerprint(results)[:8]}"
 
 
 def trigger(results: Path, output: Output) -> Path:
     """Return the input file that is made newer than an output when that is out of date."""
-    return _scratch(results) / f"{output.kind}-{output.name}"
+    return scratch(results) / f"{output.kind}-{output.name}"
+
+
+def triggered_by(trigger: str) -> Output:
+    """Return the output to which a trigger belongs."""
+    kind, _, name = Path(trigger).name.partition("-")
+    return Output(kind, name)
 
 
 def _date(path: Path, nanoseconds: int) -> None:
@@ -71,10 +79,19 @@ def _show_as_outdated(files: list[Path], due: Path, now: int) -> None:
             _date(file, now - _COARSEST)
 
 
+def _settle_replays(results: Path) -> None:
+    """Make each note of a replay as old as its record, or remove it if that was solved again."""
+    for note, record in replays.notes(results):
+        if replays.read_verdict(note, record):
+            _date(note, _modified(record))
+        elif record.exists():
+            note.unlink()
+
+
 def settle(stamps: Stamps) -> None:
     """Set the times of the outputs and their triggers, so that Snakemake agrees with the stamps."""
     results = stamps.plan.results
-    now = _file_system_time(_scratch(results))
+    now = _file_system_time(scratch(results))
 
     outputs = [file for output in every_output() for file in output.files(results)]
     marks = results.glob(".workflow/compiled/*")
@@ -84,6 +101,7 @@ def settle(stamps: Stamps) -> None:
 
     for path in results.glob(_ROUNDS):  # so that a copy solves nothing again
         _date(path, _LONG_AGO)
+    _settle_replays(results)
 
     for output in every_output():
         due = trigger(results, output)
@@ -98,7 +116,7 @@ def settle(stamps: Stamps) -> None:
 
 def round_trigger(results: Path, tuning: Tuning, last: int) -> Path:
     """Return the input file that is made newer than a round of trials if that must be redone."""
-    return _scratch(results) / "tuning" / tuning.folder.name / f"round-{last}"
+    return scratch(results) / "tuning" / tuning.folder.name / f"round-{last}"
 
 
 def settle_rounds(results: Path, tuning: Tuning) -> None:
@@ -126,7 +144,7 @@ def forget_older_rules(store: Store, in_conda: bool) -> None:
         for file in ("workflow/rules/solve.smk", "envs/environment.yaml")
     ]
     results = store.root.parent
-    seen = _scratch(results) / "solve-rule"
+    seen = scratch(results) / "solve-rule"
     digest = fingerprint(texts, in_conda)
     if seen.exists() and seen.read_text() == digest:
         return

@@ -39,6 +39,13 @@ def facts(workflow: Any) -> Facts:
     )
 
 
+def stops_short(workflow: Any) -> bool:
+    """Whether a flag, such as --until or --touch, has told Snakemake not to make its targets."""
+    graph = workflow.dag_settings
+    only_submits = workflow.remote_execution_settings.immediate_submit
+    return bool(graph.until or graph.omit_from or graph.batch or workflow.touch or only_submits)
+
+
 def lift_default_rate_limit(workflow: Any) -> None:
     """Let the scheduler sleep while local jobs run.
 

@@ -1,6 +1,7 @@
 """One run of Snakemake, from reading the config to saying what is ready."""
 
 import logging
+import os
 import shlex
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -9,12 +10,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from dkp.analysis.repeatability import warnings_of_replays
 from dkp.common.atomic import write_atomically
 from dkp.common.collecting import collect_rarely
 from dkp.common.notices import distinct, gathered_warnings
 from dkp.common.resources import PACKAGE
 from dkp.errors import InputError, some_of
-from dkp.pipeline import freshness, internals, launch, server
+from dkp.pipeline import freshness, internals, interrupting, launch, server
 from dkp.pipeline.jobs import Jobs
 from dkp.pipeline.stamps import Stamps
 from dkp.pipeline.upgrades import warnings_of_upgrades
@@ -27,6 +29,7 @@ from dkp.study.plan import Block, Plan
 from dkp.study.settings.mistakes import check_for_misnamed_config
 from dkp.study.settings.schema import known_keys
 from dkp.study.storage.parts import remove_needless_parts
+from dkp.study.storage.replays import take_over_older_notes
 from snakemake_logger_plugin_dkp import CLOSINGS, Message
 
 
@@ -69,6 +72,7 @@ class Invocation:
             self.jobs = Jobs(self.config)
             self._stamps = Stamps(self.jobs.plan)
             if not self._facts.in_job:
+                take_over_older_notes(self.jobs.plan)
                 self._say_what_was_read()
                 self._prepare_files()
                 CLOSINGS.append(self._closing_messages)
@@ -83,6 +87,7 @@ class Invocation:
         for reading in distinct(d.reading for d in definitions if isinstance(d, ImportedRuns)):
             Message("note", reading).log_to(self._log)
         self._warn([*self.jobs.plan.warnings, *self.jobs.warnings_of_edits()])
+        self._warn(warnings_of_replays(self.jobs.plan))
         if not self._facts.in_conda:  # where the jobs have other packages than we do
             self._warn(warnings_of_upgrades(self.jobs.plan))
 
@@ -116,9 +121,10 @@ class Invocation:
             raise SystemExit(1)
 
     def target(self, outputs: Iterable[Output]) -> list[str]:
-        """Return a target's files, and the marks of the kernels that its missing runs need."""
+        """Return a target's files, with the kernels and replays that they need first."""
         with self._plain_messages():
-            return [*self.jobs.files(outputs), *self.jobs.kernel_marks(outputs)]
+            replays = distinct(note for each in outputs for note in self.jobs.replay_notes(each))
+            return [*self.jobs.files(outputs), *self.jobs.kernel_marks(outputs), *replays]
 
     def records(self, output: Output) -> list[str]:
         """Return the inputs of a figure, table or list: its records, and any trials."""
@@ -137,13 +143,15 @@ class Invocation:
                 self.jobs.check_functions(output, self._start_server)
         return [*(block.file for block in blocks), *map(str, selection.tunings)]
 
+    def replay_notes(self, output: Output) -> list[str]:
+        """Return the further inputs of a figure or table, which say whether its runs repeat."""
+        with self._plain_messages():
+            return self.jobs.replay_notes(output)
+
     def parts(self, page: Output) -> list[str]:
         """Return the inputs of a page: the files of its figures and tables."""
         self._asked.add(page)
         return self.jobs.files(on_page(self.jobs.plan, page.name))
-
-    def trigger(self, output: Output) -> str:
-        return str(freshness.trigger(self.results, output))
 
     def round_trigger(self, folder: str, last: int) -> str:
         """Return the trigger of a round of trials. Those of an entry are written on first use."""
@@ -155,7 +163,7 @@ class Invocation:
         return str(freshness.round_trigger(self.results, tuning, last))
 
     def block(self, wildcards: Any) -> Block:
-        """Return the job behind the wildcards of the rule `solve`."""
+        """Return the job behind the wildcards of the rules `solve` and `replay_one`."""
         name = f"{wildcards.first}-{wildcards.last}.npz"
         file = f"{self.jobs.plan.store.root}/{wildcards.algorithm}/{wildcards.instance}/{name}"
         if block := self.jobs.known.get(file):
@@ -188,6 +196,7 @@ class Invocation:
     def start(self) -> None:
         """Prepare for running jobs. Snakemake calls this once it knows that some are due."""
         self._started = True
+        interrupting.take_back_from_snakemake()
         internals.lift_default_rate_limit(self._workflow)
         if internals.drop_foreign_status_command(self._workflow):
             self._warn(["without --cluster-generic-status-cmd, a killed job goes unnoticed"])
@@ -199,8 +208,14 @@ class Invocation:
         return self._server
 
     def finish(self) -> None:
-        """Tidy up. Snakemake calls this once all jobs have succeeded."""
+        """Tidy up, and fail if a result is out of date. Snakemake calls this after the last job."""
         remove_needless_parts(self.jobs.plan.store.root)
+        if os.environ.get(launch.BRIEF):
+            return  # our logger does the same, after all other messages
+        for message in self._closing_messages(jobs_ran=True):
+            if message.kind == "error":
+                message.log_to(self._log)
+                raise SystemExit(1)
 
     def _closing_messages(self, jobs_ran: bool) -> list[Message]:
         """Check the files against the config as it is now, and say which are ready."""
@@ -211,7 +226,7 @@ class Invocation:
                     stamps = Stamps(Plan(self._load_config()))
             except (InputError, OSError) as error:
                 text = f"the results could not be checked against the config: {error}"
-                return [Message("warning", text)]
+                return [Message("error", text)]
 
         asked = [output for output in every_output() if output in self._asked]
         others = [output for output in every_output() if output not in asked]
@@ -222,10 +237,19 @@ class Invocation:
             each for each in others if stamps.exists(each) and not stamps.is_current(each)
         ]:
             warned.append(f"not asked for, and out of date: {_names(stale)}")
-        if unmade := [output for output in asked if output not in ready]:
-            warned.append(f"still missing or out of date: {_names(unmade)}")
 
         shown = [output for output in asked if output.kind == "page"] or asked
         files = [output.files(self.results)[0] for output in shown if output in ready]
         messages = [Message("warning", text) for text in warned]
-        return messages + [Message("status", f"Ready: {file}") for file in files]
+        messages += [Message("status", f"Ready: {file}") for file in files]
+        if unmade := [output for output in asked if output not in ready]:
+            messages.append(self._of_unmade(unmade))
+        return messages
+
+    def _of_unmade(self, outputs: list[Output]) -> Message:
+        text = f"still missing or out of date: {_names(outputs)}"
+        if internals.stops_short(self._workflow):
+            return Message("warning", text)
+        return Message(
+            "error", f"something changed while the workflow ran, so run it again; {text}"
+        )

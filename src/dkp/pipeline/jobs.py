@@ -6,14 +6,15 @@ import subprocess
 import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from dkp.common.sources import source_digest
 from dkp.errors import InputError
-from dkp.pipeline import launch
+from dkp.pipeline import estimates, launch
 from dkp.pipeline.job_arguments import PlannedAlgorithm, SolveJob, TuneJob
+from dkp.pipeline.samples import spot_checks
 from dkp.publish.products import Output, every_output, every_product, on_page
 from dkp.solvers.registry import ALGORITHMS
 from dkp.study.algorithms import AlgorithmEntry
@@ -25,7 +26,10 @@ from dkp.study.identity.code import ID_DIGITS
 from dkp.study.identity.revisions import FUNCTION, is_edited
 from dkp.study.instance_sources import InstanceFiles
 from dkp.study.plan import Block, Plan, Selection
+from dkp.study.storage.replays import Run
 from dkp.study.tuning.trials import ROUND, Tuning
+
+EARLY = 10**7  # a priority above that of any usual solver job
 
 
 def _refuse_overwriting(config: Config) -> None:
@@ -92,6 +96,26 @@ class Jobs:
         if output.kind == "page":
             return [a for part in on_page(self.plan, output.name) for a in self.unsolved(part)]
         return self._unsolved(output.product.select(self.plan))
+
+    @cached_property
+    def _spot_checks(self) -> dict[str, Run]:
+        """By an algorithm's id, the run that is made again before a table shows it."""
+        return {algorithm.id: run for algorithm, run in spot_checks(self.plan).items()}
+
+    def replay_notes(self, output: Output) -> list[str]:
+        """Return the notes of the replays for which an output waits. A list shows no marks."""
+        if output.kind == "list":
+            return []
+        selection = self.plan.main if output.kind == "page" else output.product.select(self.plan)
+        runs = (self._spot_checks.get(algorithm.id) for algorithm in selection.algorithms)
+        return list(dict.fromkeys(str(run.note) for run in runs if run))
+
+    def priority(self, block: Block) -> int:
+        """Start long jobs first, but before them one that a replay waits for."""
+        checked = self._spot_checks.get(block.algorithm.id)
+        if checked and checked.block.path == block.path:
+            return EARLY
+        return 1 + int(10 * estimates.seconds(block))
 
     def check_functions(self, output: Output, server: Callable[[], str]) -> None:
         """Refuse a misspelt function or option among those that are to run.

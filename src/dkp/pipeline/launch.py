@@ -16,6 +16,7 @@ BRIEF = "DKP_BRIEF"  # set when the workflow shows failures itself
 KEEP_PARTS = "DKP_KEEP_PARTS"  # set when the workflow removes them, once the records are safe
 # Otherwise a user's code would go through a set of strings in another order in each process.
 SAME_HASHES = {"PYTHONHASHSEED": "0"}
+INTERRUPTED = 130  # the exit status of a job that was told to stop
 
 
 def run(log: str, module: str, *arguments: str) -> int:
@@ -31,7 +32,7 @@ def run(log: str, module: str, *arguments: str) -> int:
     try:
         job.main(*arguments)
     except KeyboardInterrupt:
-        return 130
+        return INTERRUPTED
     except Exception as error:
         known = isinstance(error, importlib.import_module("dkp.errors").InputError | OSError)
         text = f"{error}\n" if known else importlib.import_module("traceback").format_exc(-6)
@@ -60,12 +61,13 @@ def _hand_over(address: str) -> int | None:
         request = marshal.dumps((sys.argv[1:], os.getcwd(), dict(os.environ)))  # noqa: PTH109
         socket.send_fds(connection, [len(request).to_bytes(8)], [0, 1, 2])
         connection.sendall(request)
-        # Ctrl-C also reaches the job, which must finish first.
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        # Pass Ctrl-C on, even to a job that has yet to start, and wait while it saves its runs.
+        signal.signal(signal.SIGINT, lambda *_: connection.shutdown(socket.SHUT_WR))
         return (connection.recv(1) or b"\1")[0]
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # `&` in a script has it ignored
     address = os.environ.pop(SERVER, "")
     status = _hand_over(address) if address else None
     sys.exit(run(*sys.argv[1:]) if status is None else status)

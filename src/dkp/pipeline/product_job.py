@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dkp.analysis.marks import suspicions
+from dkp.analysis.repeatability import with_replay_marks
 from dkp.analysis.runs import Runs, load_runs
 from dkp.common.atomic import write_atomically
 from dkp.common.notices import gathered_warnings
@@ -45,7 +46,10 @@ def make(stamps: Stamps, output: Output) -> Sequence[str | bytes]:
     """Return the content of each of an output's files."""
     if output.kind == "page":
         return [importlib.import_module(page_maker(output.name)).render(stamps.plan, output.name)]
-    return contents(stamps.plan, output, _runs(stamps, output))
+    runs = _runs(stamps, output)
+    if output.kind != "list":  # a list shows no marks, and so waits for no replay
+        runs = with_replay_marks(stamps.plan, runs)
+    return contents(stamps.plan, output, runs)
 
 
 def prepare(kind: str, name: str, config_file: str) -> None:

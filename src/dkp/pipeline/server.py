@@ -71,7 +71,7 @@ def start() -> str:
 
 
 def _end_with(connection: socket.socket) -> None:
-    """Wait until the job's `launch` has gone, and then end the job."""
+    """Wait until the job's `launch` has gone or has hung up, and then end the job."""
     with contextlib.suppress(OSError):
         connection.recv(1)
     os.kill(os.getpid(), signal.SIGTERM)
@@ -87,7 +87,7 @@ def _work(connection: socket.socket, streams: list[int], request: bytes) -> NoRe
         os.chdir(folder)
         os.environ.clear()
         os.environ.update(environment)
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGINT, lambda *_: None)  # its `launch` passes that on
         threading.Thread(target=_end_with, args=[connection], daemon=True).start()
         status = launch.run(*arguments)
         connection.sendall(bytes([status]))

@@ -7,10 +7,11 @@ each job leaves a stamp: a digest of all that it depended on, and one of what it
 import hashlib
 import json
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from dkp.analysis.repeatability import replay_notes
 from dkp.archive.sources import users_files
 from dkp.common.atomic import write_atomically
 from dkp.common.notices import distinct
@@ -21,6 +22,7 @@ from dkp.publish.products import RUNS, Output, on_page, page_maker
 from dkp.study.config import SIDE_STUDIES
 from dkp.study.identity.code import fingerprint
 from dkp.study.plan import Plan, Selection
+from dkp.study.storage.replays import differing
 
 
 def _file_digest(path: Path) -> str | None:
@@ -45,6 +47,7 @@ class Stamps:
         self._digest = cache(_file_digest)
         self._data = [self._digest(path) for path in sorted(DATA.glob("*.csv"))]
         self._records = cache(self._list_records)
+        self._differing = cache(partial(differing, plan))
         self.origin = cache(self._origin)
         self.is_current = cache(self._is_current)
 
@@ -116,6 +119,8 @@ class Stamps:
             [*self._data, *map(self._digest, self._files(output))],
             plan.warnings,
         ]
+        if output.kind != "list" and self._differing():
+            parts.append(replay_notes(plan, selection))
         if output == RUNS:  # study.json says where the records are
             parts.append([path.relative_to(plan.results) for path in self.inputs(output)])
         return fingerprint(*parts)

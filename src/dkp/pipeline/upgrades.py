@@ -9,7 +9,7 @@ from dkp.study.earlier_releases import doubt_about
 from dkp.study.identity.packages import installed_version, pooled
 from dkp.study.plan import Plan
 from dkp.study.storage.records import read_header
-from dkp.study.storage.replays import has_passed_replay
+from dkp.study.storage.replays import has_older_pass, verdicts
 
 
 def _headers(plan: Plan, algorithm: AlgorithmEntry) -> list[Mapping[str, Any]]:
@@ -35,12 +35,22 @@ def _doubts(algorithm: AlgorithmEntry, headers: Iterable[Mapping[str, Any]]) -> 
     return [f"an earlier release of dkp, {doubt}" for doubt in doubts if doubt]
 
 
+def _has_passed_replay(plan: Plan, algorithm: AlgorithmEntry) -> bool:
+    """Whether a run that is in doubt has come out the same again, and none has differed."""
+    own = {run: each for run, each in verdicts(plan).items() if run.block.algorithm == algorithm}
+    if any(verdict.outcome == "different" for verdict in own.values()):
+        return False
+    same = [read_header(run.block.path) for run, each in own.items() if each.outcome == "same"]
+    return bool(_doubts(algorithm, same)) or has_older_pass(plan.results, algorithm)
+
+
 def made_with(plan: Plan, algorithm: AlgorithmEntry) -> list[str]:
     """Return what an algorithm's stored runs were made with, as far as that may matter today."""
     headers = _headers(plan, algorithm)
-    if has_passed_replay(plan.results, algorithm):
-        return _changed_packages(headers)
-    return [*_changed_packages(headers), *_doubts(algorithm, headers)]
+    doubts = _doubts(algorithm, headers)
+    if doubts and _has_passed_replay(plan, algorithm):
+        doubts = []
+    return [*_changed_packages(headers), *doubts]
 
 
 def removal_command(plan: Plan, algorithms: Iterable[AlgorithmEntry]) -> str:

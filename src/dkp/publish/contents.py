@@ -3,10 +3,11 @@
 import re
 import warnings
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 from dkp.analysis.marks import caveats, footnotes, of_machines, suspicions
+from dkp.analysis.repeatability import with_replay_marks
 from dkp.analysis.runs import Runs, load_runs
 from dkp.common.notices import distinct
 from dkp.comparison.published import impossible_figures
@@ -15,7 +16,7 @@ from dkp.publish.opening import RANKING, opening
 from dkp.publish.products import RUNS, Output
 from dkp.render import latex
 from dkp.render.table import Table, frame_text
-from dkp.study.plan import Plan
+from dkp.study.plan import Plan, Selection
 from dkp.study.snapshot import snapshot
 
 _ROOM_FOR_LEFT_OUT = 150  # characters of a caption
@@ -91,7 +92,10 @@ class Loader:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self._load = cache(partial(load_runs, plan))
+        self._load = cache(self._read)
+
+    def _read(self, selection: Selection, histories: bool) -> Runs:
+        return with_replay_marks(self.plan, load_runs(self.plan, selection, histories))
 
     def runs(self, output: Output) -> Runs:
         return self._load(output.product.select(self.plan), output.product.histories)
@@ -104,7 +108,7 @@ def study_warnings(plan: Plan, runs: Runs, shows_times: bool = False) -> list[st
     """Return all that there is to warn of in the main study: of its plan, and of its runs."""
     of_times = of_machines(runs) if runs.timed or shows_times else []
     of_runs = [*footnotes(runs), *of_times, *suspicions(runs), *impossible_figures(plan, runs)]
-    return distinct([*plan.warnings, *of_runs])
+    return distinct([*plan.warnings, *runs.selection.warnings, *of_runs])
 
 
 def contents(plan: Plan, output: Output, runs: Runs) -> Sequence[str | bytes]:

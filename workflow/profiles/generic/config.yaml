@@ -10,5 +10,8 @@ local-cores: 1
 retries: 2
 latency-wait: 60
 groups:
-  [compile=compile, solve=solve, collect=analyse, export=analyse, tabulate=analyse, plot=analyse]
-group-components: [compile=10, solve=20, analyse=15]
+  [
+    compile=compile, solve=solve, replay_one=replay_one,
+    collect=analyse, export=analyse, tabulate=analyse, plot=analyse,
+  ]
+group-components: [compile=10, solve=20, replay_one=10, analyse=15]

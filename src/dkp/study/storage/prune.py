@@ -13,6 +13,7 @@ from dkp.study.earlier_releases import ALIAS
 from dkp.study.plan import Plan, Selection
 from dkp.study.settings.files import parse_yaml
 from dkp.study.settings.schema import known_keys
+from dkp.study.storage.replays import remove_notes
 from dkp.study.storage.store import FILE_NAMES
 
 
@@ -62,6 +63,7 @@ def remove(unused: dict[Path, list[Path]]) -> None:
     for folder, records in unused.items():
         for record in records:
             record.unlink()
+            remove_notes(record)
         if not any(folder.glob("*/*.npz")):
             for alias in (*folder.glob(f"{ALIAS}*"), *folder.glob(f"{FILE_NAMES}*")):
                 alias.unlink()
