@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from functools import lru_cache
-from itertools import combinations
 
+from dkp.analysis.naming import who, who_by_text
 from dkp.analysis.runs import Runs
 from dkp.analysis.trials import failed_trials
 from dkp.common.notices import distinct
+from dkp.errors import all_of
 from dkp.solvers.protocol import BUDGET_SPENT
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.entries.built_in import BuiltInAlgorithm
@@ -48,11 +49,8 @@ def marked_labels(runs: Runs) -> dict[str, str]:
 
 def footnotes(runs: Runs) -> list[str]:
     """Return what the signs stand for, each text once."""
-    labels = defaultdict(list)
-    for key in runs.keys:
-        if key in runs.notes:
-            labels[runs.notes[key]].append(runs.labels[key])
-    return [f"{SIGN} {', '.join(names)}: {note}." for note, names in labels.items()]
+    notes = [(key, runs.notes[key]) for key in runs.keys if key in runs.notes]
+    return [f"{SIGN} {names}: {note}." for note, names in who_by_text(runs, notes).items()]
 
 
 def of_machines(runs: Runs) -> list[str]:
@@ -88,20 +86,25 @@ def _ignores_its_seed(runs: Runs, key: str) -> bool:
 @lru_cache(maxsize=1)
 def suspicions(runs: Runs) -> list[str]:
     """Return warnings of users' algorithms whose runs are not what a comparison assumes."""
-    found = []
+    remedies = []
     for algorithm in runs.selection.algorithms:
         is_users_search = algorithm.stochastic and (algorithm.supervised or algorithm.outside)
         if is_users_search and _ignores_its_seed(runs, algorithm.key):
             remedy = "look for a fixed seed" if algorithm.outside else _USE_THE_SEED
-            found.append(
-                f"All {runs.selection.seeds} seeds of {algorithm.label} gave the same run. If it "
-                f"should be random, {remedy}."
-            )
+            remedies.append((algorithm.key, remedy))
+    found = [
+        f"All {runs.selection.seeds} seeds of {names} gave the same run. If it should be random, "
+        f"{remedy}."
+        for remedy, names in who_by_text(runs, remedies).items()
+    ]
     values = runs.frame.groupby("algorithm")["value"].agg(tuple)
-    for one, other in combinations(runs.selection.where(lambda a: a.outside).algorithms, 2):
-        vary_by_seed = len(set(values[one.key])) > len(runs.names)
-        if vary_by_seed and values[one.key] == values[other.key]:
-            found.append(f"{one.label} and {other.label} have the same values in every run.")
+    by_values = defaultdict(list)
+    for algorithm in runs.selection.where(lambda a: a.outside).algorithms:
+        by_values[values[algorithm.key]].append(algorithm.label)
+    for own, labels in by_values.items():
+        vary_by_seed = len(set(own)) > len(runs.names)
+        if vary_by_seed and len(labels) > 1:
+            found.append(f"{all_of(labels)} have the same values in every run.")
     return found + failed_trials(runs.selection)
 
 
@@ -109,10 +112,15 @@ def _of_stopped_runs(runs: Runs) -> list[str]:
     """Return a note for each algorithm with runs that a limit other than their budget cut short."""
     stopped = Counter(runs.frame[["algorithm", "stopped"]].dropna().itertuples(index=False))
     uses_up_time = {a.key for a in runs.selection.algorithms if runs.timed and a.budgeted}
-    return [
-        f"{runs.labels[key]} stopped at the {limit} in {count} of its runs."
+    notes = [
+        (key, f"stopped at the {limit} in {count} of its runs")
         for (key, limit), count in stopped.items()
         if limit != BUDGET_SPENT and key not in uses_up_time
+    ]
+    labels = runs.labels.values()
+    return [
+        f"{names} {note}." if names in labels else f"Each of {names} {note}."
+        for note, names in who_by_text(runs, notes).items()
     ]
 
 
@@ -120,8 +128,8 @@ def _of_those_without_budget(runs: Runs) -> list[str]:
     algorithms = runs.selection.algorithms
     notes = []
     if outside := [algorithm for algorithm in algorithms if algorithm.outside]:
-        labels = ", ".join(algorithm.label for algorithm in outside)
-        note = f"The runs of {labels} were made elsewhere, under no budget of ours"
+        names = who(runs, {algorithm.key for algorithm in outside})
+        note = f"The runs of {names} were made elsewhere, under no budget of ours"
         if any(algorithm.unchecked for algorithm in outside):
             note += "; those without packings are unchecked"
         notes.append(f"{note}.")

@@ -9,6 +9,7 @@ from typing import Any
 from dkp.analysis.marks import caveats, footnotes, of_machines, suspicions
 from dkp.analysis.repeatability import with_replay_marks
 from dkp.analysis.runs import Runs, load_runs
+from dkp.analysis.trials import failed_trials
 from dkp.common.notices import distinct
 from dkp.comparison.published import impossible_figures
 from dkp.errors import TooFewError
@@ -24,6 +25,7 @@ _MORE_ROOM = (
     "Its caption says so. For more room, raise style.width or lower style.font_size; "
     "figure_instances chooses the instances that get a panel."
 )
+_SEE_THE_WARNINGS = "The notes under the study's tables have warnings about these runs."
 
 
 def _or_else(make: Callable[[], Any], explain: Callable[[str], Any]) -> Any:
@@ -46,8 +48,16 @@ def table_of(plan: Plan, output: Output, runs: Runs) -> Table:
     return table
 
 
+def _caption_caveats(plan: Plan, output: Output, runs: Runs) -> list[str]:
+    """A caption is for a manuscript, so it only points to the warnings that may name a file."""
+    of_files = {*output.product.select(plan).warnings, *failed_trials(runs.selection)}
+    notes = _caveats(output, runs)
+    kept = [note for note in notes if note not in of_files]
+    return kept if kept == notes else [*kept, _SEE_THE_WARNINGS]
+
+
 def _usual_caption(plan: Plan, output: Output, runs: Runs) -> str:
-    return " ".join([output.product.caption_in(plan), *_caveats(output, runs)])
+    return " ".join([output.product.caption_in(plan), *_caption_caveats(plan, output, runs)])
 
 
 def figure_of(plan: Plan, output: Output, runs: Runs) -> Any:
@@ -64,7 +74,7 @@ def figure_of(plan: Plan, output: Output, runs: Runs) -> Any:
 
 def _caption_of(figure: Any, plan: Plan, output: Output, runs: Runs) -> str:
     product = output.product
-    notes = [*product.notes(plan, runs.selection), *_caveats(output, runs)]
+    notes = [*product.notes(plan, runs.selection), *_caption_caveats(plan, output, runs)]
     sentences = [product.caption_in(plan), figure.left_out, *notes]
     return " ".join(filter(None, sentences))
 
