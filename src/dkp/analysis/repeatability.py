@@ -1,10 +1,11 @@
 """What tables say of an algorithm whose stored runs did not come out the same again."""
 
 import json
+from collections import defaultdict
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from dkp.common.notices import distinct
+from dkp.errors import some_of
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.entries.users import UserFunction, UserProgram
 from dkp.study.plan import Plan, Selection
@@ -12,6 +13,8 @@ from dkp.study.storage.replays import differing
 
 if TYPE_CHECKING:
     from dkp.analysis.runs import Runs
+
+_MOST_LABELS = 3
 
 
 def likely_causes(algorithm: AlgorithmEntry) -> list[str]:
@@ -39,16 +42,21 @@ def family_of(algorithm: AlgorithmEntry) -> tuple[str, str]:
     return whole.label, json.dumps(code.stored())
 
 
-def _warning(algorithm: AlgorithmEntry) -> str:
-    return (
-        f"A stored run of {algorithm.label} did not repeat, so its figures may be stale, or may "
-        "come out otherwise next time. The target replay shows the difference, and says how to "
-        "solve it again."
-    )
-
-
-def warnings_of_replays(plan: Plan) -> list[str]:
-    return distinct(_warning(run.block.algorithm) for run in differing(plan))
+def warnings_of_replays(plan: Plan) -> dict[str, str]:
+    """Return a warning, by id, for each algorithm that did not repeat. Variants share theirs."""
+    by_family = defaultdict(list)
+    for algorithm in dict.fromkeys(run.block.algorithm for run in differing(plan)):
+        by_family[family_of(algorithm)].append(algorithm)
+    warnings = {}
+    for variants in by_family.values():
+        labels = some_of([variant.label for variant in variants], _MOST_LABELS)
+        for variant in variants:
+            warnings[variant.id] = (
+                f"A stored run of {labels} did not repeat, so its figures may be stale, or may "
+                "come out otherwise next time. The target replay shows the difference, and says "
+                "how to solve it again."
+            )
+    return warnings
 
 
 def replay_notes(plan: Plan, selection: Selection) -> dict[str, str]:
@@ -75,9 +83,9 @@ def with_replay_marks(plan: Plan, runs: "Runs") -> "Runs":
     notes = dict(runs.notes)
     for key, note in found.items():
         notes[key] = f"{notes[key]}; {note}" if key in notes else note
-    ids = {run.block.algorithm.id for run in differing(plan)}
+    warned = warnings_of_replays(plan)
     algorithms = tuple(
-        replace(each, warnings=(*each.warnings, _warning(each))) if each.id in ids else each
+        replace(each, warnings=(*each.warnings, warned[each.id])) if each.id in warned else each
         for each in runs.selection.algorithms
     )
     return replace(runs, notes=notes, selection=replace(runs.selection, algorithms=algorithms))

@@ -87,7 +87,7 @@ class Invocation:
         for reading in distinct(d.reading for d in definitions if isinstance(d, ImportedRuns)):
             Message("note", reading).log_to(self._log)
         self._warn([*self.jobs.plan.warnings, *self.jobs.warnings_of_edits()])
-        self._warn(warnings_of_replays(self.jobs.plan))
+        self._warn(warnings_of_replays(self.jobs.plan).values())
         if not self._facts.in_conda:  # where the jobs have other packages than we do
             self._warn(warnings_of_upgrades(self.jobs.plan))
 

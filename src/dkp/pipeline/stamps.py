@@ -11,7 +11,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from dkp.analysis.repeatability import replay_notes
+from dkp.analysis.repeatability import replay_notes, warnings_of_replays
 from dkp.archive.sources import users_files
 from dkp.common.atomic import write_atomically
 from dkp.common.notices import distinct
@@ -22,7 +22,6 @@ from dkp.publish.products import RUNS, Output, on_page, page_maker
 from dkp.study.config import SIDE_STUDIES
 from dkp.study.identity.code import fingerprint
 from dkp.study.plan import Plan, Selection
-from dkp.study.storage.replays import differing
 
 
 def _file_digest(path: Path) -> str | None:
@@ -47,7 +46,7 @@ class Stamps:
         self._digest = cache(_file_digest)
         self._data = [self._digest(path) for path in sorted(DATA.glob("*.csv"))]
         self._records = cache(self._list_records)
-        self._differing = cache(partial(differing, plan))
+        self._replay_notes = cache(partial(replay_notes, plan))
         self.origin = cache(self._origin)
         self.is_current = cache(self._is_current)
 
@@ -119,8 +118,9 @@ class Stamps:
             [*self._data, *map(self._digest, self._files(output))],
             plan.warnings,
         ]
-        if output.kind != "list" and self._differing():
-            parts.append(replay_notes(plan, selection))
+        if output.kind != "list" and (marked := self._replay_notes(selection)):
+            warned = warnings_of_replays(plan)
+            parts += [marked, [warned.get(algorithm.id) for algorithm in selection.algorithms]]
         if output == RUNS:  # study.json says where the records are
             parts.append([path.relative_to(plan.results) for path in self.inputs(output)])
         return fingerprint(*parts)
