@@ -251,3 +251,21 @@ def test_a_folder_a_pattern_and_a_zip_are_read_in_natural_order(tmp_path, monkey
     monkeypatch.setattr(text, "MAX_BYTES", 10**5)
     with pytest.raises(ValueError, match="unpacked, larger than the limit"):
         dkp.read(tmp_path / "set.zip")
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "shown"),
+    [
+        ("SHOP", "Shop", "'Shop' and 'SHOP'"),
+        ("Caf\u00e9", "Cafe\u0301", r"'Cafe\u0301' and 'Caf\xe9'"),
+        ("a b", "a\u00a0 b", r"'a\xa0 b' and 'a b'"),
+    ],
+)
+def test_two_spellings_of_a_name_are_both_shown(tmp_path, first, second, shown):
+    rows = [f"{name},9,3,5,4,6,7\n" for name in (first, second, second)]
+    file = tmp_path / "shop.csv"
+    file.write_text("instance,capacity,value1,value2,cost1,cost2,cost3\n" + "".join(rows), "utf-8")
+    with pytest.warns(UserWarning) as caught:
+        assert [instance.groups for instance in dkp.read(file)] == [1, 2]
+    (warning,) = caught
+    assert f"line 3: {shown} of line 2 are read as two instances" in str(warning.message)

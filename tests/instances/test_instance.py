@@ -119,3 +119,29 @@ def test_a_copy_has_the_same_numbers_and_name():
         pickle.loads(pickle.dumps(instance)),
     ):
         assert (other, other.name) == (instance, "mine")
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        (None, "not None"),
+        (np.int64(85), "not the number 85"),
+        ((choice for choice in (1, 2)), "not a generator"),
+        ([1, 4], r"not 4 \(at position 1, counting"),
+        ([[1, 2], [np.nan, 0]], r"not nan \(at position 0 of row 1,"),
+        ([0, 0, 0.5, 0, 0, 0], "0 or 1, not 0.5"),
+        ([1, "2"], "a number, not '2'"),
+        ([1, None], "a number, not None"),
+        ([True, False], "not True or False"),
+        ([[1, 2], [1]], "differ in length"),
+    ],
+)
+def test_what_is_wrong_with_choices_is_named(given, message):
+    with pytest.raises(ValueError, match=message):
+        dkp.generate("weak", groups=2).check_choices(given)
+
+
+@pytest.mark.parametrize("row", [[False, False, True, True, False, False], [3, 1], [3.0, 1]])
+def test_an_array_of_objects_is_read(row):
+    instance = dkp.generate("weak", groups=2)
+    assert instance.check_choices(np.array([row], object)).tolist() == [[3, 1]]

@@ -1,8 +1,10 @@
 """The problem instance."""
 
 import hashlib
+import reprlib
 from collections.abc import Callable
 from functools import cached_property
+from numbers import Number, Real
 from typing import Any
 
 import numpy as np
@@ -177,7 +179,7 @@ class Instance:
             >>> instance.check_choices([0, 0, 1, 1, 0, 0]).tolist()
             [3, 1]
         """
-        array = np.asarray(choices)
+        array = as_numbers(choices)
         if array.ndim in (1, 2) and array.shape[-1] == 3 * self.groups:
             return _from_bits(array)
         if array.ndim not in (1, 2) or array.shape[-1] != self.groups:
@@ -190,7 +192,7 @@ class Instance:
         else:
             valid = array.dtype.kind == "f" and np.isin(array, (0, 1, 2, 3)).all()
         if not valid:
-            raise InputError(BAD_CHOICE)
+            raise bad_choice(array)
         return array.astype(np.uint8, order="C")
 
     def irregular_groups(self) -> NDArray[np.intp]:
@@ -234,10 +236,62 @@ def totals(instance: Instance, choices: ArrayLike) -> tuple[int, int]:
     return _totals(instance, instance.check_choices(choices))
 
 
+def described(given: object) -> str:
+    """Name a thing for a message: by its value if it is a plain one, and else by its kind."""
+    if isinstance(given, np.ndarray | np.generic) and given.ndim == 0:
+        given = given.item()
+    if given is None or isinstance(given, str | bytes):
+        return reprlib.repr(given)
+    if isinstance(given, Number):
+        return reprlib.repr(given) if isinstance(given, bool) else f"the number {given}"
+    kind = type(given).__name__
+    return f"an {kind}" if kind[0].lower() in "aeio" else f"a {kind}"
+
+
+def as_numbers(rows: ArrayLike) -> NDArray[Any]:
+    """Return rows of choices or bits as an array of numbers or of truth values.
+
+    An array of Python's objects, such as pymoo makes, is converted. No range is checked.
+    """
+    try:
+        array = np.asarray(rows)
+    except ValueError:
+        raise InputError("the rows of choices or bits differ in length") from None
+    if array.ndim == 0:
+        raise InputError(f"expected a row of choices or bits, not {described(rows)}")
+    if array.dtype.kind in "biuf":
+        return array
+    objects = np.asarray(rows, object)  # in a list with one text, NumPy turns all into text
+    for each in objects.flat:
+        if not isinstance(each, Real | np.bool_):
+            raise InputError(f"each choice or bit must be a number, not {described(each)}")
+    numbers = np.array(objects.tolist())
+    return numbers.astype(np.float64) if numbers.dtype.kind == "O" else numbers
+
+
+def _out_of_range(rule: str, rows: NDArray[Any], most: int) -> InputError:
+    faulty = np.argwhere(~np.isin(rows, range(most + 1)))
+    if not len(faulty):
+        return InputError(f"{rule}, not True or False")
+    *row, position = first = faulty[0]
+    place = f"position {position} of row {row[0]}" if row else f"position {position}"
+    return InputError(f"{rule}, not {rows[tuple(first)]} (at {place}, counting from 0)")
+
+
+def bad_choice(rows: NDArray[Any]) -> InputError:
+    """Return the error for rows of choices, which names the first value that is none."""
+    return _out_of_range(BAD_CHOICE, rows, 3)
+
+
+def bad_bit(rows: NDArray[Any]) -> InputError:
+    """Return the error for rows of bits, which names the first value that is none."""
+    return _out_of_range(BAD_BIT, rows, 1)
+
+
 def _from_bits(bits: NDArray[Any]) -> NDArray[np.uint8]:
     """Turn rows of 3n bits, one an item, into rows of n choices."""
-    if bits.dtype.kind not in "biuf" or not ((bits == 0) | (bits == 1)).all():
-        raise InputError(BAD_BIT)
+    if not ((bits == 0) | (bits == 1)).all():
+        raise bad_bit(bits)
     triples = bits.astype(np.uint8).reshape(*bits.shape[:-1], -1, 3)
     crowded = np.argwhere(triples.sum(axis=-1) > 1)
     if len(crowded):

@@ -7,6 +7,8 @@ row such as "capacity,100".
 import csv
 import io
 import re
+import unicodedata
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -63,6 +65,12 @@ def _label(cell: str) -> str:
     return in_english(cell).casefold().removesuffix(".0")
 
 
+def _folded(name: str) -> str:
+    """Return a name without regard to letter case, spacing, or how its accents are encoded."""
+    lower = unicodedata.normalize("NFKD", name).casefold()
+    return " ".join(unicodedata.normalize("NFKD", lower).split())
+
+
 def _has_a_row_a_group(columns: set[str]) -> bool:
     return len(columns.intersection(_GROUP_COLUMNS)) >= 2
 
@@ -94,6 +102,7 @@ class _Reader:
         self.name_column = "instance" if self.by_item or "instance" in sheet.columns else "name"
         self.found: list[_Found] = []
         self.current: _Found | None = None
+        self.spellings: dict[str, tuple[str, int]] = {}  # each name as first seen, with its line
         # Facts on rows of their own hold for every instance.
         self.shared_facts: dict[str, _Stated] = {}
         self.shared_name: str | None = None
@@ -155,8 +164,22 @@ class _Reader:
             for found in self.found:
                 if found.draft.name == name:
                     return found
+        self._warn_if_spelt_otherwise(name, line)
         self.found.append(_Found(Draft(line, name or None)))
         return self.found[-1]
+
+    def _warn_if_spelt_otherwise(self, name: str, line: int) -> None:
+        """Two spellings may be meant as one name or as two, and only the user knows which."""
+        first, first_line = self.spellings.setdefault(_folded(name), (name, line))
+        if name == first:
+            return
+        looks_the_same = unicodedata.normalize("NFKC", name) == unicodedata.normalize("NFKC", first)
+        shown = ascii if looks_the_same else repr
+        cause = (
+            f"{shown(name)} and {shown(first)} of line {first_line} are read as two instances. "
+            "If they are one, spell its name in one way"
+        )
+        warnings.warn(str(self.error(line, cause)), stacklevel=1)
 
     def _add_group(self, draft: Draft, line: int, row: dict[str, str]) -> None:
         number = self.sheet.number
