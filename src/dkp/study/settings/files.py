@@ -3,12 +3,15 @@
 import contextlib
 import json
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import yaml
+from yaml.constructor import ConstructorError
 
 from dkp.errors import InputError
 from dkp.sheets.text import InputText, decode, read_bytes
@@ -20,6 +23,7 @@ _IN_QUOTES = "\"[^\"]*\"|'[^']*'"
 _PLACEHOLDER_WORD = r"""(?:[^\s,\[\]{}"']*\{\w+\})+[^\s,\[\]{}]*"""  # such as --seed={seed}
 _PATTERN_WORD = r"(?<![^\s,\[])\*[^\s,\[\]{}]*"  # such as *.class
 _NEEDS_QUOTES = re.compile(f"({_IN_QUOTES})|({_PLACEHOLDER_WORD}|{_PATTERN_WORD})")
+_ODD_SPACE = "[\u00a0\u1680\u2000-\u200b\u202f\u205f\u3000]"  # as in text from a web page
 
 
 class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
@@ -35,6 +39,10 @@ class _Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[mi
                 stacklevel=1,
             )
         return number
+
+    def construct_document(self, node: yaml.Node) -> Any:
+        _refuse_circles(node, set(), set())
+        return super().construct_document(node)
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
         first_lines: dict[str, int] = {}
@@ -56,6 +64,20 @@ _Loader.add_implicit_resolver(
 )
 
 
+def _refuse_circles(node: yaml.Node, entered: set[yaml.Node], left: set[yaml.Node]) -> None:
+    """Refuse an alias that stands within the value of its own anchor."""
+    if isinstance(node, yaml.ScalarNode) or node in left:
+        return
+    if node in entered:
+        cause = "this value holds itself: its anchor, &NAME, is used as *NAME within it"
+        raise ConstructorError(problem=cause, problem_mark=node.start_mark)
+    entered.add(node)
+    is_mapping = isinstance(node, yaml.MappingNode)
+    for child in chain.from_iterable(node.value) if is_mapping else node.value:
+        _refuse_circles(child, entered, left)
+    left.add(node)
+
+
 def _repeated(key: str, first_line: int, is_indented: bool) -> str:
     cause = f"{key} is given again, which would replace the {key} of line {first_line}"
     if is_indented:
@@ -72,6 +94,8 @@ def _syntax_error(file: InputText, error: yaml.YAMLError) -> InputError:
     mark = getattr(error, "problem_mark", None)
     number = mark.line + 1 if mark else 1
     line = "".join(file.text.split("\n")[number - 1 : number])
+    if isinstance(error, ConstructorError):  # the syntax is right
+        return file.error(number, str(error.problem))
     if "\t" in line:
         return file.error(number, "a tab, where YAML needs spaces")
     quoted = _NEEDS_QUOTES.sub(lambda found: found[1] or f'"{found[2]}"', line)
@@ -79,6 +103,39 @@ def _syntax_error(file: InputText, error: yaml.YAMLError) -> InputError:
         parse_yaml(file.text.replace(line, quoted))
         return file.error(number, f"braces and stars need quotes. Did you mean: {quoted.strip()}")
     return file.error(number, str(getattr(error, "problem", error)))
+
+
+def _plain(text: object) -> str:
+    return re.sub(_ODD_SPACE, " ", str(text))
+
+
+def _with_plain_spaces(value: Any) -> Any:
+    """Return a value with plain spaces in place of odd ones, in all its keys and texts."""
+    if isinstance(value, dict):
+        return [(_plain(key), _with_plain_spaces(item)) for key, item in value.items()]
+    if isinstance(value, list):
+        return [_with_plain_spaces(item) for item in value]
+    return _plain(value).rstrip() if isinstance(value, str) else (repr(value),)
+
+
+def _reading(text: str) -> Any:
+    """Return what YAML makes of a text, whatever the kinds of spaces within its keys and texts."""
+    with warnings.catch_warnings(action="ignore"), contextlib.suppress(yaml.YAMLError):
+        return _with_plain_spaces(parse_yaml(text))
+    return None
+
+
+def _refuse_odd_spaces(file: InputText) -> None:
+    """Refuse a space that YAML takes for a letter, where a plain one would mean something else."""
+    places = [found.start() for found in re.finditer(_ODD_SPACE, file.text)]
+    plain = _plain(file.text)
+    meant = _reading(plain) if places else None
+    if meant is None or _reading(file.text) == meant:
+        return
+    at = next(at for at in places if _reading(file.text[: at + 1] + plain[at + 1 :]) != meant)
+    column = at - file.text.rfind("\n", 0, at)
+    cause = f"column {column} has the character {unicodedata.name(file.text[at])}"
+    raise file.error(file.text.count("\n", 0, at) + 1, f"{cause}, where YAML needs a plain space")
 
 
 def _parsed(file: InputText) -> Any:
@@ -90,6 +147,7 @@ def _parsed(file: InputText) -> Any:
 
     with contextlib.suppress(json.JSONDecodeError):  # JSON may have tabs, which YAML refuses
         return json.loads(file.text, object_pairs_hook=without_repeats)
+    _refuse_odd_spaces(file)
     try:
         return parse_yaml(file.text)
     except yaml.YAMLError as error:
