@@ -173,3 +173,25 @@ def test_a_schedule_follows_the_clock(monkeypatch):
     found = bssa.search(SMALL, bssa.Options(), Run(cpu_seconds=2, spent=lambda: done[0] / 1000))
     assert len(found.history) == pytest.approx(2000, abs=1)
     assert np.diff(shares) == pytest.approx(0, abs=1e-3)
+
+
+def test_a_budget_of_seconds_works_after_the_caller_has_used_prange():
+    Path("caller.py").write_text("""
+import numba, dkp
+
+@numba.njit(parallel=True)
+def total(n):
+    result = 0
+    for each in numba.prange(n):
+        result += each
+    return result
+
+def search(instance, rng):
+    return dkp.Solution([0] * instance.groups, evaluations=total(100))
+
+for limits in ({}, {"cpu_seconds": 60}) * 2:
+    print(dkp.solve(dkp.benchmark("UDKP1"), search, **limits).evaluations)
+""")
+    environment = os.environ | {"NUMBA_NUM_THREADS": "2"}
+    printed = subprocess.check_output([sys.executable, "caller.py"], env=environment, timeout=300)
+    assert printed.split() == [b"4950"] * 4

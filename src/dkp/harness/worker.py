@@ -14,6 +14,7 @@ from dkp.errors import AlgorithmError, InputError
 from dkp.harness import processes
 from dkp.harness.loading import failure_of
 from dkp.harness.lookout import LONGEST_INTERVAL, Lookout
+from dkp.kernel import openmp
 
 
 def flush_files() -> None:
@@ -46,7 +47,7 @@ class Worker:
         self._status: int | None = None
         sys.stdout.flush()
         sys.stderr.flush()
-        self.pid = os.fork()
+        self.pid = openmp.fork()
         if self.pid == 0:
             self.connection.close()
             _work(task, theirs)
