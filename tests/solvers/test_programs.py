@@ -17,6 +17,7 @@ from dkp.harness.program import Program
 from dkp.harness.worker import Worker
 from dkp.solvers.protocol import Limits
 from dkp.study.storage.records import Record, read_record, write_record
+from tests.solvers.test_supervisor import assert_gone
 
 pytestmark = pytest.mark.usefixtures("here")
 SMALL = dkp.generate("uncorrelated", 40)
@@ -216,3 +217,21 @@ def test_a_program_that_fails_or_prints_nothing():
 def test_placeholders_are_checked(arguments, options, message):
     with pytest.raises(ValueError, match=message) if message else contextlib.nullcontext():
         check_command(["./a", *arguments.split()], options)
+
+
+def test_a_program_has_ended_although_its_helper_lives_on():
+    script = f"sleep 6000 & echo $! > pids; echo 1 {ONE}; printf '2 {TWO}'"
+    result = run("sh", "-c", script, time_limit=60)
+    assert (result.value, result.stopped) == (VALUE_OF_TWO, None)
+    assert_gone()
+
+
+def test_lines_count_that_a_filter_passes_on_after_the_end(monkeypatch):
+    monkeypatch.setattr("dkp.harness.program._WALL_FOR_A_FILTER", 60)
+    assert run("sh", "-c", f"(sleep 0.1; echo 1 {ONE}) &").value == VALUE_OF_ONE
+
+
+def test_a_search_that_goes_on_behind_a_finished_script_is_not_cut_short_in_silence(monkeypatch):
+    monkeypatch.setattr("dkp.harness.program._WALL_FOR_A_FILTER", 2)
+    with pytest.raises(ValueError, match="a process that it started was still printing"):
+        run("sh", "-c", f"while :; do echo 1 {ONE}; sleep 0.02; done &")

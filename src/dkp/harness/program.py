@@ -34,6 +34,7 @@ from dkp.solvers.result import Times
 # For a program that is due to be killed to end the line that it is printing.
 _CPU_TO_END_A_LINE = 0.02
 _WALL_TO_END_A_LINE = 0.5
+_WALL_FOR_A_FILTER = 0.25  # such as tee, to pass on the last lines of a program that has ended
 _SMALLEST_BUFFER = 500  # bytes a write, on average, from which output is taken to come in blocks
 
 
@@ -216,15 +217,32 @@ class Program:
         """Take the program's lines until it has ended, or end the run when it must be killed."""
         reader = _Reader(self.command[0], lookout.meter.instance)
         timekeeper = _Timekeeper(lookout, output)
-        while not (output.is_closed and process.poll() is not None):
+        while process.poll() is None:
             for line in output.read(timeout=timekeeper.seconds_to_next_look()):
                 reader.take(line)
-            if timekeeper.must_kill():
+            if timekeeper.must_kill() and process.poll() is None:
                 self._cut_off(output, lookout.meter)
+        self._take_the_rest(output, reader)
         if process.returncode:
             raise self._failure(process.returncode)
         if last := output.unended_line():  # only now do we know that no crash has cut it short
             reader.take(last)
+
+    def _take_the_rest(self, output: Output, reader: _Reader) -> None:
+        """Take the last lines of a program that has ended, whose helpers may live on."""
+        for line in output.read(timeout=0):
+            reader.take(line)
+        late_lines: list[Line] = []
+        deadline = time.monotonic() + _WALL_FOR_A_FILTER
+        while not output.is_closed and (left := deadline - time.monotonic()) > 0:
+            late_lines += output.read(timeout=left)
+        if late_lines and not output.is_closed:
+            raise InputError(
+                f"{self.command[0]} ended while a process that it started was still printing. "
+                "Wait for that process, or send its output elsewhere"
+            )
+        for line in late_lines:
+            reader.take(line)
 
     def _cut_off(self, output: Output, meter: Meter) -> NoReturn:
         if not meter.has_best:
