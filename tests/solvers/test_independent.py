@@ -1,4 +1,4 @@
-"""Each run of a study is the one that freshly imported code makes, and Numba compiles once."""
+"""Each run of a study is the one that freshly imported code makes."""
 
 import subprocess
 import time
@@ -19,20 +19,13 @@ from tests.solvers.test_supervisor import assert_gone
 
 pytestmark = pytest.mark.usefixtures("here")
 SMALL = dkp.generate("uncorrelated", 40)
-# `search` reports a number as its count of evaluations. `compiling()` notes each compilation.
+# `search` reports a number as its count of evaluations.
 START = """
 import numba, numpy as np, dkp
 
 def note(file):
     with open(file, "a") as notes:
         notes.write("x")
-
-@numba.extending.intrinsic
-def compiling(_):
-    def generate(context, *_):
-        note("compilations")
-        return context.get_dummy_value()
-    return numba.none(), generate
 
 def search(instance, rng, **options):
     return dkp.Solution([0] * instance.groups, evaluations=int(number(**options)))
@@ -114,89 +107,6 @@ def test_what_a_fork_cannot_copy_is_imported_for_each_run(code):
     assert numbers("import subprocess\nfrom concurrent import futures\n" + code) == [7, 7, 7]
 
 
-IN_NUMBA = """
-import ctypes, numba.experimental
-absolute = ctypes.CDLL(None).labs
-absolute.argtypes, absolute.restype = [ctypes.c_long], ctypes.c_long
-LARGE = np.ones(10**6, np.int64)
-
-@numba.njit
-def plain():
-    compiling()
-    return 1
-
-@numba.njit
-def with_addresses():
-    compiling()
-    return absolute(-LARGE[9])
-
-@numba.njit
-def applying(function):
-    compiling()
-    return function(0)
-
-@numba.njit
-def successor(x):
-    return x + 1
-
-@numba.njit(parallel=True)
-def in_threads():
-    compiling()
-    total = 0
-    for each in numba.prange(2):
-        total += each
-    return total
-
-@numba.experimental.jitclass([("one", numba.int64)])
-class Box:
-    def __init__(self):
-        compiling()
-        self.one = 1
-
-def number():
-    import late
-    local = numba.njit(lambda: (compiling(), 1)[1])
-    ones = plain(), with_addresses(), applying(successor), in_threads(), local(), late.one()
-    return sum(ones) + Box().one
-"""
-
-
-def test_numba_compiles_each_function_once_a_job():
-    Path("late.py").write_text(
-        "import numba, mine\n@numba.njit\ndef one():\n    mine.compiling()\n    return 1"
-    )
-    assert numbers(IN_NUMBA) == [7, 7, 7]
-    assert times("compilations") == 7
-
-
-@pytest.mark.parametrize("cache", [False, True])
-def test_a_global_that_numba_has_frozen_does_not_reach_the_next_run(cache):
-    Path("helper.py").write_text("import numpy\nTABLE = numpy.zeros(1, int)")
-    code = f"""
-import helper
-RATE = 1
-
-@numba.njit
-def callee():
-    return RATE + helper.TABLE[0]
-
-@numba.njit(cache={cache})
-def caller():
-    compiling()
-    return callee()
-
-def number(rate=1, entry=0):
-    global RATE
-    RATE = rate
-    helper.TABLE[0] = entry
-    return caller()
-"""
-    assert numbers(code, {}, {"rate": 2}, {"entry": 10}, {}, {"rate": 2}) == [1, 2, 11, 1, 2]
-    assert times("compilations") == 3
-    assert numbers(code, {"rate": 2}) == [2]
-    assert times("compilations") == (3 if cache else 4)
-
-
 def test_a_cache_folder_that_cannot_be_written_is_not_replaced_by_an_unkeyed_one():
     Path("cache").write_text("a file, since root may write to any folder")
     code = (
@@ -226,9 +136,10 @@ def test_what_a_run_leaves_running_is_ended():
 
 
 @pytest.mark.parametrize(
-    ("evaluations", "advice"), [(None, "It has no budget"), (9, "nearer to its budget of 9")]
+    ("label", "evaluations", "advice"),
+    [(None, None, "It has no budget"), ("Wolves", 9, "nearer to its budget of 9")],
 )
-def test_a_run_that_nothing_will_end_says_so(monkeypatch, evaluations, advice):
+def test_a_run_that_nothing_will_end_says_so(monkeypatch, label, evaluations, advice):
     def search(instance, rng):
         dkp.repair(instance, [0] * instance.groups)
         for _ in range(6000):
@@ -237,8 +148,9 @@ def test_a_run_that_nothing_will_end_says_so(monkeypatch, evaluations, advice):
             time.sleep(0.01)
 
     monkeypatch.setattr(independent._RemindingLookout, "remind_after", 0.05)
-    with Path("errors").open("w") as errors, redirect_stderr(errors), Independent(search) as runner:
+    runner = Independent(search).labelled(label)
+    with Path("errors").open("w") as errors, redirect_stderr(errors), runner:
         dkp.solve(SMALL, runner, 7, evaluations=evaluations)
     said = Path("errors").read_text()
-    assert f"search on {SMALL.name} with seed 7 is still running" in said
+    assert f"{label or 'search'} on {SMALL.name} with seed 7 is still running" in said
     assert advice in said

@@ -16,6 +16,7 @@ import time
 from collections.abc import Callable
 from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import Self
 
 import numba
 import numpy as np
@@ -39,6 +40,9 @@ from dkp.solvers.result import Result
 _GENERATORS = random.Random, np.random.RandomState, np.random.Generator
 _ANY_GENERATOR = np.random.default_rng(0)
 _FIRST_REMINDER = 10.0  # seconds
+_START_AGAIN = "start again"  # a fork's message, in place of its result
+
+_Outcome = tuple[Result, dict[Path, sharing.Needs]]  # with the compiled code that the run has read
 
 
 def _global_generators() -> bytes:
@@ -71,6 +75,11 @@ def _prepare(instance: Instance) -> None:
     tables = tables_of(instance)
     _ = instance.digest, tables.ranked, tables.knapsack, tables.preferred
     numba.typeof((instance, _ANY_GENERATOR))
+
+
+def _ask_to_start_again(connection: Connection) -> None:
+    connection.send(_START_AGAIN)
+    threading.Event().wait()  # until the worker kills this fork
 
 
 class _RemindingLookout(Lookout):
@@ -116,11 +125,18 @@ class _RemindingLookout(Lookout):
 class Independent(Supervised):
     """A `Supervised` function or program of which no run sees what an earlier one has changed.
 
-    Numba still compiles once for all runs. Where a fork would not be like a fresh import, each run
-    imports the code itself, which is slower.
+    Numba still compiles once for all runs, by the rule in `kernel.sharing`. Where a fork would not
+    be like a fresh import, each run imports the code itself, which is slower.
     """
 
     _imports_in_each_run = False
+    _shares_code = True
+    _label: str | None = None
+
+    def labelled(self, label: str | None) -> Self:
+        """Use this in place of the function's name when a run is stuck. Call it before any run."""
+        self._label = label
+        return self
 
     def _start(self) -> Worker:
         worker = super()._start()
@@ -136,7 +152,10 @@ class Independent(Supervised):
         return reply
 
     def _serve(self, connection: Connection, guard: int) -> None:
-        sharing.share_compiled_code(Path(self._folder, "compiled"))
+        # Code that is loaded in the midst of an import would often make the run start again.
+        may_outlast = not self._imports_in_each_run
+        self._sharing = sharing.Sharing(Path(self._folder, "compiled"), may_outlast)
+        self._sharing.install()
         if self._imports_in_each_run:
             connection.send(self._name)
         else:
@@ -145,14 +164,20 @@ class Independent(Supervised):
         for request in requests(connection):
             sharing.preload(compiled)
             _prepare(request.instance)
-            meter = Meter(request.instance, request.limits, self._memory)
-            fork = Worker(self._task(request))
-            lookout = _RemindingLookout(meter, fork.pid, self._name, request.seed)
-            reply = fork.receive(lookout)
-            fork.kill()
-            processes.clear_away_orphans(guard)
-            result, compiled = reply or (cut_off(self._name, meter, lookout.times), {})
+            result, compiled = self._run_in_a_fork(request, guard)
             connection.send(Reply(result, can_go_on=True))
+
+    def _run_in_a_fork(self, request: Request, guard: int) -> _Outcome:
+        meter = Meter(request.instance, request.limits, self._memory)
+        fork = Worker(self._task(request))
+        lookout = _RemindingLookout(meter, fork.pid, self._label or self._name, request.seed)
+        reply = fork.receive(lookout)
+        fork.kill()
+        processes.clear_away_orphans(guard)
+        if reply == _START_AGAIN:
+            self._shares_code = False
+            return self._run_in_a_fork(request, guard)
+        return reply or (cut_off(self._name, meter, lookout.times), {})
 
     def _import(self, connection: Connection, guard: int) -> None:
         """In the worker: load the function, and send its name and whether runs can be forked."""
@@ -170,11 +195,13 @@ class Independent(Supervised):
         connection.send("can fork" if can_fork else "cannot fork")
 
     def _task(self, request: Request) -> Callable[[Connection], object]:
-        def run(_: Connection) -> tuple[Result, dict[Path, sharing.Needs]]:
+        def run(connection: Connection) -> _Outcome:
             processes.adopt_orphans()
+            if self._shares_code:
+                self._sharing.turn_on(start_again=lambda: _ask_to_start_again(connection))
             if self._imports_in_each_run:
                 np.random.seed()  # from the system, as in a new process
             function: Algorithm = self._load()
-            return answer(function, request, self._memory), sharing.compiled_files()
+            return answer(function, request, self._memory), self._sharing.files_read()
 
         return run

@@ -1,27 +1,32 @@
 """Compiling a user's Numba functions once, for runs that each have a process of their own.
 
-A run saves what it compiles to a folder. The process from which the runs are forked then loads it,
-so that later runs find it in memory. A file's name is a digest of all that is `Frozen` into the
-code. So a run that has given a global another value compiles anew, as a fresh process would.
+The rule: a run reuses compiled code only if all that the user's modules hold is as it was in the
+run that compiled it. We do not ask which of it the code reads.
+
+A run saves what it compiles to a file, whose name has a digest of that `State`. The process from
+which the runs are forked loads the files that were reused, so that later runs find them in memory.
 """
 
+import contextlib
 import itertools
 import os
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from numba import types
-from numba.core import sigutils
+import numba
+import numpy as np
+from numba.core import event
 from numba.core.bytecode import FunctionIdentity
-from numba.core.caching import FunctionCache, NullCache
-from numba.core.compiler_lock import global_compiler_lock
+from numba.core.caching import Cache, NullCache
 from numba.core.registry import CPUDispatcher, cpu_target
 
 from dkp.kernel import jit
-from dkp.kernel.frozen import Frozen, python_class_of
+from dkp.kernel.state import State, is_foundation, users_modules
 
 _UNRESOLVED = b".numba.unresolved$"  # in code whose functions call each other in a circle
+_TYPING = "nopython_type_inference"  # a pass that each compilation has once
 
 
 class Needs(NamedTuple):
@@ -31,7 +36,12 @@ class Needs(NamedTuple):
     threads: bool = False
 
 
-_needs: dict[Path, Needs] = {}  # of each file of users' code that this process has used
+class _Files(NamedTuple):
+    """Where the code for one function and signature is kept."""
+
+    portable: Path
+    pinned: Path  # for code with addresses in it, which never outlasts the job
+    state: State
 
 
 def _pointers_in(result: Any) -> set[int]:
@@ -48,59 +58,16 @@ def _load(path: Path) -> Any:
         return None
 
 
-class _SharedCache:
-    """The part of Numba's cache interface that a dispatcher uses.
-
-    Code with addresses in it has those in its file's name too, and never outlasts the job.
-    """
-
-    def __init__(self, dispatcher: Any, folder: Path, jobs_folder: Path) -> None:
-        self.dispatcher = dispatcher
-        self.cache_path = folder
-        self.jobs_folder = jobs_folder
-
-    def _describe(self, signature: object) -> tuple[Frozen, Path, Path]:
-        """Return what is frozen, and the files for code without addresses and with them."""
-        arguments, returned = sigutils.normalize_signature(signature)
-        frozen = Frozen(self.dispatcher, [*arguments, returned])
-        codegen = self.dispatcher.targetctx.codegen()
-        portable = self.cache_path / f"{jit.file_key(codegen, frozen.digest)}.dkp"
-        pinned = self.jobs_folder / f"{jit.file_key(codegen, frozen.digest, frozen.addresses)}.dkp"
-        return frozen, portable, pinned
-
-    def load_overload(self, signature: object, context: Any) -> object:
-        frozen, *paths = self._describe(signature)
-        if jit.preloaded.keys().isdisjoint(paths):
-            context.refresh()
-        for path in paths:
-            if result := _load(path):
-                _needs[path] = Needs(frozenset(frozen.modules), bool(result.reload_init))
-                # The type of a function or class among the arguments does not survive pickling.
-                arguments = sigutils.normalize_signature(signature)[0]
-                return result._replace(signature=result.signature.replace(args=tuple(arguments)))
-        return None
-
-    def save_overload(self, signature: object, result: Any) -> None:
-        frozen, portable, pinned = self._describe(signature)
-        pointers = _pointers_in(result)
-        is_generator = isinstance(result.signature.return_type, types.Generator)
-        if result.objectmode or is_generator or not pointers <= set(frozen.addresses):
-            return
-        # The functions that Numba writes for a jitclass have no module for the loader to import,
-        # and globals that cannot be pickled. Compiled code needs neither.
-        result.fndesc.global_dict = None
-        result.environment.globals.setdefault("__name__", __name__)
-        try:
-            payload = jit.serialized(result)
-        except Exception:  # something in it cannot be pickled, so each run compiles it
-            return
+def _save(result: Any, files: _Files) -> None:
+    """Save compiled code, if it would work in another process."""
+    pointers = _pointers_in(result)
+    is_generator = isinstance(result.signature.return_type, numba.types.Generator)
+    if result.objectmode or is_generator or not pointers <= set(files.state.addresses):
+        return
+    with contextlib.suppress(Exception):  # something in it cannot be pickled
+        payload = jit.serialized(result)
         if _UNRESOLVED not in payload:
-            path = pinned if pointers else portable
-            jit.save_compiled(path, payload)
-            _needs[path] = Needs(frozenset(frozen.modules), bool(result.reload_init))
-
-    def flush(self) -> None:
-        pass
+            jit.save_compiled(files.pinned if pointers else files.portable, payload)
 
 
 def _number_functions_afresh() -> None:
@@ -108,53 +75,202 @@ def _number_functions_afresh() -> None:
     FunctionIdentity._unique_ids = itertools.count(int.from_bytes(os.urandom(6)))
 
 
-def share_compiled_code(folder: Path) -> None:
-    """From now on, let this process and its forks keep in `folder` what Numba compiles.
+class Sharing(event.Listener):  # type: ignore[misc]
+    """Takes the place of Numba's cache, in this process and its forks.
 
-    Functions with `cache=True` stay in the folder that Numba has chosen for them.
+    Numba keeps what it has compiled, so code also depends on what was compiled in earlier states
+    of the modules. That past is part of a file's name too.
+
+    Args:
+        folder: For the files. It must last no longer than this process.
+        may_outlast: Whether functions with `cache=True` use the folder that Numba has chosen.
     """
-    compile_alone = CPUDispatcher.compile
 
-    def compile_shared(dispatcher: Any, signature: object) -> Any:
-        is_callee = global_compiler_lock.is_locked()  # its caller's code will contain it
-        if isinstance(dispatcher._cache, FunctionCache):
-            lasting = Path(dispatcher._cache.cache_path)
-            dispatcher._cache = _SharedCache(dispatcher, lasting, folder)
-        elif isinstance(dispatcher._cache, NullCache) and not is_callee:
-            dispatcher._cache = _SharedCache(dispatcher, folder, folder)
-        return compile_alone(dispatcher, signature)
+    def __init__(self, folder: Path, may_outlast: bool) -> None:
+        self._folder = folder
+        self._may_outlast = may_outlast
+        self._environment = set(os.environ.items())
+        self._start_again: Callable[[], object] | None = None
+        self._past: list[object] = []
+        self._present = ""  # the digest of the modules at the last look
+        self._asked: set[str] = set()  # what has been compiled or loaded in the present state
+        self._first_loaded_in: int | None = None  # the number of that state
+        self._depth = 0  # of compilations within each other
+        self._inner_functions: set[tuple[str, str]] = set()  # all that Numba has met
+        self._outside_modules: list[object] = []  # such as a function that the run has defined
+        self._needs: dict[Path, Needs] = {}
 
-    CPUDispatcher.compile = compile_shared
-    _number_functions_afresh()
-    os.register_at_fork(after_in_child=_number_functions_afresh)
-    os.register_at_fork(after_in_child=jit.files_read.clear)
+    def install(self) -> None:
+        """Start to follow what Numba compiles. Nothing is loaded or saved until `turn_on`."""
+        compile_alone = CPUDispatcher.compile
+
+        def compile_shared(dispatcher: Any, signature: object) -> Any:
+            cache = dispatcher._cache
+            if isinstance(cache, Cache | NullCache):
+                outlasts = self._may_outlast and cache.cache_path
+                folder = Path(cache.cache_path) if outlasts else self._folder
+                dispatcher._cache = _SharedCache(self, dispatcher, folder)
+            return compile_alone(dispatcher, signature)
+
+        CPUDispatcher.compile = compile_shared
+        Cache.enable = Cache.disable  # `vectorize` has one too, and it knows nothing of globals
+        event.register("numba:compile", self)
+        event.register("numba:run_pass", self)
+        _number_functions_afresh()
+        os.register_at_fork(after_in_child=_number_functions_afresh)
+        os.register_at_fork(after_in_child=jit.files_read.clear)
+
+    def turn_on(self, start_again: Callable[[], object]) -> None:
+        """Let the run in this process load and save code.
+
+        Args:
+            start_again: Ends the run, to be made anew without sharing. It is called if the run has
+                loaded code, has then changed its modules, and must now compile. A process of its
+                own would hold the loaded code's callees, with the earlier values in them.
+        """
+        self._start_again = start_again
+
+    def files_read(self) -> dict[Path, Needs]:
+        """Return the files of compiled code that this fork has read, ours and the user's."""
+        return dict.fromkeys(jit.files_read, Needs()) | self._needs
+
+    def _look(self, *request: object) -> State | None:
+        """Note the present state, and that this code is asked for. Return the digest of both."""
+        try:
+            state = self._state()
+            present = state.digest
+            known = len(state.definitions)
+            state.dump(request)
+        except Exception:  # such as for objects that are nested too deeply
+            self._note(os.urandom(16).hex(), "unknown")
+            return None
+        if len(state.definitions) > known:
+            self._outside_modules.append(request)
+            return self._look(*request)
+        self._note(present, state.digest)
+        return state
+
+    def _state(self) -> State:
+        changed_variables = sorted(self._environment ^ set(os.environ.items()))
+        settings = changed_variables, numba.config, np.__version__
+        state = State()
+        state.dump([users_modules(), self._outside_modules, settings])
+        return state
+
+    def _note(self, present: str, asked: str) -> None:
+        if present != self._present:
+            self._past.append((self._present, sorted(self._asked)))
+            self._present = present
+            self._asked = set()
+        self._asked.add(asked)
+
+    def _files_for(self, cache: "_SharedCache", signature: object) -> _Files | None:
+        state = self._look(cache.dispatcher, signature)
+        if state is None:
+            return None
+        codegen = cpu_target.target_context.codegen()
+        portable = jit.file_key(codegen, self._past, state.digest)
+        pinned = jit.file_key(codegen, portable, state.addresses)
+        return _Files(cache.cache_path / f"{portable}.dkp", self._folder / f"{pinned}.dkp", state)
+
+    def load(self, cache: "_SharedCache", signature: object) -> Any:
+        """Return the code that an earlier run has compiled, or None."""
+        if self._depth:  # its caller's code will contain it
+            return None
+        files = cache.files = self._files_for(cache, signature)
+        if not (files and self._start_again):
+            return None
+        paths = files.portable, files.pinned
+        if jit.preloaded.keys().isdisjoint(paths):
+            load_numbas_tables()
+        for path in paths:
+            if result := _load(path):
+                modules = {module.__name__ for module in users_modules()} | files.state.packages
+                self._needs[path] = Needs(frozenset(modules), bool(result.reload_init))
+                self._first_loaded_in = self._first_loaded_in or len(self._past)
+                return result
+        return None
+
+    def save(self, cache: "_SharedCache", signature: object, result: Any) -> None:
+        """Keep code for later runs, if it follows from the state in which `load` missed it."""
+        files = cache.files
+        if self._depth or not (files and self._start_again):
+            return
+        # An `overload` makes its function while Numba compiles, from we know not what. Numba
+        # then keeps that for other callers too.
+        has_unknown_part = not self._inner_functions <= set(files.state.definitions)
+        now = self._files_for(cache, signature)
+        if now and now.portable == files.portable and not has_unknown_part:
+            _save(result, now)
+
+    def on_start(self, news: Any) -> None:
+        """Numba calls this before it compiles a function, and before each pass of that."""
+        if news.kind == "numba:compile":
+            self._depth += isinstance(news.data["dispatcher"], CPUDispatcher)
+            if type(news.data["dispatcher"]) is CPUDispatcher:  # and so no kernel of ours
+                self._before_compiling()
+            return
+        module, name = news.data["module"], news.data["qualname"]
+        if "<locals>" in name and not is_foundation(str(module)):
+            self._inner_functions.add((module, name))
+        if not self._depth and news.data["name"].startswith(_TYPING):  # `vectorize` and the like
+            self._look(*map(str, news.data.values()))
+            self._before_compiling()
+
+    def on_end(self, news: Any) -> None:
+        if news.kind == "numba:compile":
+            self._depth -= isinstance(news.data["dispatcher"], CPUDispatcher)
+
+    def _before_compiling(self) -> None:
+        if self._start_again and self._first_loaded_in not in (None, len(self._past)):
+            self._start_again()
 
 
-def compiled_files() -> dict[Path, Needs]:
-    """Return the files of compiled code that this fork has read or written, ours and the user's."""
-    return dict.fromkeys(jit.files_read, Needs()) | _needs
+class _SharedCache:
+    """The part of Numba's cache interface that a dispatcher uses."""
+
+    def __init__(self, sharing: Sharing, dispatcher: Any, folder: Path) -> None:
+        self.sharing = sharing
+        self.dispatcher = dispatcher
+        self.cache_path = folder
+        self.files: _Files | None = None  # for the code that is being compiled
+
+    def load_overload(self, signature: Any, _: object) -> object:
+        result = self.sharing.load(self, signature)
+        arguments = getattr(signature, "args", signature)
+        if result and isinstance(arguments, tuple):  # and not text, which names only plain types
+            # The type of a function or class among the arguments does not survive pickling.
+            return result._replace(signature=result.signature.replace(args=arguments))
+        return result
+
+    def save_overload(self, signature: object, result: Any) -> None:
+        self.sharing.save(self, signature, result)
+
+    def flush(self) -> None:
+        """Numba calls this from `recompile`. A file's name already says all that it rests on."""
+
+
+def load_numbas_tables() -> None:
+    """Users' code needs them, even if it is only loaded. That takes longer than most runs."""
+    cpu_target.target_context.refresh()
 
 
 def prepare_for(imported: list[Any]) -> None:
-    """Do once, for the user's functions among these objects, what each fork would have to."""
-    for thing in imported:
-        if type(thing) is CPUDispatcher:
-            cpu_target.target_context.refresh()  # Numba's typing tables
-        elif type(thing) is types.ClassType:
-            python_class_of(thing)  # compiled code has its address
+    """If there are Numba functions among these objects, do once what each fork would have to."""
+    if any(type(thing) is CPUDispatcher for thing in imported):
+        load_numbas_tables()
 
 
 def preload(files: dict[Path, Needs]) -> None:
-    """Load the `compiled_files` of a fork, for the forks to come.
+    """Load the `files_read` by a fork, for the forks to come.
 
     A file is left for each fork to read if it would import a user's module here, or start Numba's
     threads, which do not survive a fork.
     """
     for path, needs in files.items():
         if path.suffix == ".dkp":
-            cpu_target.target_context.refresh()
+            load_numbas_tables()
         if path in jit.preloaded or needs.threads or not needs.modules <= sys.modules.keys():
             continue
-        with global_compiler_lock:
-            if result := _load(path):
-                jit.preloaded[path] = result
+        if result := _load(path):
+            jit.preloaded[path] = result
