@@ -118,6 +118,16 @@ def test_the_other_figures_are_legible(width):
         assert_legible(study, name)
 
 
+@pytest.mark.parametrize("width", [3.4, 7.2])
+def test_the_effects_and_the_sizes_are_legible(width):
+    ablate = {"Many more tries than the baseline ever makes": {"tries": 40}, "β": {"sides": 2}}
+    instances = [*TWO, *({"generate": "strong", "groups": groups} for groups in (10, 300))]
+    algorithms = [dice("Dice") | {"ablate": ablate}]
+    study = Study(algorithms=algorithms, instances=instances, style={"width": width, "dpi": 100})
+    for name in ("effects", "by_size"):
+        assert assert_legible(study, name)[1] == ""
+
+
 @pytest.mark.parametrize("reference", ["7", "20"])
 def test_thirty_algorithms_can_be_told_apart(reference):
     keys = [str(number) for number in range(30)]

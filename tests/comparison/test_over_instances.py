@@ -11,8 +11,11 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from dkp.analysis.over_instances import OverInstances
+from dkp.archive.checks import changes
+from dkp.comparison import against_reference
 from dkp.comparison.attainment import expected_effort
 from dkp.comparison.critical_difference import bars_of, diagram, without_a_bar
+from dkp.comparison.findings import findings
 from dkp.comparison.ranking import ranking
 from dkp.comparison.significance import wins
 from tests.comparison.made_up import by_algorithm, rows_of, study
@@ -286,3 +289,71 @@ def test_the_diagram_draws_those_bars_and_names_the_pairs_that_have_none():
     leaders = [line.get_xdata()[0] for line in figure.axes[0].lines if len(line.get_xdata()) == 3]
     assert list(bar.get_xdata()) == leaders[1:]
     assert bar.get_marker() == "s"  # or a bar of no length would not be seen
+
+
+@pytest.mark.parametrize("reference", ["bssa1", "bssa2", "bssa3"])
+def test_it_is_said_where_the_ranks_and_the_test_disagree(reference):
+    lags = np.concatenate([-RISING[:21], 500 + RISING[:19]])
+    field = {"bssa1": 1000 + lags, "bssa2": [1000] * 40, "bssa3": [9000] * 40}
+    plan, runs = study(field, reference=reference)
+    table = ranking(plan, runs)
+    sentence = (
+        "BSSA1 ranks ahead of BSSA2, but is significantly worse: BSSA1 leads on 21 instances, by a "
+        "median of 0.011 points of gap, and BSSA2 on 19, by 0.51."
+    )
+    assert " ".join(findings(plan, runs, table)).count(sentence) == 1
+    assert sentence in " ".join(diagram(plan, runs).axes[0].texts[1].get_text().split())
+    assert (sentence in " ".join(table.notes)) == (reference != "bssa3")
+
+
+def test_nothing_is_said_where_they_agree():
+    plan, runs = study(FIELD)
+    assert "disagree" not in " ".join(findings(plan, runs, ranking(plan, runs)))
+
+
+def test_the_table_of_tests_is_against_the_reference():
+    table = against_reference.tests(*study(FIELD, reference="bssa2"))
+    rows = {row["Instance"]: row for row in rows_of(table)}
+    assert "BSSA2 p" not in rows["i0"]
+    p = []
+    for key in ("bssa1", "bssa3", "bssa4", "greedy"):
+        column = f"{LABELS[key]} p"
+        gains = GAPS["bssa2"] - GAPS[key]
+        ranks = stats.rankdata(abs(gains))
+        assert [rows["R+"][column], rows["R-"][column]] == [
+            ranks @ (gains > 0),
+            ranks @ (gains < 0),
+        ]
+        p.append(stats.wilcoxon(gains).pvalue)
+        assert rows["Signed-rank p"][column] == pytest.approx(p[-1])
+    assert rows["Holm p"]["BSSA3 p"] == pytest.approx(multipletests(p, method="holm")[1][1])
+    assert rows["Holm p"]["BSSA3 sign"] == "-"
+
+    signs = []
+    for number, (own, theirs) in enumerate(zip(FIELD["bssa1"], FIELD["bssa2"], strict=True)):
+        test = stats.mannwhitneyu(own, theirs, method=stats.PermutationMethod())
+        signs.append("=" if test.pvalue >= 0.05 else "+" if test.statistic < 18 else "-")
+        assert rows[f"i{number}"]["BSSA1 p"] == pytest.approx(test.pvalue)
+        assert rows[f"i{number}"]["BSSA1 sign"] == signs[-1]
+    assert [rows[f"Count of {sign}"]["BSSA1 p"] for sign in "+=-"] == list(map(signs.count, "+=-"))
+    printed = table.for_reading()[1]
+    assert printed.heading.text == "BSSA1"
+    assert printed.cells[0].text == f"{rows['i0']['BSSA1 p']:.3g} ({signs[0]})"
+
+
+@pytest.mark.parametrize(
+    ("differences", "has_changed"),
+    [
+        ([1] * 13 + [0], False),
+        ([-1, *range(1, 14)], True),
+        (range(51), False),
+        (range(52), True),
+    ],
+)
+def test_an_old_archives_signed_ranks_are_checked_unless_they_were_inexact(
+    differences, has_changed, monkeypatch
+):
+    plan, runs = study({"bssa1": [9] * len(differences), "bssa2": 9 + np.array(differences)})
+    monkeypatch.setattr(changes, "load_runs", lambda *_: runs)
+    assert ("Versus" in changes.changed_since("0.4.0", "ranking", plan)) == has_changed
+    assert ("Signed-rank p" in changes.changed_since("0.4.0", "wins", plan)) == has_changed

@@ -107,10 +107,10 @@ class _Layout:
         if self.is_upright:
             self.columns = [*content.gaps.columns, *content.beside]
 
-        below = max(map(style.text_width if self.is_upright else style.text_height, self.columns))
-        below += style.text_height(self.across)
+        above = max(map(style.text_width if self.is_upright else style.text_height, self.columns))
+        above += style.text_height(self.across)
         of_rows = len(self.rows) * max(map(style.text_height, self.rows))
-        self.least_height = max(of_rows, style.text_height(self.down)) + below + 0.4
+        self.least_height = max(of_rows, style.text_height(self.down)) + above + 0.4
         self.least_height += style.text_height(self.title)
         if self.cell_width < _NARROWEST_CELL * em:
             self.least_height = math.inf
@@ -136,8 +136,14 @@ class _Layout:
         points = 72 * style.em() * min(1.0, 0.9 * self.cell_width / widest)
         for (column, row), text in effects.items():
             panel.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=points)
-        panel.set(xlim=(0, len(self.columns)), ylim=(len(self.rows), 0), xlabel=self.across)
-        panel.set_ylabel(self.down, rotation=0, ha="right", va="center")
+        panel.set(xlim=(0, len(self.columns)), ylim=(len(self.rows), 0))
+        # The options are named beside the middle of the cells, not of the cells and effects.
+        rows, columns = gaps.shape
+        panel.set_xlabel(self.across, x=columns / len(self.columns) / 2)
+        middle = 1 - rows / len(self.rows) / 2
+        panel.set_ylabel(self.down, y=middle, rotation=0, ha="right", va="center")
+        panel.xaxis.set_label_position("top")
+        panel.tick_params(labeltop=True, labelbottom=False)
         rotation = 90 if self.is_upright else 0
         panel.set_xticks(np.arange(len(self.columns)) + 0.5, self.columns, rotation=rotation)
         panel.set_yticks(np.arange(len(self.rows)) + 0.5, self.rows, rotation=0)
