@@ -66,14 +66,18 @@ def _import(path: Path) -> ModuleType:
     return importlib.import_module(name)
 
 
+def functions_in(file: str) -> dict[str, Algorithm]:
+    """Import a user's file, and return its functions by name."""
+    parse(Path(file))  # for its messages
+    return {name: each for name, each in vars(_import(Path(file))).items() if callable(each)}
+
+
 def load_function(file: str, name: str) -> Algorithm:
     """Import a user's file, and return its function of this name."""
-    parse(Path(file))  # for its messages
-    functions = {key: x for key, x in vars(_import(Path(file))).items() if callable(x)}
+    functions = functions_in(file)
     if name not in functions:
         raise unknown_name(f"function in {file}:", name, functions)
-    function: Algorithm = functions[name]
-    return function
+    return functions[name]
 
 
 def failure_of(error: BaseException, most_lines: int = 22) -> InputError:
