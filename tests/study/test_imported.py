@@ -26,7 +26,7 @@ NAMES = ["IDKP1", "UDKP1"]
 
 def read(path, seeds=3, **more):
     found = read_outside({"runs": str(path), **more}, NAMES, seeds)
-    return {a: first_runs("", a, own, NAMES, seeds) for a, own in found.runs.items()}
+    return first_runs("", found.runs, NAMES, seeds)
 
 
 def values_in(path, seeds=3, **more):
@@ -272,8 +272,8 @@ def test_a_title_or_comment_may_part_the_two_headers_of_published_figures():
 def test_a_later_run_does_not_silently_stand_in_for_a_missing_one(name, content, warning):
     Path(name).write_text(content)
     with pytest.warns(UserWarning, match=warning):
-        (own,) = read_outside({"runs": name}, NAMES, 3).runs.values()
-        runs = first_runs(name, "a", own, ["UDKP1"], 3)
+        found = read_outside({"runs": name}, NAMES, 3)
+        (runs,) = first_runs(name, found.runs, ["UDKP1"], 3).values()
     assert [run.value for run in runs["UDKP1"]] == [11, 13, 14]
 
 
@@ -297,8 +297,8 @@ def test_what_is_passed_over_is_said_every_time_and_under_the_tables(extra, warn
         Path("out", name).write_text(files.get(name, "") + extra.get(name, ""))
     for _ in range(2):
         with pytest.warns(UserWarning) as caught:
-            (own,) = read_outside({"runs": "out"}, ["w1", "w2"], 4).runs.values()
-            first_runs("out", "a", own, ["w1", "w2"], 4)
+            found = read_outside({"runs": "out"}, ["w1", "w2"], 4)
+            first_runs("out", found.runs, ["w1", "w2"], 4)
         assert [str(each.message) for each in caught] == [f"{warning}."]
     assert warning in Study(algorithms=[{"runs": "out"}, "greedy"]).text("summary")
 

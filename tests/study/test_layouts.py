@@ -28,7 +28,7 @@ COUNTS = [1, 30, 200, 900, 4000, 50000]
 
 def runs_of(entry, seeds=4):
     found = read_outside(entry, list(OPTIMA), seeds).runs
-    return {a: first_runs(entry["runs"], a, own, list(OPTIMA), seeds) for a, own in found.items()}
+    return first_runs(entry["runs"], found, list(OPTIMA), seeds)
 
 
 def values_of(entry, seeds=4):

@@ -7,8 +7,8 @@ from dkp.outside.checks.groups import no_title_splits_the_rows
 from dkp.outside.checks.proposal import Proposal
 from dkp.outside.entry import EntryReading
 from dkp.outside.layout import Description
-from dkp.outside.outside_run import grouped
-from dkp.outside.patterns import climbs, falls_from_end_to_end, is_small
+from dkp.outside.outside_run import grouped, samples_in
+from dkp.outside.patterns import climbs, falls_from_end_to_end, small_ones
 from dkp.outside.reader import RunInTable, TableReading
 from dkp.outside.table import rounding_of
 from dkp.outside.unfinished import failed_rows, short_runs, telling_lines
@@ -26,15 +26,14 @@ def _unused_figures(reading: TableReading, description: Description) -> Iterator
 
 def _suspect_runs(found: EntryReading, description: Description) -> Iterator[str]:
     """Yield what would not pass the checks, had the headings or the count not spoken for it."""
-    for own in grouped(found.runs).values():
-        for runs in own.values():
-            values = [run.value for run in runs]
-            top = [max(values)]
-            if small := next((run for run in runs if is_small(run.value, top)), None):
-                yield f"{small.place}: a run of {small.value} is small beside one of {max(values)}"
-            is_unlabelled = not runs[0].label and not description.down
-            if is_unlabelled and len(runs) > 4 and climbs(values):
-                yield f"{runs[0].place}: the values rise as steps do, but are taken for runs"
+    for runs in samples_in(found.runs):
+        values = [run.value for run in runs]
+        for place in small_ones(values)[:1]:
+            small = runs[place]
+            yield f"{small.place}: a run of {small.value} is small beside one of {max(values)}"
+        is_unlabelled = not runs[0].label and not description.down
+        if is_unlabelled and len(runs) > 4 and climbs(values):
+            yield f"{runs[0].place}: the values rise as steps do, but are taken for runs"
 
 
 def _suspect_tables(found: EntryReading, description: Description) -> Iterator[str]:
@@ -154,8 +153,7 @@ def warnings_of(found: EntryReading, description: Description) -> Iterator[str]:
     yield from first_of([text for each in found.readings for text in telling_lines(each)])
     for check in (failed_rows, _pooled_rows):
         yield from first_of([text for each in found.readings for text in check(each, description)])
-    samples = [runs for own in grouped(found.runs).values() for runs in own.values()]
-    yield from first_of([text for runs in samples for text in short_runs(runs)])
+    yield from first_of([text for runs in samples_in(found.runs) for text in short_runs(runs)])
     for reading in found.readings:
         source = reading.table.source
         if source.guessed_encoding and not source.text.isascii():

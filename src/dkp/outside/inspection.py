@@ -7,12 +7,13 @@ from statistics import fmean
 from typing import Any
 
 from dkp.common.atomic import write_atomically
+from dkp.common.notices import distinct
 from dkp.errors import InputError, counted, some_of
 from dkp.outside.cautions import warnings_of
 from dkp.outside.confirming import in_full, is_confirmed
 from dkp.outside.entry import EntryReading, read_entry
 from dkp.outside.layout import Description
-from dkp.outside.outside_run import OutsideRun, grouped
+from dkp.outside.outside_run import OutsideRun, grouped, samples_in
 from dkp.outside.paths import contents_of
 from dkp.outside.patterns import is_small
 from dkp.outside.plain import plain_table
@@ -56,12 +57,15 @@ def _far_from_optimum(runs: Sequence[OutsideRun], names: Names) -> Iterator[str]
 
 
 def _of_their_number(path: str, runs: Sequence[OutsideRun], seeds: int) -> Iterator[str]:
-    for algorithm, own in grouped(runs).items():
-        yield from surplus_warning(path, algorithm, own, seeds)
-        # A deterministic algorithm needs only one run.
-        too_few = [name for name, sample in own.items() if 1 < len(sample) < seeds]
-        if too_few:
-            yield f"{algorithm} has fewer than {seeds} runs on {some_of(too_few, 3)}"
+    by_algorithm = grouped(runs)
+    yield from surplus_warning(path, by_algorithm, seeds)
+    # One run may be all that a deterministic algorithm needs.
+    too_few = [sample[0] for sample in samples_in(runs) if 1 < len(sample) < seeds]
+    if too_few:
+        algorithms = distinct(run.algorithm for run in too_few)
+        have = f"{some_of(algorithms, 3)} {'have' if algorithms[1:] else 'has'}"
+        instances = some_of(distinct(run.instance for run in too_few), 3)
+        yield f"{have} fewer than {seeds} runs on {instances}"
 
 
 def _labelled(description: Description, runs: list[OutsideRun]) -> list[OutsideRun]:

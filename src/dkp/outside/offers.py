@@ -15,7 +15,7 @@ from dkp.outside.choice import refuse_repeats
 from dkp.outside.confirming import declaring
 from dkp.outside.entry import EntryReading, read_entry
 from dkp.outside.layout import Across, Description, Down, Layout
-from dkp.outside.outside_run import OutsideRun, grouped
+from dkp.outside.outside_run import OutsideRun, samples_in
 from dkp.outside.paths import contents_of, fixed_part, has_wildcards
 from dkp.outside.patterns import is_small, never_falls
 from dkp.outside.problems import DetailError, DoubtError, NoInstanceError, NoRunsError, UnclearError
@@ -52,10 +52,6 @@ def _can_be_runs(runs: Sequence[OutsideRun], optimum: int | None) -> bool:
     return optimum is None or all(optimum / 2 <= value <= optimum for value in values if value)
 
 
-def _samples(runs: Sequence[OutsideRun]) -> list[list[OutsideRun]]:
-    return [sample for own in grouped(runs).values() for sample in own.values()]
-
-
 def _likeliest(offers: Sequence[Offer], names: Names, seeds: int | None) -> list[Offer]:
     """Return offers that give different runs, the likeliest first.
 
@@ -63,7 +59,7 @@ def _likeliest(offers: Sequence[Offer], names: Names, seeds: int | None) -> list
     """
 
     def demerits(offer: Offer) -> tuple[float, ...]:
-        samples = _samples(offer.runs)
+        samples = samples_in(offer.runs)
         counts = set(map(len, samples))
         has_constant = any(len({run.value for run in runs}) == 1 for runs in samples)
         has_too_few = min(counts) < (seeds or 2)
@@ -76,7 +72,7 @@ def _likeliest(offers: Sequence[Offer], names: Names, seeds: int | None) -> list
 
     distinct: dict[str, Offer] = {}
     for offer in sorted(offers, key=demerits):
-        samples = _samples(offer.runs)
+        samples = samples_in(offer.runs)
         if all(_can_be_runs(runs, names.optimum(runs[0].instance)) for runs in samples):
             figures = [(runs[0].instance, [run.value for run in runs]) for runs in samples]
             distinct.setdefault(repr(figures), offer)
@@ -158,6 +154,8 @@ def _with_any_values(
             yield Layout(columns, down, across)
             continue
         for seed, counter in product([None, *varying], [*varying, None]):
+            if counter in values and "iteration" in keys:
+                continue  # it is likelier another algorithm's values than a second count
             more: Columns = {} if seed is None else {"seed": (seed,)}
             if counter is not None and counter != seed:
                 more[_counting_role(table, counter)] = (counter,)

@@ -34,9 +34,22 @@ class OutsideRun:
         return max(self.values)
 
 
-def grouped(runs: Sequence[OutsideRun]) -> dict[str, dict[str, list[OutsideRun]]]:
+ByInstance = dict[str, list[OutsideRun]]
+
+
+def grouped(runs: Sequence[OutsideRun]) -> dict[str, ByInstance]:
     """Return runs by algorithm and instance."""
-    found: dict[str, dict[str, list[OutsideRun]]] = {}
+    found: dict[str, ByInstance] = {}
     for run in runs:
         found.setdefault(run.algorithm, {}).setdefault(run.instance, []).append(run)
     return found
+
+
+def samples_in(runs: Sequence[OutsideRun]) -> list[list[OutsideRun]]:
+    """Return the runs of each algorithm on each instance."""
+    return [sample for own in grouped(runs).values() for sample in own.values()]
+
+
+def is_deterministic(own: ByInstance) -> bool:
+    """Whether an algorithm's runs say that it needs only one on each instance."""
+    return all(run.deterministic for runs in own.values() for run in runs)

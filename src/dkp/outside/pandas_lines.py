@@ -138,6 +138,8 @@ def _of_table(table: Table, content: bytes, path_names: PathNames) -> Loading:
     else:
         sheet = f"{source.titles[0]!r}, header=None, skiprows={table.header}"
         loading.lines = [f"cells = pd.read_excel(file, {sheet})"]
+    if any("," in cell for place in runs or [best] for cell in table.column(place)):
+        loading.lines.append(r"cells = cells.replace(r'(\d),(\d)', r'\1.\2', regex=True)")
     if table.summaries:
         loading.lines.append(f"cells = cells[~cells.isin({table.summaries!r}).any(axis=1)]")
     return loading
@@ -249,7 +251,7 @@ def _for_each_file(
     }
     yield from loading.lines
     kept = list(loading.columns.values())
-    yield f"runs = cells.melt({kept}, {loading.values}, value_name='cell')  # adapt: the values"
+    yield f"runs = cells.melt({kept}, {loading.values}, value_name='cell')  # adapt: names, values"
     yield "runs['value'] = pd.to_numeric(runs['cell'], errors='coerce').abs()"
     for role, code in given.items():
         own = f"runs[{loading.columns[role]!r}]" if role in loading.columns else f"{code}  # adapt"

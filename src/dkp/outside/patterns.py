@@ -14,6 +14,12 @@ def is_small(number: float, among: Sequence[float]) -> bool:
     return 10 * number < max(among)
 
 
+def small_ones(numbers: Sequence[float]) -> list[int]:
+    """Return the places of those numbers that are small among the others."""
+    top = [max(numbers)]
+    return [place for place, number in enumerate(numbers) if is_small(number, top)]
+
+
 def never_falls(numbers: Sequence[float]) -> bool:
     return all(before <= after for before, after in pairwise(numbers))
 

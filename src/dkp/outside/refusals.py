@@ -28,10 +28,10 @@ def _first_sample(runs: Sequence[OutsideRun]) -> str:
 
 def _entries(offers: Sequence[Offer], files: Files, names: Names, seeds: int | None) -> list[str]:
     """Return lines with each offer's entry, which confirms it too unless that takes long."""
-    is_small = sum(len(content) for _, content in files) <= MOST_BYTES
+    is_quick = sum(len(content) for _, content in files) <= MOST_BYTES
     lines = []
     for description, found in offers:
-        full = in_full(description, found, names, seeds) if is_small else None
+        full = in_full(description, found, names, seeds) if is_quick else None
         lines += [f"  # {_first_sample(found.runs)}", f"  {(full or description).as_yaml()}"]
     return lines
 

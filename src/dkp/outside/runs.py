@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dkp.common.notices import distinct
 from dkp.errors import InputError, counted, some_of, suggestion
 from dkp.instances.instance import Instance, totals
 from dkp.outside.cautions import warnings_of
 from dkp.outside.confirming import NOT_CONFIRMED, in_full, is_confirmed
 from dkp.outside.entry import EntryReading, read_entry
 from dkp.outside.layout import Description
-from dkp.outside.outside_run import OutsideRun, grouped
+from dkp.outside.outside_run import ByInstance, OutsideRun, grouped, is_deterministic
 from dkp.outside.paths import contents_of
 from dkp.outside.problems import UnclearError
 from dkp.outside.progress import Report
@@ -50,7 +51,7 @@ class EntryRuns(NamedTuple):
     """
 
     digest: str
-    runs: dict[str, dict[str, list[OutsideRun]]]
+    runs: dict[str, ByInstance]
     reading: str
     detected: bool
     negated: bool
@@ -147,7 +148,12 @@ def read_outside(item: Mapping[str, Any], names: Sequence[str], seeds: int) -> E
     return found
 
 
-def _numbered(own: Mapping[str, list[OutsideRun]], seeds: int) -> list[str] | None:
+def needed_of(own: ByInstance, seeds: int) -> int:
+    """Return how many of an algorithm's runs a study needs on each instance."""
+    return 1 if is_deterministic(own) else seeds
+
+
+def _numbered(own: ByInstance, seeds: int) -> list[str] | None:
     """Return the labels of the first runs, if the runs are numbered alike on all instances."""
     labels = {run.label for runs in own.values() for run in runs}
     if not all(label.isdecimal() for label in labels):
@@ -158,35 +164,30 @@ def _numbered(own: Mapping[str, list[OutsideRun]], seeds: int) -> list[str] | No
     return [str(numbers[0] + n) for n in range(seeds)] if numbers[0] <= 1 else None
 
 
-def surplus_warning(
-    path: str, algorithm: str, own: Mapping[str, list[OutsideRun]], seeds: int
-) -> Iterator[str]:
-    """Yield a warning if there are more runs than `seeds`, which is a sign of a misreading."""
-    counts = {name: len(runs) for name, runs in own.items() if len(runs) > seeds}
-    if counts:
-        extremes = sorted({min(counts.values()), max(counts.values())})
-        runs = " to ".join(map(str, extremes))
-        text = f"{path} has {runs} runs of {algorithm} on {some_of(list(counts), 3)}"
-        yield f"{text}, but the study takes only the first {seeds}"
+def surplus_warning(path: str, by_algorithm: Mapping[str, ByInstance], seeds: int) -> Iterator[str]:
+    """Yield a warning if there are more runs than are needed, which is a sign of a misreading."""
+    for needed in dict.fromkeys(needed_of(own, seeds) for own in by_algorithm.values()):
+        counts = {
+            (algorithm, name): len(runs)
+            for algorithm, own in by_algorithm.items()
+            for name, runs in own.items()
+            if len(runs) > needed == needed_of(own, seeds)
+        }
+        if counts:
+            extremes = sorted({min(counts.values()), max(counts.values())})
+            algorithms = some_of(distinct(algorithm for algorithm, _ in counts), 3)
+            instances = some_of(distinct(name for _, name in counts), 3)
+            text = f"{' to '.join(map(str, extremes))} runs of {algorithms} on {instances}"
+            yield f"{path} has {text}, but the study takes only the first {needed}"
 
 
-def first_runs(
-    path: str, algorithm: str, own: Mapping[str, list[OutsideRun]], names: Sequence[str], seeds: int
-) -> dict[str, list[OutsideRun]]:
-    """Return the first `seeds` runs on each of these instances, and warn if there are more.
-
-    Args:
-        path: The entry's path, for messages.
-        algorithm: The name that its files give the algorithm.
-        own: That algorithm's runs by instance.
-        names: The study's instances.
-        seeds: How many runs are needed on each.
-
-    Raises:
-        InputError: If there are too few.
-    """
+def _first_of_algorithm(
+    path: str, algorithm: str, own: ByInstance, names: Sequence[str], seeds: int
+) -> tuple[ByInstance, list[str]]:
+    """Return the runs that a study uses, and each seed that a later run stands in for."""
     wanted = _numbered(own, seeds)
     found = {}
+    replaced = []
     missing = []
     for name in names:
         runs = own.get(name, [])
@@ -197,8 +198,7 @@ def first_runs(
         elif len(runs) >= seeds:
             found[name] = runs[:seeds]
             if lacking:
-                absent = f"seed {some_of(lacking, 8)} of {algorithm} on {name} is missing"
-                warn(f"{path}: {absent}; the runs that it has are used")
+                replaced.append(f"seed {some_of(lacking, 8)} of {algorithm} on {name}")
         elif not runs:
             missing.append(f"{name} (all; {suggestion(name, own)[:79]})")
         else:
@@ -208,9 +208,35 @@ def first_runs(
         cause = f"runs of {algorithm} are missing for {some_of(missing, 6, '; ')}"
         way = "Add them, or give the study fewer seeds or instances. To see what was read, run"
         raise InputError(f"{path}: {cause}. {way} {shlex.join(['dkp', 'inspect', path])}")
-    for text in surplus_warning(path, algorithm, {name: own[name] for name in names}, seeds):
+    return found, replaced
+
+
+def first_runs(
+    path: str, by_algorithm: Mapping[str, ByInstance], names: Sequence[str], seeds: int
+) -> dict[str, ByInstance]:
+    """Return each algorithm's first `seeds` runs on these instances, and warn if there are more.
+
+    Args:
+        path: The entry's path, for messages.
+        by_algorithm: All its runs.
+        names: The study's instances.
+        seeds: How many runs are needed on each, unless an algorithm is deterministic.
+
+    Raises:
+        InputError: If there are too few.
+    """
+    used = {}
+    absent = []
+    for algorithm, own in by_algorithm.items():
+        needed = needed_of(own, seeds)
+        used[algorithm], replaced = _first_of_algorithm(path, algorithm, own, names, needed)
+        absent += replaced
+    if absent:
+        warn(f"{path}: {some_of(absent, 3, '; ')} is missing; the runs that it has are used")
+    in_study = {a: {name: own[name] for name in names} for a, own in by_algorithm.items()}
+    for text in surplus_warning(path, in_study, seeds):
         warn(text)
-    return found
+    return used
 
 
 def _checked_packing(run: OutsideRun, instance: Instance) -> tuple[NDArray[np.uint8], int]:

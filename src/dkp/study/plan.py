@@ -22,7 +22,6 @@ from dkp.study.instance_sources import KnownInstance
 from dkp.study.instances import InstanceEntry, instance_entries
 from dkp.study.settings.mistakes import refuse_path_as_algorithm, refuse_path_as_instance
 from dkp.study.size import check_size
-from dkp.study.storage.replays import has_failed_replay
 from dkp.study.storage.store import Store, Stored
 from dkp.study.tuning.planning import with_tuning
 
@@ -101,16 +100,6 @@ def _refuse_paths_as_names(section: Section) -> None:
     for definition in (item.definition for item in section.algorithms):
         if isinstance(definition, BuiltInAlgorithm) and definition.name.lower() not in ALGORITHMS:
             refuse_path_as_algorithm(definition.name)
-
-
-def _with_replay_warning(algorithm: AlgorithmEntry, results: Path) -> AlgorithmEntry:
-    if not has_failed_replay(results, algorithm):
-        return algorithm
-    text = (
-        f"The stored runs of {algorithm.label} did not repeat in the last replay, so its figures "
-        "may be stale. The target replay says how to solve them again."
-    )
-    return replace(algorithm, warnings=(*algorithm.warnings, text))
 
 
 def _check_options(algorithm: AlgorithmEntry, instances: Iterable[InstanceEntry]) -> None:
@@ -192,7 +181,6 @@ class Plan:
         for algorithm in algorithms:
             check = _check_imported if algorithm.outside else _check_options
             check(algorithm, instances)
-        algorithms = [_with_replay_warning(algorithm, self.results) for algorithm in algorithms]
         return Selection(tuple(algorithms), instances, section.seeds, tuple(warned))
 
     def _algorithms(

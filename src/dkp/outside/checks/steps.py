@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from dkp.outside.checks.proposal import Proposal
-from dkp.outside.patterns import climbs, counts_steps, is_small, never_falls
+from dkp.outside.patterns import climbs, counts_steps, is_small, never_falls, small_ones
 from dkp.outside.reader import RunInTable
 from dkp.outside.table import is_number, sizes
 from dkp.outside.words import is_nameless
@@ -113,7 +113,7 @@ def columns_are_steps(proposal: Proposal) -> Iterator[str]:
     end_alike = len(found) > 1 and len({each.best for each in found}) == 1
     has_row_labels = not proposal.table.has_figures(0) and "instance" not in proposal.layout.columns
     for each in found:
-        large = [step for step in each.sizes if not is_small(step, each.sizes)]
-        has_small = len(large) < len(each.sizes) and not (has_row_labels or proposal.table.header)
-        if end_alike or has_small or len(large) == 2:
+        small = small_ones(each.sizes)
+        has_small = bool(small) and not (has_row_labels or proposal.table.header)
+        if end_alike or has_small or len(each.sizes) - len(small) == 2:
             yield each.at("these may be a run's facts rather than its steps")

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from dkp.outside.checks.proposal import Proposal
 from dkp.outside.layout import DETAIL_ROLES
-from dkp.outside.patterns import is_small
+from dkp.outside.patterns import is_small, small_ones
 from dkp.outside.reader import RunInTable
 from dkp.outside.table import is_number, sizes
 from dkp.outside.words import heading, is_nameless, is_other_quantity, role_of, words_in
@@ -41,12 +41,12 @@ def runs_are_alike(proposal: Proposal) -> Iterator[str]:
         return
     is_bare = is_nameless(proposal.value_headings[0]) and not proposal.has_labelled_runs
     for sample in proposal.samples:
-        top = max(each.best for each in sample)
         runs = _without_footer(sample, proposal.seeds)
-        for each in runs:
-            is_failed_run = each.best == 0 and each is not sample[0]
-            if is_small(each.best, [top]) and not is_failed_run:
-                yield each.at(f"{each.best} is small among values up to {top}")
+        values = [each.best for each in runs]
+        for place in small_ones(values):
+            is_failed_run = values[place] == 0 and place > 0
+            if not is_failed_run:
+                yield runs[place].at(f"{values[place]} is small among values up to {max(values)}")
         if is_bare and proposal.is_too_many(sample):
             yield from _first_is_a_run(runs)
 

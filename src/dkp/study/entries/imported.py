@@ -56,6 +56,7 @@ class ImportedRuns:
         """Yield each algorithm in the files, with the runs that a study of this size uses."""
         entry = {"runs": self.path, **self.keys, "label": self.label}
         found = read_outside(entry, instances, seeds)
+        used = first_runs(self.path, found.runs, instances, seeds)
         for name, by_instance in found.runs.items():
             runs = [run for own in by_instance.values() for run in own]
             stochastic = not all(run.deterministic for run in runs)
@@ -67,9 +68,8 @@ class ImportedRuns:
                 unchecked=not all(run.choices for run in runs),
                 negated=found.negated,
             )
-            used = first_runs(self.path, name, by_instance, instances, seeds if stochastic else 1)
             algorithm_id = identifier(name, fingerprint(found.digest, name))
-            yield ImportedAlgorithm(definition, algorithm_id, stochastic, used)
+            yield ImportedAlgorithm(definition, algorithm_id, stochastic, used[name])
 
 
 class ImportedAlgorithm(NamedTuple):
