@@ -56,7 +56,7 @@ def for_each_instance(save):
 
 
 def workbook(path, values):
-    frame = pd.DataFrame({"mass": [value - 9000 for value in values], "worth": values})
+    frame = pd.DataFrame({"profit": [value - 9000 for value in values], "fitness": values})
     frame.loc["Mean"] = frame.mean()
     frame.assign(note=["a", "b", "c", "d", ""]).to_excel(f"{path}.xlsx", sheet_name="it's")
 
@@ -91,7 +91,7 @@ FITTED = {
     "sentences": by_instance(
         lambda own: [f"Run {n}: best (so far) = {v}, time = 1.7" for n, v in enumerate(own)]
     ),
-    "a wrong time": one_table("instance,value,time", lambda a, i, r, v: [i, v, "1 min"]),
+    "a wrong time": one_table("instance,value,seconds", lambda a, i, r, v: [i, v, "1 min"]),
     "a failed cell": by_instance(lambda values: ["value", "#DIV/0!", *values]),
     "spaces": by_instance(lambda values: [f" {v - 9000}  {v} " for v in values]),
     "a quote in the path": by_instance(lambda own: [[v - 9000, v] for v in own], "out/'[a]/{i}"),
@@ -116,7 +116,7 @@ def test_the_pandas_lines_write_the_runs_as_the_plain_table(layout):
 def test_every_refusal_has_its_place_and_pandas_lines_that_run(layout):
     REFUSED[layout]()
     refusal = refusal_of()
-    assert re.match(r"out/\S+, (\w+, )?(line|row) \d+: \w", refusal)
+    assert re.match(r"out/\S+, (\w+, )?(line|row) \d+: \S", refusal)
     table = run_pandas_lines(refusal)
     assert list(table.columns) == ["instance", "algorithm", "seed", "value"]
     assert len(table) >= 4 and set(table["instance"]) <= set(OPTIMA)
@@ -141,11 +141,11 @@ def test_no_entry_is_offered_whose_values_cannot_be_runs():
 
 
 def test_wrong_cells_beside_the_values_are_named_and_can_be_ignored():
-    one_table("instance,value,time,evals", lambda a, i, r, v: [i, v, '"10,096"', "many"])()
+    one_table("instance,value,time,evaluations", lambda a, i, r, v: [i, v, '"10,096"', "many"])()
     refusal = refusal_of()
     assert re.match(r"out/Frogs.csv, line 2: '10,096' .*column time.*ignore: time", refusal)
     entry = offered(refusal)[0]
-    assert entry["ignore"] == ["time", "evals"]
+    assert entry["ignore"] == ["time", "evaluations"]
     assert values_of(entry) == {"Frogs": FROGS}
 
 

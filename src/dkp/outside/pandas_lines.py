@@ -55,6 +55,7 @@ class Loading:
         likeness: How much they look like values; see `_likeness`.
         columns: Those of the instance and the algorithm, if there are any.
         titles: The name of the sheet or variable.
+        instances: The instance of each column that is headed by one.
     """
 
     lines: list[str]
@@ -62,6 +63,7 @@ class Loading:
     likeness: float = 0
     columns: dict[str, Key] = field(default_factory=dict)
     titles: tuple[str, ...] = ()
+    instances: dict[int, str] = field(default_factory=dict)
 
 
 def _likeness(numbers: Sequence[float], optimum: int | None) -> float:
@@ -127,9 +129,14 @@ def _of_table(table: Table, content: bytes, path_names: PathNames) -> Loading:
     places = range(len(table.headings))
     likeness = [_likeness(sizes(table.rows, place), optimum) for place in places]
     best = known.get("value", [likeness.index(max(likeness))])[0]
+    instances = {p: name for p in places if (name := table.names.of(table.headings[p]))}
     runs = [place for place in places if is_run(table.headings[place])]
-    values: list[Key] = [place for place in runs or [best] if place not in columns.values()]
-    loading = Loading([], values, likeness[best], columns, source.titles)
+    samples = len(set(table.column(known["instance"][0]))) if "instance" in known else 1
+    if not runs and "value" not in known and len(table.rows) == samples:  # a row has all its runs
+        runs = [place for place in places if likeness[place] > likeness[best] / 2]
+    chosen = list(instances) or runs or [best]
+    values: list[Key] = [place for place in chosen if place not in columns.values()]
+    loading = Loading([], values, likeness[best], columns, source.titles, instances)
 
     if not source.titles:
         loading.lines = [f"cells = {_read_csv(table)}"]
@@ -138,7 +145,7 @@ def _of_table(table: Table, content: bytes, path_names: PathNames) -> Loading:
     else:
         sheet = f"{source.titles[0]!r}, header=None, skiprows={table.header}"
         loading.lines = [f"cells = pd.read_excel(file, {sheet})"]
-    if any("," in cell for place in runs or [best] for cell in table.column(place)):
+    if any("," in cell for place in chosen for cell in table.column(place)):
         loading.lines.append(r"cells = cells.replace(r'(\d),(\d)', r'\1.\2', regex=True)")
     if table.summaries:
         loading.lines.append(f"cells = cells[~cells.isin({table.summaries!r}).any(axis=1)]")
@@ -249,6 +256,8 @@ def _for_each_file(
         "instance": _instance(alike, titled, names),
         "algorithm": repr(description.label or next(named, path_names.algorithm)),
     }
+    if loading.instances:
+        given["instance"] = f"runs['variable'].map({loading.instances})"
     yield from loading.lines
     kept = list(loading.columns.values())
     yield f"runs = cells.melt({kept}, {loading.values}, value_name='cell')  # adapt: names, values"
