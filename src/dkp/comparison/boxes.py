@@ -1,6 +1,7 @@
 """Box plots of all algorithms."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Literal, NamedTuple
 
 import pandas as pd
@@ -29,21 +30,25 @@ def draw_boxes(
 ) -> None:
     """Draw a box at 0, 1, 2 and so on. A sample of one number shows as a line of its colour."""
     # Not seaborn's boxplot, which passes an argument that Matplotlib 3.13 drops.
-    for place, (sample, colour) in enumerate(zip(samples, colours, strict=True)):
-        panel.boxplot(
-            sample,
-            positions=[place],
-            orientation=orientation,
-            whis=(0, 100),
-            widths=0.6,
-            showfliers=False,
-            patch_artist=True,
-            manage_ticks=False,
-            boxprops={"facecolor": to_rgba(colour, 0.35), "edgecolor": colour},
-            whiskerprops={"color": colour},
-            capprops={"color": colour},
-            medianprops={"color": colour, "linewidth": 1.6, "solid_capstyle": "butt"},
-        )
+    drawn = panel.boxplot(
+        samples,
+        positions=range(len(samples)),
+        orientation=orientation,
+        whis=(0, 100),
+        widths=0.6,
+        showfliers=False,
+        patch_artist=True,
+        manage_ticks=False,
+        medianprops={"linewidth": 1.6, "solid_capstyle": "butt"},
+    )
+    for place, colour in enumerate(colours):
+        drawn["boxes"][place].set_facecolor(to_rgba(colour, 0.35))
+        drawn["boxes"][place].set_edgecolor(colour)
+        ends = slice(2 * place, 2 * place + 2)
+        for line in (*drawn["whiskers"][ends], *drawn["caps"][ends], drawn["medians"][place]):
+            line.set_color(colour)
+    for artist in chain(*drawn.values()):
+        artist.set_in_layout(False)  # they lie inside the panel, and measuring them is slow
     if orientation == "vertical":
         panel.set_xlim(-0.5, len(samples) - 0.5)
     else:
@@ -118,7 +123,8 @@ def side_by_side(
         own = runs.frame[(runs.frame["instance"] == name) & runs.frame["algorithm"].isin(keys)]
         as_gaps = column == "gap" and name in runs.optima
         shown = own["gap" if as_gaps else "value"].astype(float)
-        samples = [shown[own["algorithm"] == key].tolist() for key in keys]
+        by_key = shown.groupby(own["algorithm"]).agg(list)
+        samples = [by_key[key] for key in keys]
         draw_boxes(panel, samples, [looks[key].color for key in keys], "horizontal")
         is_leftmost = place % grid.columns == 0
         panel.set_yticks(range(len(keys)), layout.labels if is_leftmost else [])

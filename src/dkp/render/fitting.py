@@ -76,7 +76,7 @@ def _words(text: str) -> list[str]:
 
 
 def _natural_width(column: Column) -> float:
-    return max(_widest(cell, [str(cell)]) for cell in (column.heading, *column.cells))
+    return max(_widest(cell, [str(cell)]) for cell in {column.heading, *column.cells})
 
 
 def _least_width(column: Column) -> float:
@@ -84,7 +84,7 @@ def _least_width(column: Column) -> float:
     heading = column.heading
     widths = [min(_widest(heading, _words(heading.text)), _LONGEST_WORD)]
     widths.append(_widest(heading, heading.intervals))
-    for cell in column.cells:
+    for cell in set(column.cells):
         if column.textual:
             longest_word = _widest(cell, cell.text.split())
             readable = max(longest_word, width(cell.text) / _MOST_LINES)
@@ -108,9 +108,9 @@ def _fitted(column: Column, room: float) -> Fitted:
         return Wrapped(str(cell), [*lines, *cell.intervals], cell.bold)
 
     heading = wrapped(column.heading, breaks_hyphens=True)
-    cells = list(map(wrapped, column.cells))
-    widest = max(_widest(cell, cell.lines) for cell in (heading, *cells))
-    return Fitted(heading, cells, column.textual, widest)
+    distinct = {cell: wrapped(cell) for cell in set(column.cells)}
+    widest = max(_widest(cell, cell.lines) for cell in (heading, *distinct.values()))
+    return Fitted(heading, [distinct[cell] for cell in column.cells], column.textual, widest)
 
 
 def total_width(widths: Sequence[float], gutter: float) -> float:

@@ -18,6 +18,12 @@ from dkp.sheets.formulas import as_text
 SMALLEST_P = 1e-12  # the studentized range is not computed more finely than this
 
 
+def _is_blank(content: Any) -> bool:
+    if content is None or content is pd.NA:
+        return True
+    return bool(content != content)  # only NaN differs from itself
+
+
 class Cell(NamedTuple):
     """A number or text, and how people see it. CSV gets the content itself.
 
@@ -37,9 +43,7 @@ class Cell(NamedTuple):
 
     @property
     def blank(self) -> bool:
-        if self.content is None or self.content is pd.NA:
-            return True
-        return bool(self.content != self.content)  # only NaN differs from itself
+        return _is_blank(self.content)
 
     def __str__(self) -> str:
         if self.shown is not None:
@@ -55,6 +59,10 @@ def as_cell(entry: Any) -> Cell:
     return entry if isinstance(entry, Cell) else Cell(entry)
 
 
+def _content(entry: Any) -> Any:
+    return entry.content if isinstance(entry, Cell) else entry
+
+
 def printable(text: str) -> str:
     """Replace the control characters that an office document cannot hold."""
     return re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text)
@@ -62,17 +70,17 @@ def printable(text: str) -> str:
 
 def _plain(entry: Any) -> str:
     """Return an entry as CSV has it: numbers to 12 digits, and text that is no formula."""
-    cell = as_cell(entry)
-    if isinstance(cell.content, str):  # a sign by itself is no formula
-        return cell.content if cell.content in ("+", "-", "=") else as_text(cell.content)
-    if cell.blank:
+    content = _content(entry)
+    if isinstance(content, str):  # a sign by itself is no formula
+        return content if content in ("+", "-", "=") else as_text(content)
+    if _is_blank(content):
         return ""
-    return f"{cell.content:.12g}" if isinstance(cell.content, float) else str(cell.content)
+    return f"{content:.12g}" if isinstance(content, float) else str(content)
 
 
 def _note(row: Sequence[Any], columns: Sequence[Any]) -> str:
     """Return the notes of the algorithms in a row and the header. Several get their names."""
-    cells = map(as_cell, (*row, *columns))
+    cells = [entry for entry in (*row, *columns) if isinstance(entry, Cell)]
     notes = {cell.content: cell.note for cell in cells if cell.note is not None}
     if len(notes) == 1:
         (only_note,) = notes.values()
@@ -192,7 +200,7 @@ class Table:
             for row in body:
                 row.append(_note(row, self.columns))
         order = sorted(range(len(header)), key=lambda place: header[place] in self.last_in_csv)
-        return [[as_cell(row[place]).content for place in order] for row in (header, *body)]
+        return [[_content(row[place]) for place in order] for row in (header, *body)]
 
     def csv(self) -> str:
         return csv_text(self.plain_rows())
