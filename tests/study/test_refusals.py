@@ -68,7 +68,7 @@ def a_file_a_quantity(path, values):
 
 
 def structs(path, values):
-    rows = np.array([(value - 9000, value) for value in values], [("a", "O"), ("b", "O")])
+    rows = np.array([(value - 9000, value) for value in values], [("obj", "O"), ("best", "O")])
     scipy.io.savemat(f"{path}.mat", {"all": {"runs": rows}})
 
 
@@ -87,6 +87,7 @@ FITTED = {
     "JSON, a list of runs": by_instance(lambda v: [json.dumps({"a": {"b": v}})], "out/{i}.json"),
     "JSON histories": by_instance(lambda v: [str(list(map(history, v)))], "out/{i}.json"),
     "JSON records": lambda: write("out/all.json", [json.dumps({"results": RECORDS}, indent=1)]),
+    "JSON by instance": lambda: write("out/all.json", [json.dumps(FROGS)]),
     "JSON lines": lambda: write("out/all.jsonl", map(json.dumps, RECORDS)),
     "sentences": by_instance(
         lambda own: [f"Run {n}: best (so far) = {v}, time = 1.7" for n, v in enumerate(own)]

@@ -63,7 +63,7 @@ class Loading:
     likeness: float = 0
     columns: dict[str, Key] = field(default_factory=dict)
     titles: tuple[str, ...] = ()
-    instances: dict[int, str] = field(default_factory=dict)
+    instances: Mapping[Any, str] = field(default_factory=dict)
 
 
 def _likeness(numbers: Sequence[float], optimum: int | None) -> float:
@@ -167,7 +167,7 @@ def _fields(data: Any, keys: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, 
         yield keys, data
 
 
-def _of_json(content: bytes, optimum: int | None) -> Iterator[Loading]:
+def _of_json(content: bytes, optimum: int | None, names: Names) -> Iterator[Loading]:
     """Yield a way for each field that has numbers, at the top or in a list of objects."""
     try:
         data = json.loads(content)
@@ -175,6 +175,10 @@ def _of_json(content: bytes, optimum: int | None) -> Iterator[Loading]:
     except ValueError:
         data = [json.loads(line) for line in content.splitlines()]
         load = "data = [json.loads(line) for line in file.read_bytes().splitlines()]"
+    if isinstance(data, dict) and all(names.of(key) and _numbers_in(data[key]) for key in data):
+        lines = [load, "cells = pd.DataFrame({name: pd.Series(data[name]) for name in data})"]
+        likeness = _likeness(_numbers_in(list(data.values())), None)
+        yield Loading(lines, list(data), likeness, instances={key: key for key in data})
     for keys, found in _fields(data):
         code = _indexed("data", keys)
         if numbers := _numbers_in(found):
@@ -203,7 +207,7 @@ def _loadings(
     optimum = names.optimum(path_names.instance or "")
     with contextlib.suppress(ValueError):  # the file is no JSON, or has no tables
         if file.suffix.lower() in JSON_SUFFIXES:
-            yield from _of_json(content, optimum)
+            yield from _of_json(content, optimum, names)
         else:
             for source in sources_of(file, content, description.encoding):
                 own_names = names_in_path(description, file, source.titles, names)
@@ -261,7 +265,7 @@ def _for_each_file(
     yield from loading.lines
     kept = list(loading.columns.values())
     yield f"runs = cells.melt({kept}, {loading.values}, value_name='cell')  # adapt: names, values"
-    yield "runs['value'] = pd.to_numeric(runs['cell'], errors='coerce').abs()"
+    yield "runs['value'] = pd.to_numeric(runs['cell'], errors='coerce').abs()  # without a sign"
     for role, code in given.items():
         own = f"runs[{loading.columns[role]!r}]" if role in loading.columns else f"{code}  # adapt"
         yield f"runs[{role!r}] = {own}"
@@ -275,9 +279,9 @@ def pandas_lines(file: Path, description: Description, files: Files, names: Name
     """Return the end of a refusal. `file` is where the entry's `files` could not be read."""
     archive = zip_of(file)
     top = archive or fixed_part(description.path)
-    if top == file or not all(each.is_relative_to(top) for each, _ in files):
-        top = Path(file.anchor) if len(files) > 1 else file.parent
-    patterns = {each: _glob(each, top, names) for each, _ in files if each.is_relative_to(top)}
+    if top not in file.parents:
+        top = file.parent
+    patterns = {each: _glob(each, top, names) for each, _ in files if top in each.parents}
     samples = {patterns[file]: (file, dict(files)[file])}
     for each, content in files:
         if each in patterns and each.suffix == file.suffix:

@@ -11,7 +11,7 @@ from dkp.outside.layout import Description, yaml_line
 from dkp.outside.offers import MOST_BYTES, Offer, offers_for
 from dkp.outside.outside_run import OutsideRun, grouped
 from dkp.outside.pandas_lines import JSON_SUFFIXES, pandas_lines
-from dkp.outside.problems import SummariesError, UnclearError
+from dkp.outside.problems import NoRunsError, SummariesError, UnclearError
 from dkp.outside.published import read_published
 from dkp.outside.raw_tables import Files
 from dkp.outside.words import Names
@@ -48,10 +48,13 @@ def refusal(
     error: UnclearError, description: Description, files: Files, names: Names, seeds: int | None
 ) -> InputError:
     """Return the error to show for an entry that cannot be read as it stands."""
-    offers = offers_for(error, description, files, names, seeds)
-    lines = [str(error)]
-    if error.file.suffix.lower() in JSON_SUFFIXES and not offers:
+    was_opened = error.raw is not None or isinstance(error.cause, NoRunsError)
+    if error.file.suffix.lower() in JSON_SUFFIXES and was_opened:
         lines = [f"{error.file}, line 1: JSON is not read"]
+        offers = []
+    else:
+        lines = [str(error)]
+        offers = offers_for(error, description, files, names, seeds)
     if error.raw and (first_lines := error.raw.source.first_lines()):
         lines += [f"{error.raw.title} starts:", *first_lines]
     if offers:

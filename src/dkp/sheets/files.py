@@ -38,7 +38,8 @@ def _unpack(path: Path, content: bytes) -> Iterator[tuple[Path, bytes]]:
                     # Its data may unpack to far more than the size that it states.
                     yield path / inner, file.read(entry.file_size + 1)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise InputError(f"{path}: a workbook or an archive that cannot be read: {error}") from None
+        cause = f"a workbook or an archive that cannot be read: {error}"
+        raise InputError(f"{path}: {cause}. Save it again, or unpack it") from None
 
 
 def paths_of(path: Path) -> list[Path]:
