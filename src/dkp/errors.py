@@ -23,6 +23,10 @@ class AlgorithmError(InputError):
     """A user's code has failed. The message has its part of the traceback."""
 
 
+class RunWarning(UserWarning):
+    """One of a result's `warnings`. A study stores those, and says each once."""
+
+
 class TooFewError(Exception):
     """The config does not have enough of something for a test. The message says what."""
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from dkp.api.comparing import compare, load
 from dkp.api.solving import solve
 from dkp.errors import InputError
-from dkp.harness.calls import evaluate, repair, repair_bits, submit
+from dkp.harness.calls import evaluate, record, repair, repair_bits, submit
 from dkp.harness.supervisor import Supervised
 from dkp.instances.benchmark import benchmark
 from dkp.instances.files import IrregularGroupWarning, read, write
@@ -37,6 +37,7 @@ __all__ = [
     "generate",
     "load",
     "read",
+    "record",
     "repair",
     "repair_bits",
     "solve",

@@ -1,16 +1,18 @@
 """Running any algorithm."""
 
+import warnings
 from typing import Any
 
 from dkp.common.checks import whole_number
-from dkp.errors import InputError
+from dkp.errors import InputError, RunWarning
 from dkp.harness.current import note_nested_run
 from dkp.harness.function import run_function
 from dkp.harness.meter import Meter
 from dkp.harness.supervisor import Supervised
 from dkp.instances.instance import Instance
 from dkp.solvers.built_in import solve_built_in
-from dkp.solvers.protocol import Algorithm, Run, check_limits
+from dkp.solvers.protocol import Algorithm, Limits, Run, check_limits
+from dkp.solvers.registry import SALPS, built_in
 from dkp.solvers.result import Result
 
 
@@ -67,15 +69,38 @@ def solve(
     seed = whole_number("seed", seed)
     threads = whole_number("threads", threads, 1, 1024)
     limits = check_limits(evaluations, time_limit, cpu_seconds)
-    if isinstance(algorithm, Supervised):
+    if isinstance(algorithm, str) and algorithm.lower() == SALPS:
+        result = _solve_by_salps(instance, seed, options, limits)
+    elif isinstance(algorithm, Supervised):
         result = algorithm.run(instance, seed, options, limits)
-    elif callable(algorithm) and limits.cpu_seconds:
-        with Supervised(algorithm) as supervised:
-            result = supervised.run(instance, seed, options, limits)
     elif callable(algorithm):
-        result = run_function(algorithm, instance, seed, options, Meter(instance, limits))
+        result = _solve_by_function(instance, algorithm, seed, options, limits)
     else:
         run = Run(threads=threads, **limits._asdict())
         result = solve_built_in(instance, algorithm, seed, options, run, progress)
+    for text in result.warnings:
+        warnings.warn(f"{result.algorithm}: {text}", RunWarning, stacklevel=2)
     note_nested_run(instance, result.choices, result.value, result.evaluations)
     return result
+
+
+def _solve_by_function(
+    instance: Instance, function: Algorithm, seed: int, options: dict[str, Any], limits: Limits
+) -> Result:
+    if limits.cpu_seconds:
+        with Supervised(function) as supervised:
+            return supervised.run(instance, seed, options, limits)
+    return run_function(function, instance, seed, options, Meter(instance, limits))
+
+
+def _solve_by_salps(
+    instance: Instance, seed: int, options: dict[str, Any], limits: Limits
+) -> Result:
+    """With a function among its options it is the user's code, and is run as that."""
+    salps = built_in(SALPS).load()
+    functions = {name: value for name, value in options.items() if callable(value)}
+    if not functions:
+        result: Result = salps.search(instance, seed, options, limits)
+        return result
+    others = {name: value for name, value in options.items() if name not in functions}
+    return _solve_by_function(instance, salps.SalpSwarm(parts=functions), seed, others, limits)

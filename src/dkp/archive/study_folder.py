@@ -75,8 +75,8 @@ def _kept_options(plan: Plan, paths: dict[str, str]) -> list[str]:
     """
     kept = []
     for algorithm in plan.main.algorithms:
-        if isinstance(algorithm.definition, UserFunction):
-            texts = texts_within([algorithm.definition.options, algorithm.tune])
+        if algorithm.supervised and algorithm.runnable.is_seeded_by_options:
+            texts = texts_within([algorithm.runnable.options, algorithm.tune])
             for text in dict.fromkeys(text for text in texts if text in paths):
                 if _beside_study(text):
                     kept.append(text)

@@ -23,9 +23,11 @@ from dkp.archive.checks.tables import check_tables
 from dkp.archive.layout import CONFIG, Layout
 from dkp.archive.writing import MANIFEST, VERSIONS, derived_files, source_digest, write_out
 from dkp.errors import InputError, some_of
+from dkp.outside import NOT_CONFIRMED
 from dkp.publish import provenance
 from dkp.sheets.text import read_bytes
 from dkp.study import snapshot
+from dkp.study.entries.imported import ImportedRuns
 from dkp.study.snapshot import StoredPlan
 from dkp.study.storage.records import DamagedRecordError
 
@@ -149,6 +151,9 @@ def _check_content(folder: Path, files: dict[str, bytes], findings: Findings) ->
     plan = StoredPlan(folder)
     runs = load_runs(plan, plan.main)
     _note_packings(runs, findings)
+    for entry in plan.main.algorithms:
+        if isinstance(entry.definition, ImportedRuns) and entry.definition.detected:
+            findings.unchecked.append(f"how the runs of {entry.label} were read: {NOT_CONFIRMED}")
     if plan.published:
         findings.unchecked.append("the published figures are their authors' word")
     _check_optima(plan, runs, findings)

@@ -5,7 +5,7 @@ import io
 import json
 import shlex
 import sys
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -38,11 +38,12 @@ from dkp.study.settings.files import parse_yaml
 
 
 def _algorithm(
-    name: str, function: str, command: str | None, options: dict[str, Any]
+    name: str, function: str, command: str | None, parts: str | None, options: dict[str, Any]
 ) -> "AbstractContextManager[str | dkp.Supervised]":
     """Return the algorithm to solve with: a program, a built-in one, or a user's function."""
     from dkp.kernel.jit import announce_compiling  # late, like all that needs Numba
     from dkp.pipeline.runner import runner_of
+    from dkp.study.entries.definitions import runnable_from
     from dkp.study.entries.users import UserFunction, UserProgram
 
     announce_compiling()
@@ -53,10 +54,12 @@ def _algorithm(
             raise InputError(f"cannot read --command {command!r}") from None
         check_command([program, *arguments], options)
         return runner_of(UserProgram(command=(program, *arguments)), None)
+    if parts is not None:
+        return runner_of(runnable_from({"algorithm": name, "parts": parts}), None)
     is_file = name.endswith(".py") or Path(name).is_file()
     if name.lower() in ALGORITHMS or not is_file:
         collect_rarely()  # only here, since a user's function may need the collector
-        return nullcontext(name)
+        return runner_of(runnable_from({"algorithm": name}), None)
     return runner_of(UserFunction(file=name, function=function), None)
 
 
@@ -119,6 +122,7 @@ def solve(
         typer.Option("--algorithm", "-a", help=", ".join(ALGORITHMS) + ", or a Python file."),
     ] = "exact",
     function: Annotated[str, typer.Option(help="The function in that file.")] = "search",
+    parts: Annotated[str | None, typer.Option(help="For salps, a file of your own parts.")] = None,
     command: Annotated[
         str | None, typer.Option(help="A program instead, such as './anneal {instance} {seed}'.")
     ] = None,
@@ -155,11 +159,12 @@ def solve(
         refuse_overwriting(sources, output)
     instances = read_instances(sources, names, capacity, encoding, scale)
     solved = []
-    with _algorithm(algorithm, function, command, options) as chosen:
+    with _algorithm(algorithm, function, command, parts, options) as chosen:
         for instance in instances:
             result = dkp.solve(instance, chosen, seed, threads=threads, **options)
             limits = check_limits(*map(options.get, LIMITS))
             notes = [] if isinstance(chosen, str) else concerns([(result, limits)])
+            notes += result.warnings
             print(_as_json(instance, result, notes) if as_json else _describe(instance, result))
             sys.stdout.flush()
             if notes:

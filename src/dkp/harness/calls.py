@@ -7,15 +7,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from dkp.common.checks import one_of, whole_number
 from dkp.errors import InputError
-from dkp.harness.current import end_run, meter_arrays
+from dkp.harness.current import current_meter, end_run, meter_arrays
 from dkp.harness.meter import SPENT, SUBMITTED, count_one, count_row, count_rows
 from dkp.instances.instance import BAD_BIT, BAD_CHOICE, Instance, totals
 from dkp.kernel.jit import kernel
 from dkp.kernel.types import Choices, Indices, Integers
 from dkp.solvers.options import KEEPS
+from dkp.solvers.repair.hull import Ladder
 from dkp.solvers.repair.one_row import INVALID, decode_bits, repair_row, weigh_row
+from dkp.solvers.repair.rows import as_choices, repair_rows
 from dkp.solvers.repair.toolbox import Evaluated, Repaired, tables_of
-from dkp.solvers.repair.two_bits import repair_choices
+from dkp.solvers.repair.two_bits import Knapsack
 
 OVER = -2  # in place of a value: the budget is spent
 
@@ -143,9 +145,9 @@ def repair(instance: Instance, choices: ArrayLike) -> Repaired:
     given = np.asarray(choices)
     if given.shape[-1:] == (3 * instance.groups,):
         return repair_bits(instance, given)
-    state, best = meter_arrays(instance)
     is_one_row = given.shape == tables.shape and given.dtype.kind in "iuf"
     if is_one_row:
+        state, best = meter_arrays(instance)
         row = np.empty(tables.shape, np.uint8)
         numbers = _for_kernels(given)
         value, cost = repair_and_count(tables.ranked, tables.capacity, numbers, row, state, best)
@@ -154,12 +156,16 @@ def repair(instance: Instance, choices: ArrayLike) -> Repaired:
         if value == OVER:
             end_run()
         return Repaired(row, value, cost)
-    rows = instance.check_choices(given)
-    candidates = repair_choices(tables.knapsack, rows)
-    values = candidates.fitness[: len(rows)].astype(np.int64)
+    return _repair_batch(instance, instance.check_choices(given), tables.knapsack)
+
+
+def _repair_batch(instance: Instance, rows: Choices, tables: Knapsack | Ladder) -> Repaired:
+    """Repair rows of checked choices in place, and count them."""
+    state, best = meter_arrays(instance)
+    values, costs = repair_rows(tables, rows)
     if not count_rows(state, best, rows, values):
         end_run()
-    return Repaired(rows, values, candidates.costs[: len(rows)].astype(np.int64))
+    return Repaired(rows, values, costs)
 
 
 def repair_bits(instance: Instance, bits: ArrayLike, keep: str = "ratio") -> Repaired:
@@ -186,6 +192,21 @@ def repair_bits(instance: Instance, bits: ArrayLike, keep: str = "ratio") -> Rep
         >>> dkp.repair_bits(instance, [1, 0, 1, 1, 0, 0]).choices.tolist()
         [3, 1]
     """
+    choices = _decoded(instance, bits, keep)
+    if choices.ndim == 1:
+        return repair(instance, choices)
+    return _repair_batch(instance, choices, tables_of(instance).knapsack)
+
+
+def repair_by_steps(instance: Instance, bits: ArrayLike, exchange: bool) -> Repaired:
+    """Do as `repair_bits` does for a batch, but with the repair of `solvers.repair.hull`."""
+    choices = np.atleast_2d(_decoded(instance, bits, "ratio"))
+    ladder = tables_of(instance).ladders[exchange]
+    return _repair_batch(instance, choices, ladder)
+
+
+def _decoded(instance: Instance, bits: ArrayLike, keep: str) -> Choices:
+    """Return the choices that a row of bits stands for, or a batch of them."""
     preferred = tables_of(instance).preferred[one_of("keep", keep, KEEPS)]
     given = np.asarray(bits)
     groups = instance.groups
@@ -194,6 +215,8 @@ def repair_bits(instance: Instance, bits: ArrayLike, keep: str = "ratio") -> Rep
             f"bits must be rows of {2 * groups} or {3 * groups} for {groups} groups, "
             f"not shape {given.shape}"
         )
+    if given.dtype.kind == "b" and given.shape[-1] == 2 * groups:
+        return as_choices(given)
     if given.dtype.kind not in "biuf":
         raise InputError(BAD_BIT)
     dtype = {"b": np.uint8, "f": np.float64}.get(given.dtype.kind, np.int64)
@@ -201,7 +224,7 @@ def repair_bits(instance: Instance, bits: ArrayLike, keep: str = "ratio") -> Rep
     choices = np.empty((len(rows), groups), np.uint8)
     if not decode_bits(preferred, rows, choices):
         raise InputError(BAD_BIT)
-    return repair(instance, choices if given.ndim == 2 else choices[0])
+    return choices if given.ndim == 2 else choices[0]
 
 
 def submit(instance: Instance, choices: ArrayLike, evaluations: int = 1) -> None:
@@ -240,3 +263,29 @@ def submit(instance: Instance, choices: ArrayLike, evaluations: int = 1) -> None
         state[SUBMITTED] = 1
     if not count_one(state, best, row, value, SPENT, spent):
         end_run()
+
+
+def record(**quantities: float) -> None:
+    """Log numbers against the evaluations that the run has made so far.
+
+    They end up in `Result.recorded`, and in a study's target `recorded`. Of each name, a run keeps
+    at most 256 points: the first, the last, and evenly spaced calls between. Outside a run, nothing
+    happens. It changes nothing in the run, and does not work inside `numba.njit`.
+
+    Args:
+        **quantities: A number for each name. A run may use up to 32 names.
+
+    Raises:
+        ValueError: For a value that is not one number.
+
+    Example:
+        >>> import dkp
+        >>> def search(instance, rng):
+        ...     for temperature in (8, 4, 2):
+        ...         dkp.repair(instance, rng.integers(4, size=(10, instance.groups)))
+        ...         dkp.record(temperature=temperature)
+        >>> dkp.solve(dkp.benchmark("UDKP1"), search).recorded["temperature"].tolist()
+        [[10.0, 8.0], [20.0, 4.0], [30.0, 2.0]]
+    """
+    if meter := current_meter():
+        meter.record(quantities)

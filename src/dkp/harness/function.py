@@ -4,6 +4,7 @@ import ctypes
 import inspect
 import math
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
@@ -28,6 +29,18 @@ from dkp.solvers.seeds import own_and_seeding, seeded, stream_key
 
 _CUT_OFF = object()  # in place of an answer
 _LONGEST_OVERTIME = 1.0  # seconds for a function to hand in its last population
+
+
+class Composed(ABC):
+    """An algorithm of ours that may hold a user's code, and so is run as a user's function is."""
+
+    @abstractmethod
+    def stream_key(self, instance: Instance, seed: int) -> int:
+        """Return what its generator is seeded with."""
+
+    @abstractmethod
+    def check_options(self, options: Mapping[str, Any]) -> None:
+        """Refuse options that it could not run with."""
 
 
 def name_of(function: Algorithm) -> str:
@@ -62,6 +75,9 @@ def _times(function: Algorithm, limits: Limits, options: Mapping[str, Any]) -> d
 
 def check_options(function: Algorithm, name: str, options: Mapping[str, Any]) -> None:
     """Refuse what `solve` could not call the function with."""
+    if isinstance(function, Composed):
+        function.check_options(options)
+        return
     limits = Limits(*map(options.get, LIMITS))
     own = {option: value for option, value in options.items() if option not in COMMON_OPTIONS}
     signature = _signature(function)
@@ -147,6 +163,8 @@ def _measured(name: str, answer: Any, meter: Meter, took: Times) -> Result:
         unseen=bool(meter[fields.UNSEEN]) or (beats_all_shown and not claims_more),
         cut_elsewhere=bool(solution.stopped and meter[fields.ELSEWHERE]),
         held_back=bool(meter[fields.HELD_BACK]),
+        recorded=meter.journal.quantities(),
+        warnings=tuple(meter.warnings),
     )
 
 
@@ -202,7 +220,10 @@ def run_function(
     options, seeding = own_and_seeding(options)
     budget = _declared(function, {"evaluations": limits.evaluations})
     options |= budget
-    key = stream_key(instance, name, seeding | budget, seed)
+    if isinstance(function, Composed):
+        key = function.stream_key(instance, seed)
+    else:
+        key = stream_key(instance, name, seeding | budget, seed)
     deadline = math.inf if limits.time_limit is None else limits.time_limit
     if isinstance(function, Program):
         options = {"seed": seed, "options": options}
@@ -221,6 +242,7 @@ def run_function(
         stopwatch(WALL, meter.watch(fields.WALL_WATCH)) as wall,
         stopwatch(CPU, meter.watch(fields.CPU_WATCH)) as cpu,
     ):
+        meter.wall, meter.cpu = wall, cpu
         if isinstance(function, Program):
             cpu.pause()  # reading its lines is our work
         meter.state[fields.RUNNING] = 1

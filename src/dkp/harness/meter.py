@@ -7,14 +7,17 @@ gets overtime: what it shows then counts if it ends by itself, and is discarded 
 """
 
 import resource
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
+from dkp.harness import journal
 from dkp.instances.instance import Instance
-from dkp.kernel.clock import CPU, WALL, WATCH_CELLS, nanoseconds_on
+from dkp.kernel.clock import CPU, WALL, WATCH_CELLS, Stopwatch, nanoseconds_on
 from dkp.kernel.jit import inline, kernel
 from dkp.kernel.types import Choices, Integers
 from dkp.solvers.protocol import BUDGET_SPENT, TIME_UP, Limits
@@ -29,6 +32,7 @@ from dkp.solvers.result import Times
     _SLOT,  # which third of `best` holds it, so that a kill cannot tear it
     _LOGGED,  # improvements in the log
     _LIMIT,
+    _ROWS,  # how many have been shown
     # These are nanoseconds.
     _WALL_LIMIT,  # or -1
     _CPU_LIMIT,
@@ -50,11 +54,13 @@ from dkp.solvers.result import Times
     KEEPS_TIME,  # it was told its time, and so may be about to end by itself
     WATCHED_WITHIN,  # its own process has a lookout, so the supervisor needs none
     WALL_WATCH,
-) = range(26)
+) = range(27)
 CPU_WATCH = WALL_WATCH + WATCH_CELLS
 _SHOWN = _LOGGED + 1  # how many fields are copied
 _ON_TIME = CPU_WATCH + WATCH_CELLS  # where the copy is
-_LOG = _ON_TIME + _SHOWN  # triples of evaluation, microsecond and value
+_RECENT = _ON_TIME + _SHOWN  # the values of the latest rows, in a ring
+_RING = 2**16
+_LOG = _RECENT + _RING  # triples of evaluation, microsecond and value
 _SLOTS = 3  # for the best packing, the one being written, and the best before overtime
 _MOST_IMPROVEMENTS = 2**18  # later ones replace the last
 _TICK = 10_000  # the microseconds in which the system counts the CPU time of other processes
@@ -62,7 +68,7 @@ _STATE_BYTES = 8 * (_LOG + 3 * _MOST_IMPROVEMENTS)
 
 
 def memory_needed(groups: int) -> int:
-    return _STATE_BYTES + _SLOTS * groups
+    return _STATE_BYTES + journal.BYTES + _SLOTS * groups
 
 
 def _nanoseconds(seconds: float | None) -> int:
@@ -77,6 +83,9 @@ def cpu_of_ended_children() -> float:
 class Meter:
     """The work of one run, kept in `memory` if that is given."""
 
+    wall: Stopwatch  # these two are there once the run has begun
+    cpu: Stopwatch
+
     def __init__(self, instance: Instance, limits: Limits, memory: Any = None) -> None:
         self.is_supervised = memory is not None
         if memory is None:
@@ -85,8 +94,11 @@ class Meter:
         self.limits = limits
         self.endings = 0  # how often `RunOver` has been raised
         self.state: Integers = np.frombuffer(memory, np.int64, _STATE_BYTES // 8)
-        self.best: Choices = np.frombuffer(memory, np.uint8, _SLOTS * instance.groups, _STATE_BYTES)
-        self.state[:_LOG] = 0
+        self.journal = journal.Journal(memory, _STATE_BYTES)
+        offset = _STATE_BYTES + journal.BYTES
+        self.best: Choices = np.frombuffer(memory, np.uint8, _SLOTS * instance.groups, offset)
+        self.warnings: list[str] = []
+        self.state[:_RECENT] = 0
         self.state[BEST] = -1
         self.state[_LIMIT] = limits.evaluations or np.iinfo(np.int64).max
         self.state[_WALL_LIMIT] = _nanoseconds(limits.time_limit)
@@ -110,12 +122,47 @@ class Meter:
         """Forget what the run showed in overtime, and return the times that it `took` without."""
         if not self[_IN_OVERTIME]:
             return took
-        self.state[:_SHOWN] = self.state[_ON_TIME:_LOG]
+        self.state[:_SHOWN] = self.state[_ON_TIME:_RECENT]
         return Times(self[_WALL_AT_OVERTIME] / 1e9, self[_CPU_AT_OVERTIME] / 1e9)
 
     @property
     def evaluations(self) -> int:
         return self[SPENT] + self[NESTED] + self[UNCOUNTED]
+
+    def record(self, quantities: Mapping[str, object]) -> None:
+        for name, value in quantities.items():
+            self.journal.add(name, self.evaluations, value)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Stop the run's clocks within this block."""
+        self.wall.pause()
+        self.cpu.pause()
+        try:
+            yield
+        finally:
+            self.cpu.resume()
+            self.wall.resume()
+
+    @property
+    def spent(self) -> int:
+        return int(self.state[SPENT])
+
+    @property
+    def is_spent(self) -> bool:
+        return bool(self.state[REFUSED])
+
+    @property
+    def best_value(self) -> int:
+        return int(self.state[BEST])
+
+    @property
+    def shown(self) -> int:
+        return int(self.state[_ROWS])
+
+    def values_shown_since(self, shown: int) -> Integers:
+        rows = np.arange(max(shown, self.shown - _RING), self.shown)
+        return self.state[_RECENT + rows % _RING]
 
     @property
     def has_best(self) -> bool:
@@ -215,6 +262,9 @@ def count_row(
         state[REFUSED] = 1
     elif not state[LATE]:
         state[tally] += amount
+        if len(best):
+            state[_RECENT + state[_ROWS] % _RING] = value
+            state[_ROWS] += 1
         cpu = 0
         late = False
         if state[_CPU_LIMIT] >= 0:

@@ -10,6 +10,7 @@ from typing import Any
 
 from dkp.pipeline.launch import SAME_HASHES
 from dkp.study.entries.built_in import BuiltInAlgorithm
+from dkp.study.entries.parts import UserParts
 from dkp.study.entries.runnable import Runnable
 from dkp.study.entries.users import UserFunction, UserProgram
 from dkp.study.instance_sources import GeneratedInstance, InstanceInFile, InstanceSource
@@ -31,6 +32,8 @@ def _algorithm_flags(definition: Runnable) -> list[str]:
         return [f"--command={shlex.join(definition.command)}"]
     if isinstance(definition, BuiltInAlgorithm):
         return [f"--algorithm={definition.name}"]
+    if isinstance(definition, UserParts):
+        return [f"--algorithm={definition.function}", f"--parts={definition.file}"]
     assert isinstance(definition, UserFunction)
     flags = [f"--algorithm={definition.file}"]
     if definition.function != UserFunction.function:

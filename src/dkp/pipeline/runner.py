@@ -1,10 +1,12 @@
 """What a job hands to `dkp.solve` for each kind of algorithm."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import dkp
+from dkp.errors import RunWarning
 from dkp.harness.independent import Independent
 from dkp.harness.program import Program
 from dkp.study.entries.built_in import BuiltInAlgorithm
@@ -19,13 +21,15 @@ def runner_of(definition: Runnable, folder: Path | None) -> Iterator[str | dkp.S
 
     Each run of a user's code starts afresh, whatever earlier runs have changed.
     The further files that a function imports are noted in `folder`, if one is given.
+    A result's `warnings` are not raised, since they are stored with it.
     """
-    if isinstance(definition, UserProgram):
-        with Independent(Program(definition.command)) as supervised:
-            yield supervised
-    elif isinstance(definition, UserFunction):
-        with Independent.loading(lambda: load_followed(definition, folder)) as supervised:
-            yield supervised
-    else:
-        assert isinstance(definition, BuiltInAlgorithm)
-        yield definition.name
+    with warnings.catch_warnings(action="ignore", category=RunWarning):
+        if isinstance(definition, UserProgram):
+            with Independent(Program(definition.command)) as supervised:
+                yield supervised
+        elif isinstance(definition, UserFunction):
+            with Independent.loading(lambda: load_followed(definition, folder)) as supervised:
+                yield supervised
+        else:
+            assert isinstance(definition, BuiltInAlgorithm)
+            yield definition.name

@@ -20,6 +20,7 @@ from dkp.pipeline.job_arguments import SolveJob
 from dkp.pipeline.launch import KEEP_PARTS
 from dkp.pipeline.repeating import repeat_command
 from dkp.pipeline.runner import runner_of
+from dkp.solvers.registry import SALPS
 from dkp.study.entries.definitions import runnable_from
 from dkp.study.entries.runnable import Runnable
 from dkp.study.entries.users import UserFunction
@@ -48,6 +49,8 @@ def warm_up(name: str) -> None:
     """Load or compile the kernels that a usual run calls, given a row of data/revisions.csv."""
     algorithm = _call_all if name == FUNCTION else name
     dkp.solve(dkp.benchmark("UDKP1"), algorithm, evaluations=100)
+    if name == SALPS:
+        warm_up(FUNCTION)  # for users' parts
 
 
 class _Progress:

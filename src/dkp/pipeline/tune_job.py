@@ -13,10 +13,9 @@ from dkp.pipeline.code_watch import CodeChangedError, CodeWatch
 from dkp.pipeline.job_arguments import TuneJob
 from dkp.pipeline.runner import runner_of
 from dkp.pipeline.solve_job import warm_up
-from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.storage.records import has_options, read_header
 from dkp.study.tuning import sampler
-from dkp.study.tuning.ranges import made_to_fit
+from dkp.study.tuning.ranges import Registered, made_to_fit
 from dkp.study.tuning.training import FIRST_SEED
 from dkp.study.tuning.trials import (
     Trial,
@@ -65,7 +64,7 @@ class _Trainer:
         if earlier:
             drawn = sampler.next_point(ranges, earlier)
             options = sampler.options_at(ranges, drawn)
-            if isinstance(self._definition, BuiltInAlgorithm):
+            if isinstance(self._definition, Registered):
                 options = made_to_fit(self._definition, options)
         else:
             drawn = sampler.point_of(ranges, self._definition.starting_options())

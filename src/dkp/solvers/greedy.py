@@ -5,10 +5,11 @@ import numpy as np
 from dkp.instances.instance import Instance
 from dkp.solvers.options import Greedy as Options
 from dkp.solvers.protocol import Run, Solution
-from dkp.solvers.repair.two_bits import prepare, repair_choices
+from dkp.solvers.repair.rows import repair_rows
+from dkp.solvers.repair.two_bits import prepare
 
 
 def search(instance: Instance, options: Options, run: Run) -> Solution:
     bundles = np.full((1, instance.groups), 3, np.uint8)
-    value = repair_choices(prepare(instance), bundles).fitness[0]
+    (value,), _ = repair_rows(prepare(instance), bundles)
     return Solution(bundles[0], evaluations=1, improvements=[(1, value)])

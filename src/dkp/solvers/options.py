@@ -4,7 +4,9 @@ A class describes the options that it adds under "Attributes", at the end of its
 """
 
 import inspect
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from dkp.common.checks import one_of, real_number, whole_number
 from dkp.errors import InputError
@@ -13,6 +15,21 @@ MOST_ITERATIONS = 10**8
 EXACT_SECONDS = 60.0  # without a time limit
 KEEPS = ("ratio", "value")
 POSITIONS = ("real", "repaired", "fixed")
+PART_NAMES = {
+    "start": ("uniform", "opposition", "chaotic"),
+    "lead": ("paper", "amended", "levy"),
+    "follow": ("paper",),
+    "transfer": ("s1", "s2", "s3", "s4", "v1", "v2", "v3", "v4"),
+    "rule": ("standard", "complement", "static", "elitist"),
+    "repair": ("paper", "hull", "exchange"),
+    "improve": ("none", "flip"),
+}
+# The options of `salps` that only one named part takes, with that step and that part.
+PART_PARAMETERS = {
+    "levy_exponent": ("lead", "levy"),
+    "tries": ("improve", "flip"),
+    "flips": ("improve", "flip"),
+}
 
 
 def _check_bounds(bounds: object) -> tuple[float, float]:
@@ -99,6 +116,79 @@ class Bssa(SwarmOptions):
         self.leaders = whole_number("leaders", self.leaders, 1, self.population)
         self.positions = one_of("positions", self.positions, POSITIONS)
         self.bits, self.keep = _check_encoding(self.bits, self.keep)
+
+
+def unknown_part(step: str, name: object, users: Collection[str] = ()) -> InputError:
+    """Return the error for a part that is neither named nor among the `users` functions."""
+    own = f"or from your own: {', '.join(users)}" if users else "or give a function of your own"
+    return InputError(f"unknown {step} {name!r}; choose from {', '.join(PART_NAMES[step])}, {own}")
+
+
+@dataclass
+class Salps(SwarmOptions):
+    """The options of `salps`, the swarm whose parts can be replaced. The defaults make BSSA2.
+
+    Attributes:
+        bounds: The range of every coordinate.
+        leaders: How many salps at the head of the chain move around the food.
+        positions: "real" keeps them apart from the bits; "repaired" replaces them by the repaired
+            bits, 0 or 1, before each move; "fixed" never moves them, as a control.
+        start: Where the salps begin: "uniform", "opposition" or "chaotic". This and the next six
+            may also be a function of yours.
+        lead: Where the leaders go: "paper", "amended" or "levy".
+        follow: How the others follow: "paper".
+        transfer: From coordinates to chances: "s1" to "s4", or "v1" to "v4".
+        rule: From chances to bits: "standard", "complement", "static" or "elitist".
+        repair: From bits to packings: "paper", "hull" or "exchange".
+        improve: A local search in each iteration: "none" or "flip".
+        levy_exponent: That of the leader "levy". A smaller one gives longer flights.
+        tries: How many neighbours of the best packing "flip" tries in an iteration.
+        flips: How many bits it flips for each.
+        record: Whether to log the swarm's diversity, as `dkp.record` does.
+    """
+
+    bounds: tuple[float, float] = Bssa.bounds
+    leaders: int = 1
+    positions: str = "real"
+    start: str = "uniform"
+    lead: str = "paper"
+    follow: str = "paper"
+    transfer: str = "s2"
+    rule: str = "standard"
+    repair: str = "paper"
+    improve: str = "none"
+    levy_exponent: float = 1.5
+    tries: int = 10
+    flips: int = 2
+    record: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.bounds = _check_bounds(self.bounds)
+        self.leaders = whole_number("leaders", self.leaders, 1, self.population)
+        self.positions = one_of("positions", self.positions, POSITIONS)
+        for step, names in PART_NAMES.items():
+            if getattr(self, step) not in names:
+                raise unknown_part(step, getattr(self, step))
+        self.levy_exponent = real_number("levy_exponent", self.levy_exponent, 0.3, 1.99)
+        self.tries = whole_number("tries", self.tries, 1, 2**16)
+        self.flips = whole_number("flips", self.flips, 1, 2**16)
+        if not isinstance(self.record, bool):
+            raise InputError(f"record must be true or false, not {self.record!r}")
+
+
+def salps_own(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return those of a run's options that `Salps` is to check. The rest are the user's."""
+
+    def is_ours(name: str) -> bool:
+        if name in PART_NAMES:
+            return isinstance(options[name], str) and options[name] in PART_NAMES[name]
+        if name in PART_PARAMETERS:
+            step, part = PART_PARAMETERS[name]
+            return options.get(step) == part
+        return name in Salps.__dataclass_fields__
+
+    return {name: value for name, value in options.items() if is_ours(name)}
 
 
 @dataclass

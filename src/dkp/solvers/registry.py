@@ -23,7 +23,10 @@ from dkp.solvers.options import (
     Mmbo,
     Ms1,
     PsoGrdkp,
+    Salps,
 )
+
+SALPS = "salps"  # it can hold a user's code, and so is run as a user's function is
 
 _imported = cache(importlib.import_module)
 
@@ -148,6 +151,7 @@ class Algorithms(dict[str, BuiltIn]):
         greedy     reference
         exact      reference
         bssa-hull  ours
+        salps      ours
     """
 
 
@@ -166,6 +170,7 @@ ALGORITHMS = Algorithms(
         "greedy": BuiltIn("greedy", "dkp.solvers.greedy", "reference", {}, Greedy),
         "exact": BuiltIn("exact", "dkp.solvers.exact.search", "reference", {}, Exact),
         "bssa-hull": BuiltIn("BSSA-hull", "dkp.solvers.salps.bssa_hull", "ours", {}, BssaHull),
+        SALPS: BuiltIn("salps", "dkp.salps.search", "ours", {}, Salps),
     }
 )
 

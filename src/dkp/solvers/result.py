@@ -1,5 +1,6 @@
 """A run's checked result."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -40,6 +41,8 @@ class Result:
         timeline: Under a budget of time, rows of a microsecond and the new best value.
         held_back: Whether it is a program that held output in a buffer when its time was up. If it
             was `stopped` then, it may have found better packings than we saw.
+        recorded: For each name given to `dkp.record`, rows of the evaluations so far and its value.
+        warnings: What the run gave cause to warn of, such as bits that flip at every step.
 
     Example:
         >>> import dkp
@@ -66,6 +69,8 @@ class Result:
     cpu_seconds: float | None = None
     timeline: NDArray[np.int64] | None = field(default=None, repr=False)
     held_back: bool = False
+    recorded: Mapping[str, NDArray[np.float64]] = field(default_factory=dict, repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def optimal(self) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from dkp.common.notices import gathered_warnings
 from dkp.errors import InputError
-from dkp.outside.outside_run import OutsideRun
+from dkp.outside import OutsideRun
 from dkp.solvers.protocol import RESERVED
 from dkp.study import earlier_releases
 from dkp.study.budget import Budget

@@ -20,14 +20,13 @@ from pathlib import Path
 from typing import Any
 
 from dkp.common.atomic import write_atomically
-from dkp.solvers.registry import ALGORITHMS
 from dkp.solvers.result import Result
 from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.entries.runnable import Runnable
 from dkp.study.entries.users import UserFunction, UserProgram
 from dkp.study.identity.code import ID_DIGITS, essence, fingerprint, identifier
 from dkp.study.identity.imports import NOTE, is_installed
-from dkp.study.identity.revisions import FUNCTION, is_edited, revision, stated
+from dkp.study.identity.revisions import FUNCTION, is_edited, revision, stated, swarms_among
 from dkp.study.identity.user_code import Code, read_code
 from dkp.study.tuning.ranges import USUAL_DIGITS, Range, digits_for, is_whole
 
@@ -47,7 +46,7 @@ def former_ids(definition: Runnable) -> tuple[str, ...]:
     """Return the folders in which earlier releases filed an algorithm's runs, if those hold."""
     if isinstance(definition, BuiltInAlgorithm):
         return tuple(identifier(definition.name, each) for each in _of_built_in(definition))
-    if isinstance(definition, UserFunction):
+    if type(definition) is UserFunction:
         return tuple(
             identifier(definition.default_label, each) for each in _of_function(definition)
         )
@@ -162,7 +161,7 @@ def _of_function(algorithm: UserFunction) -> list[str]:
     if not _was_all_seen(code, trees, words):
         return []
 
-    used = [FUNCTION, *sorted(words & (ALGORITHMS.keys() - {"exact"}))]
+    used = [FUNCTION, *swarms_among(words)]
     reached = fingerprint(text, code.texts if "__doc__" in words else ())
     revisions = [revision(name) for name in used]
     digests = [fingerprint(reached, function, options, stored.get("per_group"), revisions)]

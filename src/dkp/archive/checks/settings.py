@@ -13,6 +13,7 @@ from dkp.errors import some_of
 from dkp.study.algorithms import AlgorithmEntry, AlgorithmItem
 from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.entries.imported import ImportedRuns
+from dkp.study.entries.parts import UserParts
 from dkp.study.entries.runnable import Runnable
 from dkp.study.entries.users import UserFunction, UserProgram
 from dkp.study.plan import Plan
@@ -86,6 +87,8 @@ def items_by_label(plan: Plan) -> dict[str, AlgorithmItem]:
 
 def _comparable(definition: Runnable) -> Runnable:
     """Return a definition without what planning adds, and with one spelling of its options."""
+    if isinstance(definition, UserParts):
+        definition = definition.spelt_one_way()
     if isinstance(definition, UserFunction):
         return replace(definition, defaults={})
     return definition.prepared() if isinstance(definition, BuiltInAlgorithm) else definition

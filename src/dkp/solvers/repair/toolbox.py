@@ -11,6 +11,7 @@ from dkp.errors import InputError
 from dkp.instances.instance import Instance
 from dkp.kernel.types import Integers, Words
 from dkp.solvers.options import KEEPS
+from dkp.solvers.repair.hull import Ladder, prepare_ladder
 from dkp.solvers.repair.one_row import rank_items
 from dkp.solvers.repair.three_bits import preferences
 from dkp.solvers.repair.two_bits import Knapsack, prepare
@@ -77,6 +78,11 @@ class Tables:
     def knapsack(self) -> Knapsack:
         """The same for the repair of a batch."""
         return prepare(self._instance)
+
+    @cached_property
+    def ladders(self) -> dict[bool, Ladder]:
+        """The steps for the repair of `hull`, without its exchange and with it."""
+        return {exchange: prepare_ladder(self._instance, exchange) for exchange in (False, True)}
 
     @cached_property
     def preferred(self) -> dict[str, Words]:

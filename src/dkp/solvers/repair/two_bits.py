@@ -36,9 +36,6 @@ from dkp.solvers.repair.candidates import (
     count_batches,
     count_tiles,
     keep_best,
-    lane,
-    new_candidates,
-    read_choices,
     used_lanes,
 )
 
@@ -287,22 +284,3 @@ def evaluate(knapsack: Knapsack, candidates: Candidates, count: int, best: Best)
     """Repair the candidates; return the one that became the new best, or -1."""
     repair_candidates(knapsack, candidates, count)
     return keep_best(candidates, count, best)
-
-
-@kernel
-def _repair_rows(knapsack: Knapsack, candidates: Candidates, rows: Choices) -> None:
-    """Write rows of choices into empty candidates, repair them, and read them back."""
-    for row in range(len(rows)):
-        low, high = candidates.bits[row // LANES, 0], candidates.bits[row // LANES, 1]
-        for group in range(rows.shape[1]):
-            toggle(low, high, group, rows[row, group], lane(row))
-    repair_candidates(knapsack, candidates, len(rows))
-    for row in range(len(rows)):
-        read_choices(candidates.bits, row, rows[row])
-
-
-def repair_choices(knapsack: Knapsack, rows: NDArray[np.uint8]) -> Candidates:
-    """Repair rows of checked choices in place. The result has their values and costs."""
-    candidates = new_candidates(rows.shape[1], len(rows), knapsack.ranked.cost.dtype)
-    _repair_rows(knapsack, candidates, rows)
-    return candidates

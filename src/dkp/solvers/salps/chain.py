@@ -31,7 +31,7 @@ from dkp.solvers.repair.candidates import (
     with_bit,
 )
 
-_START, _LEAD, _SAMPLE = range(3)
+START, LEAD, SAMPLE = range(3)
 
 
 class Chain(NamedTuple):
@@ -68,7 +68,7 @@ def new_chain(
 @kernel
 def _scatter(chain: Chain) -> None:
     """Draw every coordinate uniformly within the bounds."""
-    stream = branch(chain.stream, _START)
+    stream = branch(chain.stream, START)
     for vector in range(chain.positions.size // WIDTH):
         x = unit(words(stream, vector)) * (chain.upper - chain.lower) + chain.lower
         store(chain.positions, vector * WIDTH, x)
@@ -142,8 +142,8 @@ def move_and_sample(
     chain: Chain, bits: Words, done: int, moving: bool, tiles: tuple[int, int]
 ) -> None:
     """Make the move that ends iteration `done`, then draw the next iteration's bits."""
-    leading = branch(branch(chain.stream, _LEAD), done)
-    sampling = branch(branch(chain.stream, _SAMPLE), done)
+    leading = branch(branch(chain.stream, LEAD), done)
+    sampling = branch(branch(chain.stream, SAMPLE), done)
     reach = c1(done, chain.horizon[0])
     saturates = chain.slope * max(-chain.lower, chain.upper) > SATURATION
     for tile in range(tiles[0], tiles[1]):

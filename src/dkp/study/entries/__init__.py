@@ -1,1 +1,1 @@
-"""The four kinds of algorithm that a config can list: one class for each."""
+"""The kinds of algorithm that a config can list: one class for each."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from dkp.solvers.protocol import LIMITS, RANDOM_NUMBERS_OF, check_limits
-from dkp.solvers.registry import BuiltIn, built_in
+from dkp.solvers.registry import SALPS, BuiltIn, built_in
 from dkp.solvers.seeds import own_and_seeding
 from dkp.study.entries.runnable import Runnable
 from dkp.study.identity.code import fingerprint
@@ -33,6 +33,10 @@ class BuiltInAlgorithm(Runnable):
     @property
     def stochastic(self) -> bool:
         return self.registered.stochastic
+
+    @property
+    def is_seeded_by_options(self) -> bool:
+        return self.stochastic and self.name.lower() != SALPS
 
     def prepared(self) -> Self:
         # The options get one spelling, such as 2.0 for 2, so that equal runs get one id.

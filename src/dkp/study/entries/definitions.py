@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from dkp.errors import InputError
+from dkp.solvers.registry import SALPS
 from dkp.study.budget import Budget
 from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.entries.imported import ImportedRuns
+from dkp.study.entries.parts import UserParts
 from dkp.study.entries.runnable import Runnable
 from dkp.study.entries.users import UserFunction, UserProgram
 
@@ -33,6 +36,14 @@ def runnable_from(stored: Mapping[str, Any]) -> Runnable:
         )
     elif "command" in stored:
         bare = UserProgram(command=tuple(stored["command"]), depends=depends)
+    elif "parts" in stored:
+        if stored["algorithm"].lower() != SALPS:
+            raise InputError(
+                f"only {SALPS} takes a file of parts, and {stored['algorithm']} does not"
+            )
+        bare = UserParts(file=stored["parts"], defaults=stored.get("defaults", {}), depends=depends)
+    elif depends is not None:
+        raise InputError(f"{stored['algorithm']} has no code of yours, so it takes no depends")
     else:
         bare = BuiltInAlgorithm(name=stored["algorithm"])
     with_budget = replace(bare, budget=Budget.from_stored(stored))

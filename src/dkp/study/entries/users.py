@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any, Self
 
 from dkp.harness.command import check_command, filled_in
-from dkp.solvers.protocol import Limits
-from dkp.solvers.registry import ALGORITHMS
+from dkp.harness.loading import load_function
+from dkp.solvers.protocol import Algorithm, Limits
 from dkp.study.entries.runnable import Runnable
 from dkp.study.identity.code import fingerprint
 from dkp.study.identity.defaults import stated_defaults
-from dkp.study.identity.revisions import FUNCTION, revision
+from dkp.study.identity.revisions import FUNCTION, revision, swarms_among
 from dkp.study.identity.user_code import (
     command_files,
     dependencies,
@@ -78,6 +78,10 @@ class UserFunction(UserCode):
             )
         return replace(self, defaults=stated_defaults(Path(self.file), self.function))
 
+    def load(self) -> Algorithm:
+        """Import the user's file, and return what `solve` is to run."""
+        return load_function(self.file, self.function)
+
     def files(self) -> list[Path]:
         return [*read_code(Path(self.file)).files, *self.listed_files()]
 
@@ -91,10 +95,8 @@ class UserFunction(UserCode):
     def digest(self) -> str:
         code = read_code(Path(self.file))
         listed = [file_digest(file) for file in self.listed_files()]
-        # It may hand part of its work to a built-in swarm, whose runs can be corrected.
         words = code.words | set(re.findall(r"[\w-]+", json.dumps(self.options)))
-        swarms = sorted(words & (ALGORITHMS.keys() - {"exact"}))
-        revisions = [revision(name) for name in (FUNCTION, *swarms)]
+        revisions = [revision(name) for name in (FUNCTION, *swarms_among(words))]
         return fingerprint([code.digest, self.function], listed, *self._options_in_id(), revisions)
 
     def _stored_keys(self) -> dict[str, Any]:

@@ -27,6 +27,11 @@ _VARIED: dict[str, Any] = {  # each is tried alone, by the algorithms that have 
     "keep": "value",
     "encoding": "sigmoid",
     "write_back": "sign",
+    "start": "opposition",
+    "lead": "levy",
+    "transfer": "v2",
+    "rule": "elitist",
+    "improve": "flip",
 }
 
 

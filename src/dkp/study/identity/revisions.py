@@ -14,6 +14,7 @@ from dkp.solvers.registry import ALGORITHMS
 from dkp.study.identity.code import code_digest
 
 FUNCTION = "function"  # the row of the harness and the repair, on which users' functions rest
+_SINCE_0_5 = ("salps",)
 TABLE = DATA / "revisions.csv"
 
 
@@ -50,6 +51,16 @@ def current_code(name: str) -> str:
         )[:16]
     module = ALGORITHMS[name].module
     return code_digest((solve, "solve_built_in"), (module, "search"), (module, "Options"))[:16]
+
+
+def swarms_among(words: set[str]) -> list[str]:
+    """Return the built-in swarms whose revisions enter the id of a user's code with these words.
+
+    The code may hand part of its work to such a swarm, whose runs can be corrected. A swarm that is
+    newer than 0.4 enters only once they are, or a variable called `salps` would lose stored runs.
+    """
+    named = sorted(words & (ALGORITHMS.keys() - {"exact"}))
+    return [name for name in named if name not in _SINCE_0_5 or revision(name) != "1"]
 
 
 def is_edited(name: str) -> bool:

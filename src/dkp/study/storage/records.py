@@ -24,7 +24,7 @@ from dkp.solvers.result import Result
 from dkp.study import earlier_releases
 from dkp.study.entries.runnable import Runnable
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _UNREADABLE = (OSError, EOFError, KeyError, ValueError, TypeError, RuntimeError)
 _SCALARS = ("value", "cost", "evaluations", "seconds", "bound", "stopped")
 _ADDED = ("self_reported", "uncounted", "unseen", "cut_elsewhere", "cpu_seconds", "held_back")
@@ -78,14 +78,18 @@ def write_record(path: Path, record: Record) -> None:
         {"seed": seed, "algorithm": result.algorithm, "iterations": len(result.history)}
         | {name: getattr(result, name) for name in (*_SCALARS, *_ADDED)}
         | {name: len(rises[name][place]) for name in _RISES}
+        | {"recorded": {name: len(rows) for name, rows in result.recorded.items()}}
+        | {"warnings": result.warnings}
         for place, (seed, result) in enumerate(record.results.items())
     ]
+    recorded = [rows for result in results for rows in result.recorded.values()]
     header = json.dumps({**record.header, "format_version": FORMAT_VERSION, "runs": runs})
     arrays: dict[str, Any] = {
         "header": np.frombuffer(header.encode(), np.uint8),
         "choices": np.stack([result.choices for result in results]),
         "history": np.concatenate([result.history for result in results]),
         **{name: np.concatenate(rows) for name, rows in rises.items()},
+        "recorded": np.concatenate([np.zeros((0, 2)), *recorded]),
     }
     content = io.BytesIO()
     np.savez_compressed(content, checksum=_checksum(arrays), **arrays)
@@ -133,10 +137,14 @@ def read_record(path: str | os.PathLike[str]) -> Record:
 
     histories = by_run("history", "iterations")
     rises = {name: by_run(name, name) for name in _RISES if name in arrays}
+    recorded = arrays.get("recorded", np.zeros((0, 2)))  # the rows of the runs still to be read
     results = {}
     for place, (run, choices) in enumerate(zip(runs, arrays["choices"], strict=True)):
         fields = {name: run[name] for name in (*_SCALARS, *_ADDED) if name in run}
         fields |= {name: rows[place] for name, rows in rises.items() if len(rows[place])}
+        fields |= {"recorded": {}, "warnings": tuple(run.get("warnings", ()))}
+        for name, length in run.get("recorded", {}).items():
+            fields["recorded"][name], recorded = recorded[:length], recorded[length:]
         fields |= earlier_releases.missing_fields(header, run)
         results[run["seed"]] = Result(
             run["algorithm"], choices=choices, history=histories[place], **fields

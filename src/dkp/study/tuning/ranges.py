@@ -7,14 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from dkp.errors import InputError
+from dkp.solvers.options import PART_NAMES
 from dkp.solvers.protocol import LIMITS, RESERVED
 from dkp.study.entries.built_in import BuiltInAlgorithm
+from dkp.study.entries.parts import UserParts
 from dkp.study.entries.runnable import Runnable
 from dkp.study.entries.users import UserFunction, UserProgram
 from dkp.study.identity.defaults import has_real_default
 
 Range = list[Any] | dict[str, Any]  # choices; or low, high and perhaps log
 Tune = bool | Mapping[str, Range] | None  # an entry's `tune`: True asks for the usual ranges
+
+Registered = BuiltInAlgorithm | UserParts  # those that have a built-in algorithm's options
 
 USUAL_DIGITS = 4
 
@@ -51,13 +55,14 @@ DEFAULTS: dict[str, Range] = {
     "core": _between(8, 128, log=True),
     "repair": ["exchange", "hull", "paper"],
     "food": ["repaired", "position"],
+    **{step: list(PART_NAMES[step]) for step in ("start", "lead", "transfer", "rule", "improve")},
 }
 _OWN: dict[str, dict[str, Range]] = {"bssa-hull": {"positions": ["real", "fixed"]}}
 
 
-def _usual_ranges(algorithm: BuiltInAlgorithm, given: Collection[str]) -> dict[str, Range]:
+def _usual_ranges(algorithm: Registered, given: Collection[str]) -> dict[str, Range]:
     """Return the ranges of `tune: true`, for the options that the entry leaves open."""
-    known = DEFAULTS | _OWN.get(algorithm.name, {})
+    known = DEFAULTS | _OWN.get(algorithm.revised_as, {})
     fixed = {*given, *algorithm.registered.preset}
     if algorithm.budget is None:  # a larger population would simply get more evaluations
         fixed.add("population")
@@ -87,7 +92,7 @@ def ranges_of(algorithm: Runnable, tune: Tune, fixed: Collection[str] = ()) -> d
         if isinstance(algorithm, BuiltInAlgorithm):
             algorithm.registered.check_names(tune)
         return dict(tune)
-    if not isinstance(algorithm, BuiltInAlgorithm):
+    if not isinstance(algorithm, Registered):
         raise InputError(
             "tune: true is for built-in algorithms. For yours, give a range for each option, as in "
             "tune: { rate: { low: 0.1, high: 0.9 } }"
@@ -95,7 +100,7 @@ def ranges_of(algorithm: Runnable, tune: Tune, fixed: Collection[str] = ()) -> d
     return _usual_ranges(algorithm, fixed)
 
 
-def made_to_fit(algorithm: BuiltInAlgorithm, tried: Mapping[str, Any]) -> dict[str, Any]:
+def made_to_fit(algorithm: Registered, tried: Mapping[str, Any]) -> dict[str, Any]:
     """Return a built-in algorithm's trial within the limits that its options set each other."""
     options = {**algorithm.default_options(), **algorithm.options, **tried}
     fitted = dict(tried)
@@ -130,6 +135,8 @@ def _is_real(algorithm: Runnable, option: str) -> bool | None:
         return True
     if not isinstance(algorithm, UserFunction):
         return False
+    if isinstance(algorithm, UserParts):
+        return False if option in algorithm.starting_options() else None
     is_real = has_real_default(Path(algorithm.file), algorithm.function, option)
     return bool(is_real) if option in algorithm.options else is_real
 
