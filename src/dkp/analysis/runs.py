@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -95,11 +96,18 @@ class Runs:
         grouped = self.frame.groupby(["instance", "algorithm"])[column].agg(statistic)
         return grouped.unstack().reindex(index=self.names, columns=self.keys)
 
+    @cached_property
+    def _values(self) -> dict[Any, NDArray[np.int64]]:
+        """The values in the order of their seeds, by algorithm and instance."""
+        frame = self.frame.sort_values("seed")
+        values = frame["value"].to_numpy()
+        rows = frame.groupby(["algorithm", "instance"]).indices
+        return {pair: values[own] for pair, own in rows.items()}
+
     def samples(self, key: str) -> NDArray[np.int64]:
         """Return values with a row an instance and a column a seed; one run stands for all."""
-        own = self.frame[self.frame["algorithm"] == key]
-        values = own.pivot(index="instance", columns="seed", values="value").loc[self.names]
-        return np.broadcast_to(values.to_numpy(), (len(self.names), self.selection.seeds))
+        values = [self._values[key, name] for name in self.names]
+        return np.broadcast_to(values, (len(self.names), self.selection.seeds))
 
 
 def gap(value: Any, optimum: int | None) -> Any:
