@@ -70,6 +70,9 @@ ODD = {
     + READ.format("A[0]")
     + "def number(k): A[0] = k; return read()",
     "late module": "def number(k):\n import helper; helper.K = k; return helper.read()",
+    "installed package": "import yaml\n"
+    + READ.format("yaml.nodes.K")
+    + "def number(k): yaml.nodes.K = k; return read()",
     "library": READ.format("np.K") + "def number(k): np.K = k; return read()",
     "overload": STUB + "@overload(stub)\ndef _(): return lambda: K\n"
     "def number(k):\n global K; K = k; return read()",
@@ -152,7 +155,7 @@ def number(k):
 
 def test_ordinary_code_is_compiled_once_a_job_in_whatever_order_it_is_called():
     Path("helper.py").write_text("import numba\nONE = 1\n@numba.njit\ndef one(): return ONE")
-    assert in_one_job(ORDINARY, 1, -1, 1) == [4, 4, 4]
+    assert in_one_job(ORDINARY, 1, -1, 1, -1) == [4] * 4
     for name in ("plain", "with_address", "applying", "in_threads", "one"):
         assert compilations(name) == 1, name
 

@@ -3,7 +3,7 @@
 The rule: a run reuses compiled code only if all that the user's modules hold is as it was in the
 run that compiled it. We do not ask which of it the code reads.
 
-A run saves what it compiles to a file, whose name has a digest of that `State`. The process from
+A run saves what it compiles to a file, whose name has a digest of that `History`. The process from
 which the runs are forked loads the files that were reused, so that later runs find them in memory.
 """
 
@@ -16,14 +16,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numba
-import numpy as np
 from numba.core import event
 from numba.core.bytecode import FunctionIdentity
 from numba.core.caching import Cache, NullCache
 from numba.core.registry import CPUDispatcher, cpu_target
 
 from dkp.kernel import jit
-from dkp.kernel.state import State, is_foundation, users_modules
+from dkp.kernel.state import History, State, is_foundation, users_modules
 
 _UNRESOLVED = b".numba.unresolved$"  # in code whose functions call each other in a circle
 _TYPING = "nopython_type_inference"  # a pass that each compilation has once
@@ -78,9 +77,6 @@ def _number_functions_afresh() -> None:
 class Sharing(event.Listener):  # type: ignore[misc]
     """Takes the place of Numba's cache, in this process and its forks.
 
-    Numba keeps what it has compiled, so code also depends on what was compiled in earlier states
-    of the modules. That past is part of a file's name too.
-
     Args:
         folder: For the files. It must last no longer than this process.
         may_outlast: Whether functions with `cache=True` use the folder that Numba has chosen.
@@ -89,15 +85,11 @@ class Sharing(event.Listener):  # type: ignore[misc]
     def __init__(self, folder: Path, may_outlast: bool) -> None:
         self._folder = folder
         self._may_outlast = may_outlast
-        self._environment = set(os.environ.items())
         self._start_again: Callable[[], object] | None = None
-        self._past: list[object] = []
-        self._present = ""  # the digest of the modules at the last look
-        self._asked: set[str] = set()  # what has been compiled or loaded in the present state
+        self._history = History()
         self._first_loaded_in: int | None = None  # the number of that state
         self._depth = 0  # of compilations within each other
         self._inner_functions: set[tuple[str, str]] = set()  # all that Numba has met
-        self._outside_modules: list[object] = []  # such as a function that the run has defined
         self._needs: dict[Path, Needs] = {}
 
     def install(self) -> None:
@@ -134,42 +126,12 @@ class Sharing(event.Listener):  # type: ignore[misc]
         """Return the files of compiled code that this fork has read, ours and the user's."""
         return dict.fromkeys(jit.files_read, Needs()) | self._needs
 
-    def _look(self, *request: object) -> State | None:
-        """Note the present state, and that this code is asked for. Return the digest of both."""
-        try:
-            state = self._state()
-            present = state.digest
-            known = len(state.definitions)
-            state.dump(request)
-        except Exception:  # such as for objects that are nested too deeply
-            self._note(os.urandom(16).hex(), "unknown")
-            return None
-        if len(state.definitions) > known:
-            self._outside_modules.append(request)
-            return self._look(*request)
-        self._note(present, state.digest)
-        return state
-
-    def _state(self) -> State:
-        changed_variables = sorted(self._environment ^ set(os.environ.items()))
-        settings = changed_variables, numba.config, np.__version__
-        state = State()
-        state.dump([users_modules(), self._outside_modules, settings])
-        return state
-
-    def _note(self, present: str, asked: str) -> None:
-        if present != self._present:
-            self._past.append((self._present, sorted(self._asked)))
-            self._present = present
-            self._asked = set()
-        self._asked.add(asked)
-
     def _files_for(self, cache: "_SharedCache", signature: object) -> _Files | None:
-        state = self._look(cache.dispatcher, signature)
+        state = self._history.note(cache.dispatcher, signature)
         if state is None:
             return None
         codegen = cpu_target.target_context.codegen()
-        portable = jit.file_key(codegen, self._past, state.digest)
+        portable = jit.file_key(codegen, self._history.past, state.digest)
         pinned = jit.file_key(codegen, portable, state.addresses)
         return _Files(cache.cache_path / f"{portable}.dkp", self._folder / f"{pinned}.dkp", state)
 
@@ -187,7 +149,7 @@ class Sharing(event.Listener):  # type: ignore[misc]
             if result := _load(path):
                 modules = {module.__name__ for module in users_modules()} | files.state.packages
                 self._needs[path] = Needs(frozenset(modules), bool(result.reload_init))
-                self._first_loaded_in = self._first_loaded_in or len(self._past)
+                self._first_loaded_in = self._first_loaded_in or len(self._history.past)
                 return result
         return None
 
@@ -214,7 +176,7 @@ class Sharing(event.Listener):  # type: ignore[misc]
         if "<locals>" in name and not is_foundation(str(module)):
             self._inner_functions.add((module, name))
         if not self._depth and news.data["name"].startswith(_TYPING):  # `vectorize` and the like
-            self._look(*map(str, news.data.values()))
+            self._history.note(*map(str, news.data.values()))
             self._before_compiling()
 
     def on_end(self, news: Any) -> None:
@@ -222,7 +184,7 @@ class Sharing(event.Listener):  # type: ignore[misc]
             self._depth -= isinstance(news.data["dispatcher"], CPUDispatcher)
 
     def _before_compiling(self) -> None:
-        if self._start_again and self._first_loaded_in not in (None, len(self._past)):
+        if self._start_again and self._first_loaded_in not in (None, len(self._history.past)):
             self._start_again()
 
 
@@ -259,6 +221,7 @@ def prepare_for(imported: list[Any]) -> None:
     """If there are Numba functions among these objects, do once what each fork would have to."""
     if any(type(thing) is CPUDispatcher for thing in imported):
         load_numbas_tables()
+        History().note()  # it remembers which files are installed
 
 
 def preload(files: dict[Path, Needs]) -> None:

@@ -6,13 +6,14 @@ Pickle walks through the objects, and its bytes go into the digest. Nothing is e
 import contextlib
 import gc
 import hashlib
+import os
 import pickle
 import site
 import sys
-import sysconfig
 import weakref
 from collections.abc import Iterator, Mapping
 from functools import cache
+from pathlib import Path
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
@@ -21,8 +22,8 @@ import numpy as np
 
 from dkp.common.resources import PACKAGE
 
-# These change themselves as they work, so we look no further than a module that the user holds.
-_FOUNDATIONS = {"dkp", "llvmlite", "numba", "numpy", "scipy", *sys.stdlib_module_names}
+# These and Python's own modules change as they work, so only those that a user holds count.
+_FOUNDATIONS = {"dkp", "llvmlite", "numba", "numpy", "scipy"}
 _CONSTANTS = int, float, complex, str, bytes, tuple, np.generic, np.ndarray
 _PYTHONS_NOTES = {"__loader__", "__spec__", "__slotnames__", "__warningregistry__", "_abc_impl"}
 
@@ -33,11 +34,15 @@ def _package(module: str) -> str:
 
 @cache
 def _is_installed(file: str) -> bool:
-    folders = sysconfig.get_path("stdlib"), site.getusersitepackages(), *site.getsitepackages()
+    folders = Path(pickle.__file__).parent, site.getusersitepackages(), *site.getsitepackages()
     return file.startswith(tuple(f"{folder}/" for folder in (*folders, PACKAGE)))
 
 
 def is_foundation(module: str) -> bool:
+    """Whether a module is part of Python, or of a package on which compiled code rests."""
+    if _package(module) in sys.stdlib_module_names:  # a user's file may have such a name too
+        file = _file_of(module)
+        return not file.endswith(".py") or _is_installed(file)
     return _package(module) in _FOUNDATIONS
 
 
@@ -56,10 +61,15 @@ def users_modules() -> list[ModuleType]:
     return [sys.modules[name] for name in sorted(names)]
 
 
+@cache
+def _is_numbas(kind: type) -> bool:
+    return any(str(base.__module__).startswith("numba.") for base in kind.__mro__)
+
+
 def _is_decorated(value: object) -> bool:
     """Whether this is a function under `njit`, `vectorize`, `cfunc` or the like."""
-    is_numbas = any(str(kind.__module__).startswith("numba.") for kind in type(value).__mro__)
-    return is_numbas and "__wrapped__" in getattr(value, "__dict__", ())
+    kind: type = type(value)
+    return _is_numbas(kind) and "__wrapped__" in getattr(value, "__dict__", ())
 
 
 def _constants_in(module: object) -> dict[str, Any]:
@@ -67,7 +77,7 @@ def _constants_in(module: object) -> dict[str, Any]:
     return {
         name: value
         for name, value in list(getattr(module, "__dict__", {}).items())
-        if issubclass(type(value), _CONSTANTS) or (callable(value) and _is_decorated(value))
+        if issubclass(type(value), _CONSTANTS) or _is_decorated(value)
     }
 
 
@@ -129,7 +139,9 @@ class State(pickle.Pickler):
         if kind is weakref.ref:
             return value()
         if numba.types.Type in kind.__mro__:
-            return value.name.partition(" at 0x")[0], value.key
+            name_without_address = value.name.partition(" at 0x")[0]
+            # As new text, since pickle tells a copy of the fields from the class's own.
+            return f"{name_without_address} {getattr(value, 'fields', '')}", value.key
         if _is_decorated(value):
             self.addresses.append(id(value))
             return [vars(value).get(name) for name in ("__wrapped__", "targetoptions", "locals")]
@@ -157,7 +169,7 @@ class State(pickle.Pickler):
     def _of_package(self, module: str) -> object:
         """Return the constants of all modules of an installed package, when it is first met."""
         package = _package(module)
-        if package in _FOUNDATIONS or package in self.packages:
+        if is_foundation(package) or package in self.packages:
             return None
         self.packages.add(package)
         names = sorted(name for name in list(sys.modules) if _package(name) == package)
@@ -183,3 +195,51 @@ class State(pickle.Pickler):
         namespace = home if is_at_home else _without_notes(function.__globals__)
         defaults = function.__defaults__, function.__kwdefaults__
         return name, function.__code__, defaults, function.__closure__, vars(function), namespace
+
+
+class History:
+    """The states that the user's modules have had in this process, whenever Numba needed code.
+
+    Numba keeps what it has compiled, and builds it into later callers. So code depends on the
+    earlier states too, and on what was compiled in each.
+
+    Attributes:
+        past: For each earlier state, its digest and those of the requests that were made in it.
+    """
+
+    def __init__(self) -> None:
+        self.past: list[tuple[str, list[str]]] = []
+        self._present = ""
+        self._requests: set[str] = set()
+        self._outside_modules: list[object] = []  # such as a function that the run has defined
+        self._first_environment = set(os.environ.items())
+
+    def note(self, *request: object) -> State | None:
+        """Note a request for code. Return it with the present state, unless that is unknown."""
+        try:
+            state = self._present_state()
+            present = state.digest
+            known = len(state.definitions)
+            state.dump(request)
+        except Exception:  # such as for objects that are nested too deeply
+            self._add(os.urandom(16).hex(), "unknown")
+            return None
+        if len(state.definitions) > known:
+            self._outside_modules.append(request)
+            return self.note(*request)
+        self._add(present, state.digest)
+        return state
+
+    def _present_state(self) -> State:
+        changed_variables = sorted(self._first_environment ^ set(os.environ.items()))
+        settings = changed_variables, numba.config, np.__version__
+        state = State()
+        state.dump([users_modules(), self._outside_modules, settings])
+        return state
+
+    def _add(self, present: str, request: str) -> None:
+        if present != self._present:
+            self.past.append((self._present, sorted(self._requests)))
+            self._present = present
+            self._requests = set()
+        self._requests.add(request)
