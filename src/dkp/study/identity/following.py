@@ -7,7 +7,6 @@ import time
 from pathlib import Path
 from typing import Any
 
-from dkp.harness.loading import load_function
 from dkp.kernel.jit import cache_users_code_under
 from dkp.solvers.protocol import Algorithm
 from dkp.study.entries.users import UserFunction
@@ -77,4 +76,4 @@ def load_followed(algorithm: UserFunction, folder: Path | None = None) -> Algori
     Any further file of the user's that it imports, now or during a run, is noted in `folder`.
     """
     sys.addaudithook(_Follower(algorithm.files(), folder))
-    return load_function(algorithm.file, algorithm.function)
+    return algorithm.load()
