@@ -11,7 +11,7 @@ from dkp.errors import InputError
 from dkp.outside.entry import EntryReading, read_entry
 from dkp.outside.layout import COLUMN_ROLES, Description, Layout
 from dkp.outside.paths import contents_of, fixed_part
-from dkp.outside.progress import Report
+from dkp.outside.progress import BETWEEN_REPORTS, Report
 from dkp.outside.reader import TableReading
 from dkp.outside.table import Table
 from dkp.outside.words import Names
@@ -164,6 +164,8 @@ def in_full(
     same = {repr(found.runs), repr(renamed)}
 
     def same_reading(fuller: Description) -> EntryReading | None:
+        if report and len(found.readings) >= BETWEEN_REPORTS:
+            report("reading them again, to try the entry in full")
         with contextlib.suppress(InputError):
             again = read_entry(fuller, tuple(contents_of(fuller.path)), names, seeds, report)
             if repr(again.runs) in same:
