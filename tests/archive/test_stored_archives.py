@@ -121,6 +121,12 @@ def test_within_a_release_marks_and_strays_are_checked_too(plan, today):
     assert "Note: it has ''" in mark
 
 
+def test_a_sign_that_shares_a_cell_with_its_p_is_checked(plan, today):
+    files = edited(today, formats("tests", "md tex"), "(?)", "(+)")
+    (fault,) = checked(plan, files, today).faults
+    assert fault.startswith("tables/tests.md") and "(+)' where the runs give" in fault
+
+
 def test_a_later_release_may_reword_reorder_add_and_drop(plan, monkeypatch):
     def remade(product):
         def maker(plan, runs):

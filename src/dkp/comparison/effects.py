@@ -25,8 +25,8 @@ from dkp.study.plan import Plan
 
 _TICK = "\N{CHECK MARK}"
 _ENDS = ("low", "high", "low over instances", "high over instances")
-_OF_AN_EFFECT = (*_ENDS, "Holm p", "verdict", "wins", "losses")
-_DETAILS = ("p", "wins on", "losses on")
+_OF_AN_EFFECT = (*_ENDS, "Holm p", "verdict")
+_DETAILS = ("losses", "p", "wins on", "losses on")
 _IN_CSV_ONLY = [f"{when} {detail}" for when in ("First", "Last") for detail in _DETAILS]
 _OF_AN_ARM = ("Mean gap", "Gap low", "Gap high", *DIFFERENCE, "Mean rank")
 # What the findings say of one change, and of several.
@@ -48,7 +48,7 @@ def changes_of(plan: Plan, runs: Runs) -> list[Change]:
 
 
 class _EffectsTable(Table):
-    """A table that spares people the lists of instances, and the name of a lone ablation."""
+    """A table that spares people the `_DETAILS`, and the name of a lone ablation."""
 
     def for_reading(self) -> list[Column]:
         ablation, *others = super().for_reading()
@@ -57,15 +57,17 @@ class _EffectsTable(Table):
 
 
 def _cells(effect: Effect) -> list[Any]:
-    """Return the estimate, and the cells under `_OF_AN_EFFECT`."""
+    """Return the estimate, the cells under `_OF_AN_EFFECT`, and the wins."""
     _, *over_instances = gap_cells(effect.over_instances)
     test = [Cell(effect.holm_p, ".3g"), effect.verdict]
-    counts = [len(effect.wins), len(effect.losses)]
-    return [*gap_cells(effect.over_seeds), *over_instances, *test, *counts]
+    wins = Cell(len(effect.wins), shown=f"{len(effect.wins)}/{len(effect.losses)}")
+    return [*gap_cells(effect.over_seeds), *over_instances, *test, wins]
 
 
 def _details(effect: Effect) -> list[Any]:
-    return [Cell(effect.p, ".3g"), "; ".join(effect.wins), "; ".join(effect.losses)]
+    """Return the cells under `_DETAILS`."""
+    names = ["; ".join(effect.wins), "; ".join(effect.losses)]
+    return [len(effect.losses), Cell(effect.p, ".3g"), *names]
 
 
 def _of_unaltered_runs(change: Change) -> str:
@@ -87,9 +89,10 @@ def _of_unaltered_runs(change: Change) -> str:
 def effects(plan: Plan, runs: Runs) -> Table:
     """Return a row a change, with its effects when added first and when added last."""
     changes = changes_of(plan, runs)
-    columns = ["Ablation", "Change"]
-    for when in ("first", "last"):
-        columns += [f"Added {when}", *(f"{when.title()} {each}" for each in _OF_AN_EFFECT)]
+    columns: list[str | Cell] = ["Ablation", "Change"]
+    for when in ("First", "Last"):
+        columns += [f"Added {when.lower()}", *(f"{when} {each}" for each in _OF_AN_EFFECT)]
+        columns.append(Cell(f"{when} wins", shown=f"{when} W/L"))
     rows = []
     notes = []
     for change in changes:

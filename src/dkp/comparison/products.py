@@ -188,7 +188,7 @@ TABLES = {
         effects.effects,
         "The effect of each change",
         f"{_ADDED} {_INTERVALS} The verdict holds for these instances, and is by {_PAIRED_TEST}. "
-        "Wins and losses count the instances on which the change lowers or raises the mean gap, "
+        "W/L counts the instances on which the change lowers, and raises, the mean gap, "
         "by however little.",
     )._replace(select=_arms, wanted=lambda plan: _arms(plan).algorithms),
     "arms": _product(

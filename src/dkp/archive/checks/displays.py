@@ -16,6 +16,9 @@ from dkp.archive.checks.figures import Comparison, Sheet
 from dkp.archive.checks.typeset import Shown, Typeset
 from dkp.render.table import in_csv_only
 
+# A cell may end in the figure of another column of CSV, as in "0.03 (+)" and "31/9".
+_APPENDED = re.compile(r"(?: \([-+=?]\)|/\d+)$")
+
 
 class Display(NamedTuple):
     """A table as programs read it, and as people see it in Markdown."""
@@ -168,8 +171,14 @@ def _rows_with_known_marks(stated: Sheet, ours: Sheet, found: Comparison) -> set
     return {row for row, our_row in found.our_rows.items() if notes[row] == our_notes[our_row]}
 
 
+def _ends_otherwise(cell: Shown, our_cell: Shown) -> bool:
+    stated = _APPENDED.findall(cell.text)
+    ours = _APPENDED.findall(our_cell.text)
+    return bool(stated and ours) and stated != ours
+
+
 def compare_type(file: str, stated: Display, ours: Display, found: Comparison) -> None:
-    """Compare the daggers and the bold type with ours, and note what is worded otherwise."""
+    """Compare daggers, bold type and appended figures with ours. Note what is worded otherwise."""
     columns = _by_csv_heading(stated)
     marks_known = _rows_with_known_marks(stated.sheet, ours.sheet, found)
     heading_marks_known = len(marks_known) == len(found.our_rows)
@@ -186,7 +195,8 @@ def compare_type(file: str, stated: Display, ours: Display, found: Comparison) -
             our_cell = our_column[our_row + 1]
             mark_known = heading_marks_known if row < 0 else row in marks_known
             mark_differs = (SIGN in cell.text) != (SIGN in our_cell.text)
-            if (mark_known and mark_differs) or (bold_known and cell.bold != our_cell.bold):
+            bold_differs = bold_known and cell.bold != our_cell.bold
+            if (mark_known and mark_differs) or bold_differs or _ends_otherwise(cell, our_cell):
                 found.faults.append(
                     f"{file}, row {row + 1}, {heading}: it has {_described(cell)} "
                     f"where the runs give {_described(our_cell)}"
