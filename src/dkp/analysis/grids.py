@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from dkp.study.algorithms import show_option
 from dkp.study.plan import Selection
+from dkp.study.variants import show_option
 
 
 class OptionGrid(NamedTuple):

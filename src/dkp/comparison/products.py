@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         lists,
         overview,
         ranking,
+        recorded,
         significance,
         summary,
         timing,
@@ -38,6 +39,7 @@ else:
     lists = DeferredModule("dkp.comparison.lists")
     overview = DeferredModule("dkp.comparison.overview")
     ranking = DeferredModule("dkp.comparison.ranking")
+    recorded = DeferredModule("dkp.comparison.recorded")
     significance = DeferredModule("dkp.comparison.significance")
     summary = DeferredModule("dkp.comparison.summary")
     timing = DeferredModule("dkp.comparison.timing")
@@ -76,6 +78,12 @@ def _arms(plan: Plan) -> Selection:
 
 def _has_sizes(plan: Plan) -> bool:
     return len({instance.groups for instance in plan.main.instances}) >= FEWEST_SIZES
+
+
+def _records(plan: Plan) -> bool:
+    """Whether the config shows that some run records. A function's calls are not seen."""
+    ours = plan.main.where(lambda algorithm: not algorithm.outside).algorithms
+    return any(algorithm.runnable.options.get("record") is True for algorithm in ours)
 
 
 def _tuned(plan: Plan) -> Selection:
@@ -142,6 +150,18 @@ FIGURES = {
         "Each line shows an algorithm's mean gap, or the mean CPU time of its runs, against the "
         "number of groups. Each panel is one family of instances. " + _THICK_LINE,
     )._replace(shows_times=True, wanted=_has_sizes),
+    "recorded": _product(
+        recorded.curves,
+        "Recorded quantities",
+        "Each line shows the median over the seeds of a quantity that the runs recorded, and its "
+        "band holds the middle 80% of the runs. A run that has ended keeps its last value.",
+    )._replace(select=_shown, wanted=_records),
+    "exploration": _product(
+        recorded.exploration_curves,
+        "Exploration and exploitation",
+        "Exploration is a run's diversity, in percent of the greatest that it recorded, and "
+        "exploitation is the rest. Each line shows the median over the seeds.",
+    )._replace(select=_shown, wanted=_records),
 }
 
 TABLES = {
@@ -264,6 +284,7 @@ LISTS = {
         histories=True
     ),
     "traces": _product(lists.traces, "Traces", "One row an improvement, for iohinspector."),
+    "recorded": _product(recorded.listed, "Recorded", "One row a point that a run recorded."),
 }
 
 BY_KIND = {"figure": FIGURES, "table": TABLES, "list": LISTS}

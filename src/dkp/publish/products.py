@@ -120,6 +120,7 @@ def targets() -> dict[str, list[Output]]:
         },
         "summary": _named("summary", "totals"),
         "effects": _named("effects", "arms"),
+        "recorded": _named("recorded", "exploration"),
         "compare": [*_named("runs", "traces"), Output("page", "compare.html")],
         "workbook": [Output("page", "tables.xlsx")],
         "document": [Output("page", "tables.docx")],
