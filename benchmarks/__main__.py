@@ -25,6 +25,7 @@ from benchmarks.builds import STOCHASTIC, SWARMS, avx2, release
 from benchmarks.floor import floor
 from benchmarks.highs import highs
 from benchmarks.loop import first_solve, loop
+from benchmarks.salps import agreement, salps
 from benchmarks.scalar import scalar_bssa
 from benchmarks.shares import shares
 from benchmarks.timing import in_new_process, side_by_side
@@ -252,6 +253,8 @@ QUICK = (
     swarm,
     mealpy,
     rivals,
+    salps,
+    agreement,
     release,
     floor,
     shares,

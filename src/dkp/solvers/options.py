@@ -378,6 +378,21 @@ class Ihho(RealCoded):
 
 
 @dataclass
+class NoisyGreedy(SwarmOptions):
+    """The options of the control that has no swarm. Its candidates merely come in batches.
+
+    Attributes:
+        cleared: The mean of the Poisson number of bits that a candidate has cleared.
+    """
+
+    cleared: float = 3.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.cleared = real_number("cleared", self.cleared, 0, 10_000)
+
+
+@dataclass
 class Greedy:
     """The greedy solver has no options."""
 

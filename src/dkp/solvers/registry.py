@@ -22,6 +22,7 @@ from dkp.solvers.options import (
     Ihho,
     Mmbo,
     Ms1,
+    NoisyGreedy,
     PsoGrdkp,
     Salps,
 )
@@ -137,21 +138,22 @@ class Algorithms(dict[str, BuiltIn]):
     Example:
         >>> import dkp
         >>> for name, entry in dkp.ALGORITHMS.items():
-        ...     print(f"{name:11}{entry.origin}")
-        bssa1      paper
-        bssa2      paper
-        bssa3      paper
-        bssa4      paper
-        bpso8      rival
-        firega     rival
-        ms1        reconstruction
-        mmbo       reconstruction
-        ihho       reconstruction
-        pso-grdkp  rival
-        greedy     reference
-        exact      reference
-        bssa-hull  ours
-        salps      ours
+        ...     print(f"{name:14}{entry.origin}")
+        bssa1         paper
+        bssa2         paper
+        bssa3         paper
+        bssa4         paper
+        bpso8         rival
+        firega        rival
+        ms1           reconstruction
+        mmbo          reconstruction
+        ihho          reconstruction
+        pso-grdkp     rival
+        greedy        reference
+        exact         reference
+        bssa-hull     ours
+        salps         ours
+        noisy-greedy  ours
     """
 
 
@@ -171,6 +173,9 @@ ALGORITHMS = Algorithms(
         "exact": BuiltIn("exact", "dkp.solvers.exact.search", "reference", {}, Exact),
         "bssa-hull": BuiltIn("BSSA-hull", "dkp.solvers.salps.bssa_hull", "ours", {}, BssaHull),
         SALPS: BuiltIn("salps", "dkp.salps.search", "ours", {}, Salps),
+        "noisy-greedy": BuiltIn(
+            "noisy-greedy", "dkp.solvers.noisy_greedy", "ours", {}, NoisyGreedy
+        ),
     }
 )
 

@@ -14,7 +14,7 @@ from dkp.solvers.registry import ALGORITHMS
 from dkp.study.identity.code import code_digest
 
 FUNCTION = "function"  # the row of the harness and the repair, on which users' functions rest
-_SINCE_0_5 = ("salps",)
+_SINCE_0_5 = ("salps", "noisy-greedy")
 TABLE = DATA / "revisions.csv"
 
 

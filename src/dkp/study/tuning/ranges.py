@@ -52,6 +52,7 @@ DEFAULTS: dict[str, Range] = {
     "opposition": _between(0.0, 1.0),
     "sigma_pairs": _between(0, 25),
     "sigma_rate": _between(1e-4, 0.1, log=True),
+    "cleared": _between(0.5, 30.0, log=True),
     "core": _between(8, 128, log=True),
     "repair": ["exchange", "hull", "paper"],
     "food": ["repaired", "position"],
