@@ -26,7 +26,10 @@ instances:
 #   - {command: [./anneal, "{instance}", "{seed}", "{evaluations}"]}
 #   - {runs: made-elsewhere.csv}
 algorithms:
-  [bssa1, bssa2, bssa3, bssa4, bpso8, firega, ms1, mmbo, ihho, pso-grdkp, greedy, exact, bssa-hull]
+  [
+    bssa1, bssa2, bssa3, bssa4, bpso8, firega, ms1, mmbo, ihho, pso-grdkp,
+    greedy, exact, bssa-hull, noisy-greedy,
+  ]
 reference: null # what the others are tested against; null is your first algorithm, or else the first
 alpha: 0.05 # the level of every test but the paper's own
 margin: null # points of gap within which two algorithms count as equivalent, such as 0.05

@@ -224,3 +224,12 @@ def test_a_run_that_has_the_optimum_may_end_early(limits, unit):
 
 def test_a_run_that_is_cut_off_keeps_the_best_of_any_call():
     assert dkp.solve(SMALL, looking, evaluations=100).value == BEST.value
+
+
+@pytest.mark.parametrize("call", [dkp.evaluate, dkp.repair, dkp.repair_bits])
+def test_objects_are_read_and_a_bad_bit_is_named(call):
+    bits = np.array([False, False, True] * SMALL.groups, object)
+    assert call(SMALL, bits).value == call(SMALL, bits.astype(int)).value
+    bits[4] = 0.5
+    with pytest.raises(ValueError, match=r"not 0.5 \(at position 4"):
+        call(SMALL, bits)

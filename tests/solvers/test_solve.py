@@ -83,7 +83,7 @@ def test_bad_arguments_are_refused(algorithm, options, cause):
         ([3] * 60, "exceeds the capacity"),
         ([0] * 59, "shape"),
         ([4] * 60, "each choice"),
-        (None, "shape"),
+        (None, "None"),
         (dkp.Solution([0] * 60, history=[5]), "history"),
     ],
 )

@@ -9,7 +9,7 @@ from dkp.common.checks import one_of, whole_number
 from dkp.errors import InputError
 from dkp.harness.current import current_meter, end_run, meter_arrays
 from dkp.harness.meter import SPENT, SUBMITTED, count_one, count_row, count_rows
-from dkp.instances.instance import BAD_BIT, BAD_CHOICE, Instance, totals
+from dkp.instances.instance import Instance, as_numbers, bad_bit, bad_choice, totals
 from dkp.kernel.jit import kernel
 from dkp.kernel.types import Choices, Indices, Integers
 from dkp.solvers.options import KEEPS
@@ -88,14 +88,11 @@ def evaluate(instance: Instance, rows: ArrayLike) -> Evaluated:
         ([12, 18], [True, False])
     """
     (groups,) = tables_of(instance).shape
-    given = np.asarray(rows)
+    given = as_numbers(rows)
     if given.ndim not in (1, 2) or given.shape[-1] not in (groups, 3 * groups):
         raise InputError(
             f"rows must be {groups} choices or {3 * groups} bits, not shape {given.shape}"
         )
-    fault = BAD_CHOICE if given.shape[-1] == groups else BAD_BIT
-    if given.dtype.kind not in "biuf":
-        raise InputError(fault)
     numbers = _for_kernels(given).reshape(-1, given.shape[-1])
     found = Evaluated(
         np.empty((len(numbers), groups), np.uint8),
@@ -108,7 +105,7 @@ def evaluate(instance: Instance, rows: ArrayLike) -> Evaluated:
         instance.values, instance.costs, instance.capacity, numbers, found, state, best
     )
     if outcome == INVALID:
-        raise InputError(fault)
+        raise bad_choice(given) if given.shape[-1] == groups else bad_bit(given)
     if outcome == OVER:
         end_run()
     if given.ndim == 2:
@@ -142,7 +139,7 @@ def repair(instance: Instance, choices: ArrayLike) -> Repaired:
         [12, 10]
     """
     tables = tables_of(instance)
-    given = np.asarray(choices)
+    given = as_numbers(choices)
     if given.shape[-1:] == (3 * instance.groups,):
         return repair_bits(instance, given)
     is_one_row = given.shape == tables.shape and given.dtype.kind in "iuf"
@@ -152,7 +149,7 @@ def repair(instance: Instance, choices: ArrayLike) -> Repaired:
         numbers = _for_kernels(given)
         value, cost = repair_and_count(tables.ranked, tables.capacity, numbers, row, state, best)
         if value == INVALID:
-            raise InputError(BAD_CHOICE)
+            raise bad_choice(given)
         if value == OVER:
             end_run()
         return Repaired(row, value, cost)
@@ -208,7 +205,7 @@ def repair_by_steps(instance: Instance, bits: ArrayLike, exchange: bool) -> Repa
 def _decoded(instance: Instance, bits: ArrayLike, keep: str) -> Choices:
     """Return the choices that a row of bits stands for, or a batch of them."""
     preferred = tables_of(instance).preferred[one_of("keep", keep, KEEPS)]
-    given = np.asarray(bits)
+    given = as_numbers(bits)
     groups = instance.groups
     if given.ndim not in (1, 2) or given.shape[-1] not in (2 * groups, 3 * groups):
         raise InputError(
@@ -217,13 +214,11 @@ def _decoded(instance: Instance, bits: ArrayLike, keep: str) -> Choices:
         )
     if given.dtype.kind == "b" and given.shape[-1] == 2 * groups:
         return as_choices(given)
-    if given.dtype.kind not in "biuf":
-        raise InputError(BAD_BIT)
     dtype = {"b": np.uint8, "f": np.float64}.get(given.dtype.kind, np.int64)
     rows = np.ascontiguousarray(np.atleast_2d(given), dtype)
     choices = np.empty((len(rows), groups), np.uint8)
     if not decode_bits(preferred, rows, choices):
-        raise InputError(BAD_BIT)
+        raise bad_bit(given)
     return choices if given.ndim == 2 else choices[0]
 
 

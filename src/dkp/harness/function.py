@@ -20,7 +20,7 @@ from dkp.harness.current import RunOver, metering
 from dkp.harness.lookout import extended
 from dkp.harness.meter import Meter, cpu_of_ended_children
 from dkp.harness.program import Program
-from dkp.instances.instance import Instance
+from dkp.instances.instance import Instance, described
 from dkp.kernel.clock import CPU, WALL, Stopwatch, stopwatch
 from dkp.solvers.protocol import COMMON_OPTIONS, LIMITS, Algorithm, Limits, Solution
 from dkp.solvers.repair.toolbox import Evaluated, Repaired
@@ -141,6 +141,11 @@ def _as_solution(answer: Any, meter: Meter) -> Solution:
         raise InputError(
             f"it returned a tuple of {len(answer)}; return the choices alone, what dkp.repair "
             "returned, or dkp.Solution(choices, history, evaluations)"
+        )
+    if not isinstance(answer, list | tuple) and np.ndim(answer) == 0:
+        raise InputError(
+            f"it returned {described(answer)}; return the choices, or show each packing with "
+            "dkp.repair or dkp.evaluate and return nothing"
         )
     return Solution(answer)
 

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import dkp
@@ -16,7 +17,9 @@ from dkp.study.identity.following import load_followed
 
 
 @contextmanager
-def runner_of(definition: Runnable, folder: Path | None) -> Iterator[str | dkp.Supervised]:
+def runner_of(
+    definition: Runnable, folder: Path | None, label: str | None = None
+) -> Iterator[str | dkp.Supervised]:
     """Yield a built-in algorithm's name, or a user's code under supervision.
 
     Each run of a user's code starts afresh, whatever earlier runs have changed.
@@ -25,10 +28,11 @@ def runner_of(definition: Runnable, folder: Path | None) -> Iterator[str | dkp.S
     """
     with warnings.catch_warnings(action="ignore", category=RunWarning):
         if isinstance(definition, UserProgram):
-            with Independent(Program(definition.command)) as supervised:
+            with Independent(Program(definition.command)).labelled(label) as supervised:
                 yield supervised
         elif isinstance(definition, UserFunction):
-            with Independent.loading(lambda: load_followed(definition, folder)) as supervised:
+            load = partial(load_followed, definition, folder)
+            with Independent.loading(load).labelled(label) as supervised:
                 yield supervised
         else:
             assert isinstance(definition, BuiltInAlgorithm)

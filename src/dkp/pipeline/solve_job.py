@@ -148,7 +148,7 @@ def solve_block(job: SolveJob, path: Path, threads: int) -> None:
         "threads": threads,
         "versions": solver_versions(),
     }
-    with logging_imports() as imports, runner_of(definition, folder) as runner:
+    with logging_imports() as imports, runner_of(definition, folder, job.algorithm.label) as runner:
         is_function = isinstance(definition, UserFunction)
         progress = _Progress(
             path, header, lambda: imports.versions(watch.files) if is_function else {}

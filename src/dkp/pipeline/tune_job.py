@@ -93,7 +93,7 @@ def tune_round(job: TuneJob, path: Path, anew: bool = False) -> None:
     """
     folder = path.parent
     trials: list[Trial] = []
-    with runner_of(job.algorithm.definition, job.untuned) as runner:
+    with runner_of(job.algorithm.definition, job.untuned, job.algorithm.label) as runner:
         trainer = _Trainer(job, folder, runner)
         if anew:
             discard_trials(folder, after=earlier_round(job.last))
