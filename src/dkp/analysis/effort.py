@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from dkp.analysis.trials import tuning_notes
 from dkp.errors import counted
 from dkp.harness.concerns import concerns
+from dkp.outside import NOT_CONFIRMED
 from dkp.solvers.protocol import Limits
 from dkp.solvers.result import Result
 from dkp.study.algorithms import AlgorithmEntry
@@ -103,6 +104,8 @@ def _of_imported(
 ) -> list[str]:
     """Return the notes on runs from elsewhere. Their own counts are held against the budget."""
     found = ["unchecked" if definition.unchecked else "made elsewhere"]
+    if definition.detected:
+        found.append(NOT_CONFIRMED)
     if definition.negated:
         found.append("its negative values were read as positive")
     if budget is None:
