@@ -1,16 +1,17 @@
 """Corrected tests of all pairs."""
 
+from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
-from dkp.analysis.over_instances import OverInstances
+from dkp.analysis.over_instances import OverInstances, Pair
 from dkp.analysis.pairs import UNKNOWN, Tests, stochastic_keys
 from dkp.analysis.runs import Runs
 from dkp.analysis.statistics import require
 from dkp.comparison import differences
 from dkp.comparison.differences import BEYOND_MARGIN, MEANS_EQUIVALENT, OVER_INSTANCES
 from dkp.comparison.rows import DIFFERENCE, gap_cells, name_cells, tests_of
-from dkp.render.table import Cell, Table
+from dkp.render.table import Cell, LazyRows, Table
 from dkp.study.plan import Plan
 
 MOST_PRINTED = 12  # algorithms; on 40 instances, their pairs already fill some 50 pages
@@ -40,15 +41,17 @@ def pairwise(plan: Plan, runs: Runs) -> Table:
     tests = tests_of(plan, runs)
     names = name_cells(runs, marked_in_csv=True)
     pairs, notes = _all_pairs(runs, tests)
-    rows = []
-    for first, second in pairs:
+
+    def rows_of(first: str, second: str) -> Iterator[list[Any]]:
         for name, p, holm, a12 in tests.by_instance(first, second).itertuples():
             row: list[Any] = [names[first], names[second], name]
             row += [Cell(p, ".3g"), Cell(holm, ".3g"), Cell(a12, ".3f")]
             row += gap_cells(tests.difference(first, second, name))
             if tests.margin is not None:
                 row.append(tests.equivalent(first, second, name))
-            rows.append(row)
+            yield row
+
+    rows = LazyRows(len(pairs) * len(runs.names), (row for pair in pairs for row in rows_of(*pair)))
     columns: list[str | Cell] = ["First", "Second", "Instance", "p", "Holm p", "A12", *DIFFERENCE]
     if tests.margin is not None:
         columns.append("Equivalent")
@@ -72,8 +75,8 @@ def wins(plan: Plan, runs: Runs) -> Table:
     # The family has the deterministic algorithms too, so that Holm's p is the diagram's.
     over_instances = OverInstances(runs, over_seeds.alpha, list(combinations(runs.keys, 2)))
     names = name_cells(runs, marked_in_csv=True)
-    rows = []
-    for pair in pairs:
+
+    def row_of(pair: Pair) -> list[Any]:
         first, second = pair
         row: list[Any] = [names[first], names[second], *_counts(over_seeds, first, second)]
         row.append(Cell(over_seeds.by_instance(first, second)["a12"].median(), ".3f"))
@@ -83,8 +86,9 @@ def wins(plan: Plan, runs: Runs) -> Table:
         if margin is not None:
             row += differences.margin_cells(over_instances, pair, margin)
             row.append(over_seeds.instances_equivalent(first, second))
-        rows.append(row)
+        return row
 
+    rows = LazyRows(len(pairs), map(row_of, pairs))
     of_signed_ranks = [*OVER_INSTANCES, "Signed-rank p", "Signed-rank Holm p"]
     columns: list[str | Cell] = ["First", "Second", "Better", "No difference", "Worse"]
     columns += ["Median A12", *DIFFERENCE, *of_signed_ranks]

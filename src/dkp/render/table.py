@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -138,6 +139,20 @@ def _html_cell(cell: grid.Text) -> str:
     for interval in cell.intervals:
         lines.append(f'<small style="white-space: nowrap">{html.escape(interval)}</small>')
     return "<br>".join(lines)
+
+
+class LazyRows(Sequence[Sequence[Any]]):
+    """Rows that are computed only if they are read, which those that are not printed seldom are."""
+
+    def __init__(self, count: int, rows: Iterable[Sequence[Any]]) -> None:
+        self._count = count
+        self._rows = cache(lambda: list(rows))
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, place: Any) -> Any:
+        return self._rows()[place]
 
 
 @dataclass
