@@ -11,6 +11,7 @@ import os
 import pickle
 import random
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Callable
@@ -47,6 +48,12 @@ _Outcome = tuple[Result, dict[Path, sharing.Needs]]  # with the compiled code th
 
 def _global_generators() -> bytes:
     return pickle.dumps((random.getstate(), np.random.get_state(legacy=False)))
+
+
+def _overlook_generator_of_temporary_names() -> None:
+    """Have it made now, and hide it from `gc.get_objects`. Each fork seeds it anew by itself."""
+    tempfile.TemporaryDirectory().cleanup()
+    gc.freeze()
 
 
 def _has_threads() -> bool:
@@ -181,6 +188,7 @@ class Independent(Supervised):
 
     def _import(self, connection: Connection, guard: int) -> None:
         """In the worker: load the function, and send its name and whether runs can be forked."""
+        _overlook_generator_of_temporary_names()
         generators = _global_generators()
         function = self._load()
         self._load = lambda: function

@@ -25,7 +25,14 @@ from dkp.common.resources import PACKAGE
 # These and Python's own modules change as they work, so only those that a user holds count.
 _FOUNDATIONS = {"dkp", "llvmlite", "numba", "numpy", "scipy"}
 _CONSTANTS = int, float, complex, str, bytes, tuple, np.generic, np.ndarray
-_PYTHONS_NOTES = {"__loader__", "__spec__", "__slotnames__", "__warningregistry__", "_abc_impl"}
+_PYTHONS_NOTES = {
+    "__cached__",
+    "__loader__",
+    "__spec__",
+    "__slotnames__",
+    "__warningregistry__",
+    "_abc_impl",
+}
 
 
 def _package(module: str) -> str:
