@@ -1,5 +1,7 @@
 """Gap and time by size, and the leads that change with size or family."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -86,6 +88,14 @@ def test_the_table_and_the_figure_have_the_means_of_each_family_and_size():
     assert gaps.lines[-1].get_xydata() == pytest.approx(np.array([[100, 0.1125], [300, 0.32]]))
     assert seconds.lines[-1].get_ydata().tolist() == [2, 2]
     assert Output("figure", "by_size") in exhibits(made[0], "compare.html")
+
+
+@pytest.mark.parametrize(("unknown", "left"), [("gap", "Seconds"), ("seconds", "Gap")])
+def test_without_optima_or_without_times_the_other_is_drawn(unknown, left):
+    planned, runs = study(bool, instances=["IDKP1", "IDKP2", "IDKP3"])
+    runs = replace(runs, frame=runs.frame.assign(**{unknown: np.nan}))
+    (panel,) = by_size.lines(planned, runs).axes
+    assert panel.get_ylabel().startswith(left)
 
 
 def test_two_sizes_are_too_few():

@@ -139,6 +139,14 @@ def test_instances_without_an_optimum_are_left_out(proven):
     assert row["First verdict"] == ("helps" if proven else "?")
 
 
+def test_without_chance_any_effect_is_real():
+    entry = {"algorithm": "exact", "ablate": {"Brief": {"memory_mb": 64}}}
+    planned = plan(algorithms=[entry], instances=["IDKP1"])
+    runs = made_up(planned.main, lambda key, _: [OPTIMUM - 100 * ("Brief" in key)])
+    row = by_change((planned, runs))["Brief"]
+    assert (row["First low"], row["First high"], row["First verdict"]) == (0.1, 0.1, "harms")
+
+
 def test_the_table_of_arms_has_a_tick_for_each_change():
     planned, runs = ablated(additive)
     rows = by_algorithm(effects.arms(planned, runs))

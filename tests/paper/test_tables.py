@@ -63,7 +63,7 @@ def test_text_stays_text():
     assert rows[1:3] == [["'=1+1", "-1.5"], [AWKWARD[1], "-1.5"]]
     assert "é_a &amp; &lt;b&gt;" in table.html()
     assert r"| \[a\] \*b\* \| c | **-1.5** |" in table.markdown("", "")
-    assert r"é\_a \& \textless{}b\textgreater{} & \textbf{-1.5}" in table.latex("", "", "")
+    assert r"\'{e}\_a \& \textless{}b\textgreater{} & \textbf{-1.5}" in table.latex("", "", "")
 
 
 def test_runs_unlike_the_reference_are_reported():

@@ -109,7 +109,9 @@ def effects(plan: Plan, runs: Runs) -> Table:
         )
     with_gaps = sum(name in runs.optima for name in runs.names)
     size = f"{counted(with_gaps, 'instance')} and {counted(runs.selection.seeds, 'seed')}"
-    return _EffectsTable([*columns, *_IN_CSV_ONLY], rows, [f"The effects are over {size}.", *notes])
+    baselines = all_of(list(dict.fromkeys(change.ablation for change in changes)))
+    notes.insert(0, f"The changes are made to {baselines}, on {size}.")
+    return _EffectsTable([*columns, *_IN_CSV_ONLY], rows, notes)
 
 
 def _heading_of(change: str) -> str:

@@ -54,7 +54,7 @@ _THICK_LINE = "The reference has the thick line."
 _ADDED = (
     "Added first is the mean gap with that change alone, minus the baseline's. Added last is the "
     "mean gap with all changes, minus that with all but this one. Both are in points of gap, and "
-    "less is better. Where the two differ, the changes interact."
+    "less is better. Where the two clearly differ, the changes interact."
 )
 _PAIRED_TEST = (
     "Student's test of the mean gaps, paired by seed, at {alpha} with Holm's correction over the "
