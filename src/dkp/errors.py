@@ -1,7 +1,15 @@
 """The package's errors."""
 
 import difflib
+import re
 from collections.abc import Iterable, Sequence
+
+# It ends each refusal for lack of a budget, which a user may well have written at the top level.
+BUDGET_OF_SIDE_STUDY = (
+    "A side study does not take the top-level budget, so write one under its own key, as in "
+    "scaling: {budget: ...}. For your own study on instances of several sizes, use the target "
+    "by_size"
+)
 
 
 class InputError(ValueError):
@@ -47,8 +55,15 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> InputError:
     return InputError(f"unknown {kind} {name!r}; {suggestion(name, known)}")
 
 
-def some_of(items: Sequence[str], most: int, separator: str = ", ") -> str:
+def _separator(items: Sequence[str]) -> str:
+    """Labels such as "ISSA, all but Lévy" would run into each other in a list with commas."""
+    outside_brackets = (re.sub(r"\(.*\)|\[.*\]|\{.*\}", "", item) for item in items)
+    return "; " if any(", " in text for text in outside_brackets) else ", "
+
+
+def some_of(items: Sequence[str], most: int, separator: str | None = None) -> str:
     """Return the first `most` items and how many more there are, or all if that hides only two."""
+    separator = separator or _separator(items)
     hidden = len(items) - most
     if hidden <= 2:
         return separator.join(items)
@@ -58,7 +73,7 @@ def some_of(items: Sequence[str], most: int, separator: str = ", ") -> str:
 def all_of(items: Sequence[str]) -> str:
     """Return one item or more as a sentence lists them, such as "a, b and c"."""
     *others, last = items
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{_separator(items).join(others)} and {last}" if others else last
 
 
 def counted(number: float, noun: str) -> str:

@@ -108,7 +108,7 @@ echo "slurm: $jobs solver jobs, $(submissions all) submissions, $(submissions co
 [ "$(submissions completed)" -ge 3 ]
 [ "$(submissions failed)" = 1 ] # and was retried, or runs.csv would be missing
 [ "$(submissions all)" -le $((jobs / 2)) ]
-[ "$calls" = 9 ] # eight runs and the failure: the retry solved nothing again
+[ "$calls" = 10 ] # eight runs, the failure and one replay: the retry solved nothing again
 [ -z "$(find "$work/slurm/results/runs" -name '*.part.npz')" ]
 
 rm "$work"/slurm/results/runs/flaky-*/UDKP1-*/1-1.npz
@@ -116,7 +116,7 @@ study slurm nothing runs "${slurm[@]}"
 read -r used job < <(tail -n 1 "$work/slurm/calls")
 granted=$(squeue --noheader --noconvert --states all --jobs "$job" --format %m | tr -d M)
 echo "slurm: a submission of one job used at most $used MB of $granted MB"
-[ "$calls" = 10 ]
+[ "$calls" = 11 ]
 [ "$used" -gt 0 ]
 [ "$used" -lt "$granted" ]
 

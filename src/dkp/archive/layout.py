@@ -11,7 +11,7 @@ CONFIG = f"{STUDY}/config.yaml"
 # What the top of an archive has, in lower case.
 OUR_NAMES = (
     *(STUDY, "tables", "runs", "tuning", "runs.csv", "solutions.csv", "claims.csv", "study.json"),
-    *(FILE, "versions.yaml", "readme.md", "sha256sums"),
+    *(FILE, "versions.yaml", "readme.md", "sha256sums", "replays"),
 )
 KEYS_WITH_PATHS = ("algorithms", "instances", "tuning", "published")  # of the config
 _OPTION_KEYS = ("options", "grid", "tune", "ablate")

@@ -31,6 +31,7 @@ from dkp.study.identity import packages
 from dkp.study.plan import Block, Plan
 from dkp.study.snapshot import StoredPlan
 from dkp.study.storage.records import Record, write_record
+from dkp.study.storage.replays import copy_differences
 
 MANIFEST = "SHA256SUMS"
 VERSIONS = "versions.yaml"
@@ -55,7 +56,8 @@ To run the study again, install dkp {release} and the packages in `versions.yaml
 | --- | --- |
 | `tables/` | The tables, as CSV, Markdown and LaTeX |
 | `runs.csv`, `solutions.csv` | A row a run; the second has its packing |
-| `runs/`, `tuning/`, `study.json` | The same for programs, with histories, trials and instances |
+| `runs/`, `tuning/`, `study.json` | The same for programs, with all that the runs logged |
+| `replays/` | Any runs that did not repeat, for which the tables are marked |
 | `study/` | The config, and the authors' code and data |
 | `layout.json` | The paths of the config that were changed to lead into `study/` |
 | `versions.yaml`, `SHA256SUMS` | What made this file, and each part's checksum |
@@ -111,6 +113,7 @@ def _copy_runs(plan: Plan, folder: Path) -> list[Mapping[str, Any]]:
             block = Block(algorithm, entry, 1, len(runs), plan.results / place)
             blocks[algorithm.id, entry.name] = block  # two labels may stand for the same runs
     write_atomically(folder / snapshot.FILE, snapshot.snapshot(plan, blocks.values()))
+    copy_differences(plan, StoredPlan(folder))
     for trials in plan.main.tunings:
         write_atomically(folder / trials.relative_to(plan.results), trials.read_bytes())
     return headers

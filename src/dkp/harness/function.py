@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from dkp.common.checks import whole_number
-from dkp.errors import InputError, unknown_name
+from dkp.errors import BUDGET_OF_SIDE_STUDY, InputError, unknown_name
 from dkp.harness import in_numba  # noqa: F401  (it registers itself)
 from dkp.harness import meter as fields
 from dkp.harness.current import RunOver, metering
@@ -93,7 +93,8 @@ def check_options(function: Algorithm, name: str, options: Mapping[str, Any]) ->
         if parameter and parameter.default is parameter.empty and unit not in arguments:
             raise InputError(
                 f"{name} has a parameter {unit}, so it needs a budget of {unit}. Write "
-                f"budget: {{{unit}: N}} in the config, or pass --{unit} N to dkp solve"
+                f"budget: {{{unit}: N}} in the config, or pass --{unit} N to dkp solve. "
+                + BUDGET_OF_SIDE_STUDY
             )
     try:
         signature.bind(None, None, **arguments)
