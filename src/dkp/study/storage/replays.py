@@ -4,22 +4,18 @@ Each run has a note of its own, so no replay changes what is known of another ru
 digest of the run's record, and is void once that has been solved again.
 """
 
-from __future__ import annotations
-
 import contextlib
 import json
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from dkp.common.atomic import write_atomically
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.identity.code import ID_DIGITS
 from dkp.study.identity.user_code import file_digest
-
-if TYPE_CHECKING:
-    from dkp.study.plan import Block, Plan
+from dkp.study.plan import Block, Plan
 
 
 class Verdict(NamedTuple):
@@ -122,9 +118,3 @@ def has_older_pass(results: Path, algorithm: AlgorithmEntry) -> bool:
     """Whether the `replay` of release 0.4 found an algorithm's runs the same."""
     older = results / ".workflow" / f"replayed-{algorithm.id[-ID_DIGITS:]}"
     return older.exists() and older.read_bytes() == b"{}"
-
-
-def has_failed_replay(results: Path, algorithm: AlgorithmEntry) -> bool:
-    """Whether a note of release 0.4 that has yet to be converted names a run that differed."""
-    older = results / ".workflow" / f"replayed-{algorithm.id[-ID_DIGITS:]}"
-    return older.exists() and not has_older_pass(results, algorithm)
