@@ -1,7 +1,16 @@
 # From run records to results. dkp/comparison and dkp/paper say what each name shows.
 #
-# One job makes every kind of result, so the rules after the first give only their own files.
+# One job makes every kind of result, so the rules after `tabulate` give only their own files.
 # A trigger is a small file that is newer than the output if its config, code or data have changed.
+
+
+rule gather:
+    """Wait for the whole study's runs, so that its many figures and tables need not list them."""
+    input:
+        lambda wildcards: DKP.study_records(),
+    output:
+        touch(TRIGGERS / "gathered-{digest}"),
+    localrule: True
 
 
 rule tabulate:

@@ -45,7 +45,7 @@ def files_of(target):
 
 
 def records_of(kind):
-    """The outputs of `solve`, and of `tune`, behind a figure, table or list."""
+    """The outputs of `solve`, and of `tune`, behind a product; or that of `gather`."""
     return lambda wildcards: DKP.records(Output(kind, wildcards.name))
 
 

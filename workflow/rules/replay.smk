@@ -30,7 +30,7 @@ rule replay:
     It has no output, so it runs each time that it is asked for.
     """
     input:
-        lambda wildcards: DKP.records_to_replay(),
+        lambda wildcards: DKP.study_records(),
     log:
         RESULTS / "logs/replay.log",
     conda:

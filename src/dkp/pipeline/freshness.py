@@ -114,6 +114,22 @@ def settle(stamps: Stamps) -> None:
             _show_as_outdated(files, due, now)
 
 
+def gathered_file(results: Path, records: list[str]) -> Path:
+    """Return the output of the rule `gather`, which stands for these records."""
+    return scratch(results) / f"gathered-{fingerprint(records)[:12]}"
+
+
+def settle_gathered(gathered: Path, records: list[str]) -> None:
+    """Make that file as new as the newest of its records, or remove it if any is missing."""
+    try:
+        newest = max(_modified(Path(record)) for record in records)
+    except FileNotFoundError:
+        gathered.unlink(missing_ok=True)
+    else:
+        gathered.touch()
+        _date(gathered, newest)
+
+
 def round_trigger(results: Path, tuning: Tuning, last: int) -> Path:
     """Return the input file that is made newer than a round of trials if that must be redone."""
     return scratch(results) / "tuning" / tuning.folder.name / f"round-{last}"

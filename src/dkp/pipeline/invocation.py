@@ -127,11 +127,25 @@ class Invocation:
             return [*self.jobs.files(outputs), *self.jobs.kernel_marks(outputs), *replays]
 
     def records(self, output: Output) -> list[str]:
-        """Return the inputs of a figure, table or list: its records, and any trials."""
-        self._asked.add(output)
-        return self._records(output)
+        """Return the inputs of a figure, table or list: its records, and any trials.
 
-    def records_to_replay(self) -> list[str]:
+        One file stands for those of the whole study, since Snakemake spends time on each input.
+        """
+        self._asked.add(output)
+        records = self._records(output)
+        is_of_whole_study = output.product.select(self.jobs.plan) == self.jobs.plan.main
+        is_batched = output == RUNS  # `--batch collect=1/2` splits its inputs
+        return [self._gathered] if is_of_whole_study and not is_batched else records
+
+    @cached_property
+    def _gathered(self) -> str:
+        records = self.study_records()
+        gathered = freshness.gathered_file(self.results, records)
+        if not self._facts.in_job:
+            freshness.settle_gathered(gathered, records)
+        return str(gathered)
+
+    def study_records(self) -> list[str]:
         return self._records(RUNS)
 
     def _records(self, output: Output) -> list[str]:
