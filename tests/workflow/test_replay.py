@@ -3,6 +3,7 @@
 import os
 import shutil
 import time
+import zipfile
 
 from dkp.archive.verify import verify
 from tests.studies import DICE, TWO
@@ -62,6 +63,8 @@ def test_tables_and_the_archive_mark_what_does_not_repeat_without_being_asked(tm
     marked = ["did not repeat" in row["Note"] for row in folder.rows("tables/overview.csv")]
     assert marked == [False, True, True]
     assert not verify(folder.results / "archive.zip").faults
+    with zipfile.ZipFile(folder.results / "archive.zip") as archive:
+        assert b"did not repeat" in archive.read("tables/overview.csv")
 
     shutil.rmtree(tmp_path / ".snakemake")
     assert "Nothing to be done" in folder.run("archive")
