@@ -122,6 +122,8 @@ def test_each_run_is_that_of_a_process_of_its_own(code):
 
 ORDINARY = """
 import collections, dataclasses, logging, threading, yaml, helper
+from random import choice, random
+from numpy.random import rand
 LARGE = np.ones(200_000, np.int64)
 Pair = collections.namedtuple("Pair", "a b")
 log, lock = logging.getLogger("mine"), threading.Lock()

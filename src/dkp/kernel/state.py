@@ -8,6 +8,7 @@ import gc
 import hashlib
 import os
 import pickle
+import random
 import site
 import sys
 import weakref
@@ -25,6 +26,8 @@ from dkp.common.resources import PACKAGE
 # These and Python's own modules change as they work, so only those that a user holds count.
 _FOUNDATIONS = {"dkp", "llvmlite", "numba", "numpy", "scipy"}
 _CONSTANTS = int, float, complex, str, bytes, tuple, np.generic, np.ndarray
+# `from random import random` holds one of these. Each run seeds them, and Numba has its own.
+_GLOBAL_GENERATORS = [getattr(draw, "__self__", None) for draw in (random.random, np.random.random)]
 _PYTHONS_NOTES = {
     "__cached__",
     "__loader__",
@@ -156,6 +159,8 @@ class State(pickle.Pickler):
 
     def _of_object(self, value: Any) -> object:
         kind = type(value)
+        if any(value is generator for generator in _GLOBAL_GENERATORS):
+            return None
         if issubclass(kind, np.ndarray):
             self.addresses.append(value.ctypes.data)
         if _is_library(str(kind.__module__)):
