@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from dkp.common.checks import one_of, whole_number
 from dkp.errors import InputError
+from dkp.harness.counting import count_one, count_row, count_rows
 from dkp.harness.current import current_meter, end_run, meter_arrays
-from dkp.harness.meter import SPENT, SUBMITTED, count_one, count_row, count_rows
+from dkp.harness.state import SPENT, States
 from dkp.instances.instance import Instance, as_numbers, bad_bit, bad_choice, totals
 from dkp.kernel.jit import kernel
 from dkp.kernel.types import Choices, Indices, Integers
@@ -29,7 +30,7 @@ def evaluate_rows(
     capacity: int,
     given: Indices,
     found: Evaluated,
-    state: Integers,
+    states: States,
     best: Choices,
 ) -> int:
     """Fill `found` and count its rows. Return 0, `INVALID` or `OVER`."""
@@ -38,7 +39,7 @@ def evaluate_rows(
         if value == INVALID:
             return INVALID
         fits = is_one_a_group and cost <= capacity
-        if not count_row(state, best, found.choices[at], value if fits else -1, SPENT, 1):
+        if not count_row(states, best, found.choices[at], value if fits else -1, SPENT, 1):
             return OVER
         found.value[at] = value
         found.cost[at] = cost
@@ -48,11 +49,11 @@ def evaluate_rows(
 
 @kernel
 def repair_and_count(
-    ranked: Integers, capacity: int, given: Indices, row: Choices, state: Integers, best: Choices
+    ranked: Integers, capacity: int, given: Indices, row: Choices, states: States, best: Choices
 ) -> tuple[int, int]:
     """Do `repair_row` and count the row. Beyond the budget, its value is `OVER`."""
     value, cost = repair_row(ranked, capacity, given, row)
-    if value != INVALID and not count_row(state, best, row, value, SPENT, 1):
+    if value != INVALID and not count_row(states, best, row, value, SPENT, 1):
         return OVER, cost
     return value, cost
 
@@ -100,9 +101,9 @@ def evaluate(instance: Instance, rows: ArrayLike) -> Evaluated:
         np.empty(len(numbers), np.int64),
         np.empty(len(numbers), bool),
     )
-    state, best = meter_arrays(instance)
+    states, best = meter_arrays(instance)
     outcome = evaluate_rows(
-        instance.values, instance.costs, instance.capacity, numbers, found, state, best
+        instance.values, instance.costs, instance.capacity, numbers, found, states, best
     )
     if outcome == INVALID:
         raise bad_choice(given) if given.shape[-1] == groups else bad_bit(given)
@@ -144,10 +145,10 @@ def repair(instance: Instance, choices: ArrayLike) -> Repaired:
         return repair_bits(instance, given)
     is_one_row = given.shape == tables.shape and given.dtype.kind in "iuf"
     if is_one_row:
-        state, best = meter_arrays(instance)
+        states, best = meter_arrays(instance)
         row = np.empty(tables.shape, np.uint8)
         numbers = _for_kernels(given)
-        value, cost = repair_and_count(tables.ranked, tables.capacity, numbers, row, state, best)
+        value, cost = repair_and_count(tables.ranked, tables.capacity, numbers, row, states, best)
         if value == INVALID:
             raise bad_choice(given)
         if value == OVER:
@@ -158,9 +159,9 @@ def repair(instance: Instance, choices: ArrayLike) -> Repaired:
 
 def _repair_batch(instance: Instance, rows: Choices, tables: Knapsack | Ladder) -> Repaired:
     """Repair rows of checked choices in place, and count them."""
-    state, best = meter_arrays(instance)
+    states, best = meter_arrays(instance)
     values, costs = repair_rows(tables, rows)
-    if not count_rows(state, best, rows, values):
+    if not count_rows(states, best, rows, values):
         end_run()
     return Repaired(rows, values, costs)
 
@@ -253,10 +254,10 @@ def submit(instance: Instance, choices: ArrayLike, evaluations: int = 1) -> None
     value, cost = totals(instance, row)
     if cost > instance.capacity:
         raise InputError(f"the packing costs {cost}, over the capacity {instance.capacity}")
-    state, best = meter_arrays(instance)
-    if len(state) and spent:
-        state[SUBMITTED] = 1
-    if not count_one(state, best, row, value, SPENT, spent):
+    states, best = meter_arrays(instance)
+    if spent:
+        states["submitted"] = True
+    if not count_one(states, best, row, value, SPENT, spent):
         end_run()
 
 

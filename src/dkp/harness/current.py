@@ -11,11 +11,13 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from dkp.harness.meter import NESTED, UNCOUNTED, UNSEEN, Meter, count_one
+from dkp.harness.counting import count_one
+from dkp.harness.meter import Meter
+from dkp.harness.state import NESTED, STATE, UNCOUNTED, States
 from dkp.instances.instance import WATCHERS, Instance
-from dkp.kernel.types import Choices, Integers
+from dkp.kernel.types import Choices
 
-_NO_METER = np.zeros(0, np.int64), np.zeros(0, np.uint8)
+_NO_METER = np.zeros(0, STATE), np.zeros(0, np.uint8)
 
 
 class RunOver(BaseException):
@@ -85,13 +87,13 @@ def end_run() -> NoReturn:
     raise RunOverInThread if in_helper_thread() else RunOver
 
 
-def _arrays(meter: Meter, instance: Instance) -> tuple[Integers, Choices]:
+def _arrays(meter: Meter, instance: Instance) -> tuple[States, Choices]:
     is_the_runs_own = instance is meter.instance or instance == meter.instance
     best = meter.best if is_the_runs_own else _NO_METER[1]
-    return meter.state, best
+    return meter.states, best
 
 
-def meter_arrays(instance: Instance) -> tuple[Integers, Choices]:
+def meter_arrays(instance: Instance) -> tuple[States, Choices]:
     """Return what `count_row` takes, or end the run if it is over."""
     meter = current_meter()
     if meter is None:
@@ -113,7 +115,7 @@ def _surrounding_meter() -> Meter | None:
 def note_nested_run(instance: Instance, choices: Choices, value: int, work: int | None) -> None:
     """If a user's function has called `solve`, add that run's work to the function's own."""
     if meter := _surrounding_meter():
-        meter.state[UNSEEN] |= work is None
+        meter.state.unseen |= work is None
         count_one(*_arrays(meter, instance), choices, value, NESTED, work or 0)
 
 

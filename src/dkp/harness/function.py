@@ -15,11 +15,11 @@ import numpy as np
 from dkp.common.checks import whole_number
 from dkp.errors import BUDGET_OF_SIDE_STUDY, InputError, unknown_name
 from dkp.harness import in_numba  # noqa: F401  (it registers itself)
-from dkp.harness import meter as fields
 from dkp.harness.current import RunOver, metering
 from dkp.harness.lookout import extended
 from dkp.harness.meter import Meter, cpu_of_ended_children
 from dkp.harness.program import Program
+from dkp.harness.state import UNCOUNTED
 from dkp.instances.instance import Instance, described
 from dkp.kernel.clock import CPU, WALL, Stopwatch, stopwatch
 from dkp.solvers.protocol import COMMON_OPTIONS, LIMITS, Algorithm, Limits, Solution
@@ -161,14 +161,14 @@ def _measured(name: str, answer: Any, meter: Meter, took: Times) -> Result:
     if counted and not takes_its_count:
         solution = replace(solution, evaluations=counted, improvements=meter.improvements)
     result = checked(meter.instance, name, replace(solution, timeline=meter.timeline), took)
-    beats_all_shown = result.value > meter[fields.BEST]
+    beats_all_shown = result.value > meter.best_value
     return replace(
         result,
-        self_reported=takes_its_count or bool(meter[fields.SUBMITTED]),
-        uncounted=meter[fields.UNCOUNTED],
-        unseen=bool(meter[fields.UNSEEN]) or (beats_all_shown and not claims_more),
-        cut_elsewhere=bool(solution.stopped and meter[fields.ELSEWHERE]),
-        held_back=bool(meter[fields.HELD_BACK]),
+        self_reported=takes_its_count or meter.state.submitted,
+        uncounted=meter.tally(UNCOUNTED),
+        unseen=meter.state.unseen or (beats_all_shown and not claims_more),
+        cut_elsewhere=bool(solution.stopped and meter.state.elsewhere),
+        held_back=meter.state.held_back,
         recorded=meter.journal.quantities(),
         warnings=tuple(meter.warnings),
     )
@@ -176,7 +176,7 @@ def _measured(name: str, answer: Any, meter: Meter, took: Times) -> Result:
 
 def cut_off(name: str, meter: Meter, took: Times) -> Result:
     """Return the best that a run showed us before we ended it."""
-    if meter[fields.ELSEWHERE] and not meter.has_best:
+    if meter.state.elsewhere and not meter.has_best:
         raise InputError(
             "it spent its whole budget on subproblems, and showed no packing of the instance "
             "itself; hand one in with dkp.submit(instance, choices, evaluations=0)"
@@ -233,11 +233,11 @@ def run_function(
     deadline = math.inf if limits.time_limit is None else limits.time_limit
     if isinstance(function, Program):
         options = {"seed": seed, "options": options}
-        meter.state[fields.WATCHED_WITHIN] = 1
+        meter.state.watched_within = True
         deadline = math.inf
     elif times := _times(function, limits, options):
         options = {**options, **times}
-        meter.state[fields.KEEPS_TIME] = 1
+        meter.state.keeps_time = True
         meter.allow_overtime(min(0.03 + min(times.values()) / 10, _LONGEST_OVERTIME))
         deadline = extended(deadline)  # it may hold a better answer than the meter has seen
     call = partial(function, instance, np.random.default_rng(key), **options)
@@ -245,24 +245,24 @@ def run_function(
     with (
         seeded(key),
         metering(meter),
-        stopwatch(WALL, meter.watch(fields.WALL_WATCH)) as wall,
-        stopwatch(CPU, meter.watch(fields.CPU_WATCH)) as cpu,
+        stopwatch(WALL, meter.wall_watch) as wall,
+        stopwatch(CPU, meter.cpu_watch) as cpu,
     ):
         meter.wall, meter.cpu = wall, cpu
         if isinstance(function, Program):
             cpu.pause()  # reading its lines is our work
-        meter.state[fields.RUNNING] = 1
+        meter.state.running = True
         try:
             answer = _call(call, _Watchdog(meter, wall, deadline))
         finally:
-            meter.state[fields.RUNNING] = 0
-            if meter[fields.FAULTY]:
+            meter.state.running = False
+            if meter.state.faulty:
                 raise InputError(f"in a prange, {name} gave dkp a row that is not valid") from None
-        children = max(cpu_of_ended_children() - children_before, meter[fields.CHILDREN] / 1e9)
+        children = max(cpu_of_ended_children() - children_before, meter.state.children / 1e9)
         took = Times(wall.seconds(), cpu.seconds() + children)
     if answer is _CUT_OFF:
         return cut_off(name, meter, took)
-    if meter[fields.LATE]:  # it has caught `RunOver`
+    if meter.state.late:  # it has caught `RunOver`
         took = meter.discard_overtime(took)
     try:
         return _measured(name, answer, meter, took)

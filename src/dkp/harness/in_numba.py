@@ -25,8 +25,9 @@ from dkp.harness.calls import (
     repair_bits,
     submit,
 )
+from dkp.harness.counting import count_row
 from dkp.harness.current import RunOver, RunOverInThread, in_helper_thread, meter_arrays
-from dkp.harness.meter import FAULTY, SPENT, SUBMITTED, count_row
+from dkp.harness.state import SPENT
 from dkp.instances.instance import BAD_BIT, BAD_CHOICE, Instance
 from dkp.kernel.types import Choices, Indices
 from dkp.solvers.repair.in_numba import CompiledInstance, InstanceType
@@ -41,7 +42,7 @@ _BAD_COUNT = "evaluations must be at least 0"
 
 def _compiled(instance: Instance) -> CompiledInstance:
     tables = tables_of(instance)
-    state, best = meter_arrays(instance)
+    states, best = meter_arrays(instance)
     return CompiledInstance(
         instance.values,
         instance.costs,
@@ -50,7 +51,7 @@ def _compiled(instance: Instance) -> CompiledInstance:
         tables.ranked,
         tables.preferred["ratio"],
         tables.preferred["value"],
-        state,
+        states,
         best,
         in_helper_thread(),
     )
@@ -134,8 +135,8 @@ def _compiled_refuse(instance, cause):  # type: ignore[no-untyped-def]
     in_prange = _in_prange(instance)
 
     def refuse(instance, cause):  # type: ignore[no-untyped-def]
-        if in_prange and len(instance.state):
-            instance.state[FAULTY] = 1
+        if in_prange and len(instance.states):
+            instance.states[0].faulty = True
         raise InputError(cause)
 
     return refuse
@@ -144,7 +145,7 @@ def _compiled_refuse(instance, cause):  # type: ignore[no-untyped-def]
 @register_jitable  # type: ignore[untyped-decorator]
 def _repair_into(instance: CompiledInstance, given: Indices, row: Choices) -> tuple[int, int]:
     tables = instance.ranked, instance.capacity
-    meter = instance.state, instance.best
+    meter = instance.states, instance.best
     if len(given) == instance.groups:
         value, cost = repair_and_count(*tables, given, row, *meter)
     else:
@@ -212,7 +213,7 @@ def _evaluate(instance, rows):  # type: ignore[no-untyped-def]
             np.zeros(len(rows), np.bool_),
         )
         tables = instance.values, instance.costs, instance.capacity
-        outcome = evaluate_rows(*tables, rows, found, instance.state, instance.best)
+        outcome = evaluate_rows(*tables, rows, found, instance.states, instance.best)
         if outcome == INVALID:
             _refuse(instance, _BAD_ROW)
         if outcome == OVER:
@@ -235,9 +236,9 @@ def _submit(instance, choices, evaluations=1):  # type: ignore[no-untyped-def]
             _refuse(instance, _BAD_ROW)
         if not is_one_a_group or cost > instance.capacity:
             _refuse(instance, _NO_FIT)
-        if len(instance.state) and evaluations:
-            instance.state[SUBMITTED] = 1
-        if not count_row(instance.state, instance.best, row, value, SPENT, int(evaluations)):
+        if len(instance.states) and evaluations:
+            instance.states[0].submitted = True
+        if not count_row(instance.states, instance.best, row, value, SPENT, int(evaluations)):
             _end_run(instance)
 
     return implementation if getattr(choices, "ndim", 0) == 1 else None

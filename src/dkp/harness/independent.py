@@ -24,7 +24,6 @@ import numpy as np
 import psutil
 
 from dkp.errors import counted
-from dkp.harness import meter as fields
 from dkp.harness import processes
 from dkp.harness.function import cut_off, name_of
 from dkp.harness.lookout import Lookout
@@ -102,14 +101,14 @@ class _RemindingLookout(Lookout):
 
     def must_kill(self) -> bool:
         limits = self.meter.limits
-        if self.meter[fields.RUNNING] and not limits.cpu_seconds and limits.time_limit is None:
-            self._remind(seconds_on(self.meter.watch(fields.WALL_WATCH), time.monotonic_ns()))
+        if self.meter.state.running and not limits.cpu_seconds and limits.time_limit is None:
+            self._remind(seconds_on(self.meter.wall_watch, time.monotonic_ns()))
         return super().must_kill()
 
     def _remind(self, seconds: float) -> None:
         budget = self.meter.limits.evaluations
-        if budget and self.meter[fields.SPENT] > self._spent:
-            self._spent = self.meter[fields.SPENT]
+        if budget and self.meter.spent > self._spent:
+            self._spent = self.meter.spent
             self._nearer_its_end_at = seconds
         if seconds < self._nearer_its_end_at + self.remind_after:
             return

@@ -4,7 +4,6 @@ import math
 import os
 import time
 
-from dkp.harness import meter as fields
 from dkp.harness import processes
 from dkp.harness.meter import Meter
 from dkp.kernel.clock import PAUSED_AT, seconds_on
@@ -60,23 +59,23 @@ class Lookout:
         meter = self.meter
         used = processes.cpu_seconds(self.pid)
         children = round(1e9 * (used.descendants - self._children_before))
-        meter.state[fields.CHILDREN] = max(meter[fields.CHILDREN], children)
-        own = seconds_on(meter.watch(fields.CPU_WATCH), round(1e9 * used.own))
-        self.cpu = max(0, own) + meter[fields.CHILDREN] / 1e9
-        self.wall = seconds_on(meter.watch(fields.WALL_WATCH), time.monotonic_ns())
+        meter.state.children = max(meter.state.children, children)
+        own = seconds_on(meter.cpu_watch, round(1e9 * used.own))
+        self.cpu = max(0, own) + meter.state.children / 1e9
+        self.wall = seconds_on(meter.wall_watch, time.monotonic_ns())
 
     def _deadline(self, limit: float | None, grace: float) -> float:
         if limit is None:
             return math.inf
-        is_waited_for = self.meter[fields.KEEPS_TIME] or not self.meter.has_best
+        is_waited_for = self.meter.state.keeps_time or not self.meter.has_best
         return extended(limit) if is_waited_for else limit + grace
 
     def must_kill(self) -> bool:
         """Look at the run, and say whether it is past a limit and will not end by itself."""
         meter = self.meter
-        is_compiling = meter.watch(fields.WALL_WATCH)[PAUSED_AT]
-        has_another_lookout = meter[fields.WATCHED_WITHIN] and self.pid != os.getpid()
-        if is_compiling or has_another_lookout or not meter[fields.RUNNING]:
+        is_compiling = meter.wall_watch[PAUSED_AT]
+        has_another_lookout = meter.state.watched_within and self.pid != os.getpid()
+        if is_compiling or has_another_lookout or not meter.state.running:
             return False
         last_look = self.wall
         self._read_clocks()
@@ -92,4 +91,4 @@ class Lookout:
         is_past_budget = self.cpu >= self._deadline(limits.cpu_seconds, _CPU_GRACE)
         is_hung = self._idle >= (limits.cpu_seconds or math.inf) + _IDLE
         is_due = ignores_its_end or is_past_time_limit or is_past_budget or is_hung
-        return is_due and bool(meter[fields.RUNNING])  # it may have ended while we looked
+        return is_due and meter.state.running  # it may have ended while we looked

@@ -18,7 +18,6 @@ from typing import Any, NoReturn
 import numpy as np
 
 from dkp.errors import InputError
-from dkp.harness import meter as fields
 from dkp.harness import processes
 from dkp.harness.calls import submit
 from dkp.harness.command import filled_in
@@ -155,9 +154,9 @@ class _Timekeeper:
             self.due_at = lookout.times
         meter.check_time()
         if was_in_time and lookout.is_past_a_limit:
-            meter.state[fields.HELD_BACK] = _holds_output_back(self.output)
+            meter.state.held_back = _holds_output_back(self.output)
         if lookout.is_past_a_limit and not meter.has_best:
-            meter.state[fields.KEEPS_TIME] = 1  # all its lines may come when it ends
+            meter.state.keeps_time = True  # all its lines may come when it ends
         self.next_look = time.monotonic() + lookout.interval
 
     def must_kill(self) -> bool:
@@ -201,7 +200,7 @@ class Program:
         meter.allow_overtime(math.inf)
         meter.check_time()  # so that Numba loads the meter now, and not while lines are waiting
         is_told_its_time = any("{seconds}" in argument for argument in self.command)
-        meter.state[fields.KEEPS_TIME] = is_told_its_time and "seconds" not in given["options"]
+        meter.state.keeps_time = is_told_its_time and "seconds" not in given["options"]
         with tempfile.TemporaryDirectory() as folder:
             file = Path(folder, "instance.txt")
             file.write_text(render([instance], "lines"))
@@ -251,7 +250,7 @@ class Program:
                 "improvement, and flush its output after each line.\n"
                 + good_line(meter.instance.groups)
             )
-        meter.state[fields.HELD_BACK] = _holds_output_back(output)
+        meter.state.held_back = _holds_output_back(output)
         end_run()
 
     def _failure(self, status: int) -> InputError:

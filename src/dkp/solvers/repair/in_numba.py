@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from numba import types
 from numba.core.datamodel.models import TupleModel
 from numba.extending import register_model
+from numpy.typing import NDArray
 
 from dkp.kernel.types import Choices, Integers, Words
 
@@ -23,7 +24,7 @@ class CompiledInstance(NamedTuple):
     ranked: Integers
     by_ratio: Words
     by_value: Words
-    state: Integers
+    states: NDArray[Any]  # of `harness.state`
     best: Choices
     in_helper_thread: bool
 
