@@ -100,7 +100,7 @@ def test_a_part_gets_its_own_options():
     solve(lead=leader, reach=3)
     solve(lead=leader, reach=4, flips=0.25)
     assert given == {(3, 0.5), (4, 0.25)}
-    with pytest.warns(UserWarning, match="none of its parts takes the option tries"):
+    with pytest.warns(UserWarning, match="no part takes the option tries"):
         solve(tries=3)
 
 

@@ -210,7 +210,7 @@ def test_a_program_that_fails_or_prints_nothing():
         ("{instance} {seeds}", {}, "did you mean {seed}"),
         ("{seed}", {}, "no argument has {instance}"),
         ("{instance}", {"heat": 1}, "no argument has {heat}"),
-        ("{instance} {evaluations}", {}, "takes a budget"),
+        ("{instance} {evaluations}", {}, "takes a budget.* scaling: {budget.* by_size"),
         ("{instance} cells{1} {heat}", {"heat": 1}, None),
     ],
 )

@@ -83,6 +83,11 @@ def _ignores_its_seed(runs: Runs, key: str) -> bool:
     return True
 
 
+def _warnings_of_runs(runs: Runs) -> list[str]:
+    warned = [(key, text) for key in runs.keys for text in runs.warnings.get(key, ())]
+    return [f"In runs of {names}: {text}." for text, names in who_by_text(runs, warned).items()]
+
+
 @lru_cache(maxsize=1)
 def suspicions(runs: Runs) -> list[str]:
     """Return warnings of users' algorithms whose runs are not what a comparison assumes."""
@@ -105,7 +110,7 @@ def suspicions(runs: Runs) -> list[str]:
         vary_by_seed = len(set(own)) > len(runs.names)
         if vary_by_seed and len(labels) > 1:
             found.append(f"{all_of(labels)} have the same values in every run.")
-    return found + failed_trials(runs.selection)
+    return found + _warnings_of_runs(runs) + failed_trials(runs.selection)
 
 
 def _of_stopped_runs(runs: Runs) -> list[str]:

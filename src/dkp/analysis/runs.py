@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from dkp.analysis.effort import Outcome, fairness_notes, is_timed
 from dkp.analysis.trials import chosen_options
+from dkp.common.notices import distinct
 from dkp.errors import InputError
 from dkp.instances.benchmark import by_digest
 from dkp.instances.instance import Instance
@@ -59,6 +60,7 @@ class Runs:
         notes: By key, what a reader must know before comparing an algorithm with the others.
         packings: Like the histories, each run's choices; empty where they are not known.
         timed: Whether the study's budget is CPU time.
+        warnings: By key, what any of an algorithm's runs has warned of.
     """
 
     selection: Selection
@@ -71,6 +73,7 @@ class Runs:
     notes: dict[str, str] = field(default_factory=dict)
     timed: bool = False
     packings: dict[tuple[str, str], list[NDArray[np.uint8]]] = field(default_factory=dict)
+    warnings: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def keys(self) -> list[str]:
@@ -282,4 +285,8 @@ def load_runs(plan: Plan, selection: Selection, histories: bool = False) -> Runs
     frame["cost"] = frame["cost"].astype("Int64").mask(frame["cost"] == UNKNOWN_COST)
     frame = frame.astype({"evaluations": float, "effort": float, "self_reported": bool})
     notes = fairness_notes(study, selection, outcomes, far_off(frame))
-    return replace(runs, frame=frame, notes=notes)
+    warnings = {
+        key: distinct(text for each in own for text in each.result.warnings)
+        for key, own in outcomes.items()
+    }
+    return replace(runs, frame=frame, notes=notes, warnings=warnings)

@@ -3,10 +3,11 @@
 from typing import Any
 
 from dkp.errors import counted, some_of
-from dkp.study.algorithms import AlgorithmEntry, show_option
+from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.plan import Selection
 from dkp.study.tuning.ranges import Range
 from dkp.study.tuning.trials import MOST_ATTEMPTS, Trial, best_of, read_trials
+from dkp.study.variants import show_option
 
 _MOST_NAMES = 8
 

@@ -48,8 +48,6 @@ def _names(standings: list[_Standing]) -> str:
     names = [each.name for each in standings]
     if len(names) > _MOST_NAMES:
         names[_MOST_NAMES - 2 :] = [f"{len(names) - _MOST_NAMES + 2} more"]
-    if len(names) > 2 and any("," in name for name in names):  # such as "ISSA, all but Lévy"
-        return f"{'; '.join(names[:-1])}; and {names[-1]}"
     return all_of(names)
 
 

@@ -18,12 +18,16 @@ from dkp.comparison import published
 from dkp.comparison.rows import name_cells, remarked
 from dkp.harness.concerns import SELF_REPORTED
 from dkp.render.table import Cell, Table
+from dkp.solvers.options import salps_own
 from dkp.solvers.protocol import LIMITS
-from dkp.study.algorithms import AlgorithmEntry, show_option
+from dkp.solvers.registry import SALPS
+from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.entries.built_in import BuiltInAlgorithm
 from dkp.study.entries.imported import ImportedRuns
+from dkp.study.entries.parts import UserParts
 from dkp.study.entries.users import UserFunction, UserProgram
 from dkp.study.plan import Plan
+from dkp.study.variants import show_option
 
 
 def by_family(runs: Runs, column: str) -> pd.DataFrame:
@@ -85,6 +89,8 @@ def seconds(plan: Plan, runs: Runs) -> Table:
 def _of_built_in(algorithm: BuiltInAlgorithm) -> dict[str, Any]:
     """Return a built-in algorithm's options, with their defaults filled in."""
     options = dict(vars(algorithm.registered.options(algorithm.own_options)))
+    if algorithm.name == SALPS:
+        options = salps_own(options)  # without the parameters of parts that it does not use
     if options.get("iterations", 0) is None:
         options["iterations"] = "to the budget" if algorithm.budget else "2n"
     if options.get("bits") == 2:
@@ -100,6 +106,9 @@ def _options(algorithm: AlgorithmEntry) -> dict[str, Any]:
     given = {**used.options, **(used.budget.shown_as_options() if used.budget else {})}
     if isinstance(used, UserProgram):
         return {"command": shlex.join(used.command), **given}
+    if isinstance(used, UserParts):
+        named = BuiltInAlgorithm(name=SALPS, budget=used.budget)
+        return {"parts": used.file, **_of_built_in(named), **used.defaults, **given}
     if isinstance(used, UserFunction):
         return {"file": used.file, "function": used.function, **used.defaults, **given}
     assert isinstance(used, BuiltInAlgorithm)

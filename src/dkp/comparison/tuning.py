@@ -10,9 +10,9 @@ from dkp.render import axes, style
 from dkp.render.facets import facets
 from dkp.render.leaving_out import Parts
 from dkp.render.table import Cell, Table
-from dkp.study.algorithms import show_options
 from dkp.study.plan import Plan
 from dkp.study.tuning.trials import best_of
+from dkp.study.variants import show_options
 
 _NONE = "No algorithm of the config has tune."
 

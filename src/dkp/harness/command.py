@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dkp.errors import InputError
+from dkp.errors import BUDGET_OF_SIDE_STUDY, InputError
 from dkp.solvers.protocol import LIMITS, Limits
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
@@ -30,8 +30,8 @@ def check_command(command: Sequence[str], options: Mapping[str, Any]) -> None:
     has_a_budget = any(options.get(limit) for limit in LIMITS)
     if takes_a_budget and not has_a_budget:
         raise InputError(
-            f"{command[0]} takes a budget, but the config gives none; add one, such as "
-            "budget: { evaluations: 5000 }"
+            f"{command[0]} takes a budget, but has none. Add one, such as "
+            f"budget: {{ evaluations: 5000 }}. {BUDGET_OF_SIDE_STUDY}"
         )
 
 

@@ -1,5 +1,6 @@
 """Which code made a report."""
 
+import contextlib
 import json
 import platform
 import subprocess
@@ -22,10 +23,11 @@ _PACKAGES = (
 
 def versions() -> dict[str, str]:
     """dkp's own comes from its code, since a conda environment is only lent that."""
-    installed = {
-        name: d.version for name in _PACKAGES for d in [*metadata.distributions(name=name)][:1]
-    }
-    return {"Python": platform.python_version(), "dkp": __version__} | installed
+    found = {"Python": platform.python_version(), "dkp": __version__}
+    for name in _PACKAGES:
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
+    return found
 
 
 def commit() -> str:

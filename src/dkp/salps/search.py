@@ -78,7 +78,7 @@ class SalpSwarm(Composed):
         options, parts, unused = self._understood(given)
         meter = current_meter()
         assert meter
-        meter.warnings += [f"none of its parts takes the option {name}" for name in unused]
+        meter.warnings += [f"no part takes the option {name}" for name in unused]
 
         def parts_for(swarm: Swarm, rng: np.random.Generator) -> Parts:
             return Parts(*(part.for_swarm(swarm, rng, meter) for part in parts))

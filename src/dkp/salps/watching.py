@@ -14,7 +14,7 @@ from dkp.solvers.repair.rows import Bits
 _POINTS = 200  # that a run logs, about
 _FEWEST_BITS = 400  # among fewer, chance alone may flip most
 RESTLESS = (
-    "its transfer, rule and bounds flip most bits at every step, wherever a salp is, so the swarm "
+    "the transfer, rule and bounds flip most bits at every step, wherever a salp is, so the swarm "
     "cannot keep what it finds. V-shaped functions are meant for bounds around 0, such as [-5, 5]"
 )
 

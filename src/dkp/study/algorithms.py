@@ -19,11 +19,7 @@ from dkp.study.entries.users import UserCode, UserProgram
 from dkp.study.identity.code import identifier
 from dkp.study.tuning.ranges import Range, Tune, ranges_of
 from dkp.study.tuning.trials import Tuning
-from dkp.study.variants import Arm as Arm
-from dkp.study.variants import Changes, Grid, Variant, arm_labels, arms, grid_points
-from dkp.study.variants import GridPoint as GridPoint
-from dkp.study.variants import show_option as show_option
-from dkp.study.variants import show_options as show_options
+from dkp.study.variants import Arm, Changes, Grid, GridPoint, Variant, arm_labels, arms, grid_points
 
 _WAYS_TO_VARY = ("grid", "ablate", "tune")
 

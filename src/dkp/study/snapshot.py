@@ -9,7 +9,7 @@ from typing import Any
 from dkp.errors import InputError
 from dkp.instances.instance import Instance
 from dkp.outside import OutsideRun, Published
-from dkp.study.algorithms import AlgorithmEntry, AlgorithmItem, Arm, GridPoint
+from dkp.study.algorithms import AlgorithmEntry, AlgorithmItem
 from dkp.study.config import stored_config
 from dkp.study.entries.definitions import definition_from
 from dkp.study.instance_sources import InstanceInFile, instance_source
@@ -17,6 +17,7 @@ from dkp.study.instances import InstanceEntry
 from dkp.study.plan import Block, Plan, Selection
 from dkp.study.storage.store import Stored
 from dkp.study.tuning.trials import Tuning
+from dkp.study.variants import Arm, GridPoint
 
 FILE = "study.json"
 FORMAT_VERSION = 1

@@ -16,8 +16,8 @@ from dkp.instances.benchmark import by_digest
 from dkp.paper import studies
 from dkp.paper.sensitivity import CONCLUSIONS, SURVIVAL, by_reading
 from dkp.render.table import Cell, Table
-from dkp.study.algorithms import show_options
 from dkp.study.plan import Plan
+from dkp.study.variants import show_options
 
 
 def _subset(runs: Runs) -> str:
