@@ -40,7 +40,8 @@ published: null # a CSV of published figures, to show beside our runs
 exact: { time_limit: 60, memory_mb: 512 } # OPT is left blank if it is not proven within these
 style: { dpi: 200, font_size: 8, width: 7.2, font: null } # inches; one column is 3.4
 
-# The studies below run only as the targets of the same names.
+# The studies below run only as the targets of the same names. The target `replication` runs
+# sensitivity, encodings, parts and tuned.
 
 sensitivity:
   instances: [IDKP2, IDKP7, SDKP2, SDKP7, UDKP2, UDKP7, WDKP2, WDKP7]
@@ -52,6 +53,32 @@ sensitivity:
 encodings:
   instances: [IDKP2, IDKP7, SDKP2, SDKP7, UDKP2, UDKP7, WDKP2, WDKP7]
   seeds: 30
+
+parts:
+  instances: [IDKP2, IDKP7, SDKP2, SDKP7, UDKP2, UDKP7, WDKP2, WDKP7]
+  seeds: 10
+  budget: { evaluations_per_group: 100 } # the paper's 50 salps for 2n iterations
+  algorithms: # the variants of each grid are set beside the entries that have no grid
+    - bssa2
+    - greedy
+    - algorithm: salps
+      label: "Salps in [1, 10]"
+      grid: &transfers_and_rules
+        transfer: [s1, s2, s3, s4, v1, v2, v3, v4]
+        rule: [standard, complement, static, elitist]
+    - algorithm: salps
+      label: "Salps in [-5, 5]"
+      options: { bounds: [-5, 5] }
+      grid: *transfers_and_rules
+    - algorithm: salps
+      label: "Salps in [1, 10]"
+      grid: &starts_and_leaders
+        start: [uniform, opposition, chaotic]
+        lead: [paper, amended, levy]
+    - algorithm: salps
+      label: "Salps in [-5, 5]"
+      options: { bounds: [-5, 5] }
+      grid: *starts_and_leaders
 
 dai2022: # the instances whose published means are legible in our copy of their table
   instances:

@@ -61,6 +61,7 @@ properties:
       leaders: { type: array, minItems: 1, uniqueItems: true, items: { $ref: "#/$defs/count" } }
       positions: { type: array, minItems: 1, uniqueItems: true, items: { enum: [real, repaired] } }
   encodings: { $ref: "#/$defs/subset" }
+  parts: { $ref: "#/$defs/study" }
   dai2022: { $ref: "#/$defs/subset" }
   ablation: { $ref: "#/$defs/study" }
   scaling: { $ref: "#/$defs/study" }

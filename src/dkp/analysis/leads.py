@@ -4,7 +4,7 @@ A split divides the instances in two. Fisher's exact test asks whether an algori
 often on one side as on the other, and Tarone's correction allows for all pairs and splits.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import combinations, count
 from typing import NamedTuple
 
@@ -48,6 +48,16 @@ class Reversal(NamedTuple):
     ahead: tuple[int, int]
     behind: tuple[int, int]
     p: float
+
+    def in_words(self, names: Mapping[str, str]) -> str:
+        first, second = (names[key] for key in self.pair)
+        inside = self.split.inside
+        one_side, other_side = self.split.sides
+        return (
+            f"The lead changes with {self.split.by}: {first} is ahead of {second} on "
+            f"{self.ahead[0]} of the {inside.sum()} instances {one_side}, and behind on "
+            f"{self.behind[1]} of the {(~inside).sum()} {other_side}."
+        )
 
 
 def _splits_by_size(study: Selection) -> Iterator[Split]:

@@ -1,4 +1,4 @@
-"""Where the files that are not code are: `data/`, the workflow, the config and the template."""
+"""Where the files that are not code are: `data/`, the workflow, the config and the templates."""
 
 from pathlib import Path
 
@@ -7,4 +7,4 @@ PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parents[1]
 DATA = ROOT / "data"
 EXAMPLES = ROOT / "docs" / "examples"
-REPORT_TEMPLATE = PACKAGE / "publish" / "templates" / "report.html"
+TEMPLATES = PACKAGE / "publish" / "templates"

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dkp.analysis.leads import Reversal, reversals, splits
+from dkp.analysis.leads import reversals, splits
 from dkp.analysis.marks import marked_labels
 from dkp.analysis.runs import Runs
 from dkp.analysis.statistics import require
@@ -22,7 +22,7 @@ from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
 
 _MOST_NAMED = 4  # of the leads that change
-_MOST_DRAWN = 13  # algorithms; with more, a page would have room for only some of the families
+_MOST_DRAWN = 14  # algorithms; with more, a page would have room for only some of the families
 _LOWEST_PANEL = 6  # in ems
 _USUAL_PANEL = 11
 
@@ -38,17 +38,6 @@ def _means(runs: Runs, column: str) -> dict[str, pd.DataFrame]:
     }
 
 
-def _of_reversal(reversal: Reversal, names: Mapping[str, str]) -> str:
-    first, second = (names[key] for key in reversal.pair)
-    inside = reversal.split.inside
-    one_side, other_side = reversal.split.sides
-    return (
-        f"The lead changes with {reversal.split.by}: {first} is ahead of {second} on "
-        f"{reversal.ahead[0]} of the {inside.sum()} instances {one_side}, and behind on "
-        f"{reversal.behind[1]} of the {(~inside).sum()} {other_side}."
-    )
-
-
 def findings(plan: Plan, runs: Runs) -> list[str]:
     """Return a paragraph on the leads that change with size or family, if any do."""
     found = reversals(runs, plan.config.alpha)
@@ -56,7 +45,7 @@ def findings(plan: Plan, runs: Runs) -> list[str]:
         return []
     found.sort(key=lambda reversal: plan.reference.key not in reversal.pair)
     names = marked_labels(runs)
-    sentences = [_of_reversal(reversal, names) for reversal in found[:_MOST_NAMED]]
+    sentences = [reversal.in_words(names) for reversal in found[:_MOST_NAMED]]
     named = {frozenset(reversal.pair) for reversal in found[:_MOST_NAMED]}
     if others := {frozenset(reversal.pair) for reversal in found} - named:
         sentences.append(f"It changes for {counted(len(others), 'more pair')}.")

@@ -3,7 +3,16 @@
 from typing import TYPE_CHECKING
 
 from dkp.common.deferred import DeferredModule
-from dkp.render.product import BEST_TRIAL, CPU_TIME, GAP_MEANS, Maker, Product, everything
+from dkp.render.product import (
+    BEST_TRIAL,
+    CPU_TIME,
+    GAP_MEANS,
+    GRID_CELLS,
+    MEAN_EFFECT,
+    Maker,
+    Product,
+    everything,
+)
 from dkp.study.plan import Plan, Selection
 
 if TYPE_CHECKING:
@@ -60,7 +69,6 @@ _PAIRED_TEST = (
     "Student's test of the mean gaps, paired by seed, at {alpha} with Holm's correction over the "
     "ablation's effects"
 )
-_MEAN_EFFECT = "An effect is the mean gap with that value of an option, minus the whole grid's."
 FEWEST_SIZES = 3  # for a comparison by size
 
 
@@ -115,8 +123,7 @@ FIGURES = {
     "grid": _product(
         grid.heat_maps,
         "Parameter grids",
-        "Each cell is one choice of options, with its mean gap to the optimum in percent. Lighter "
-        "is better. " + _MEAN_EFFECT,
+        GRID_CELLS,
     )._replace(select=_grids, wanted=lambda plan: _grids(plan).algorithms),
     "effects": _product(
         effects_figure.forest,
@@ -222,7 +229,7 @@ TABLES = {
         grid.option_effects,
         "The mean effect of each option",
         "Gap is the mean gap, in percent, of all the variants that have that value of an option. "
-        f"{_MEAN_EFFECT} Less is better, and each option's best is in bold.",
+        f"{MEAN_EFFECT} Less is better, and each option's best is in bold.",
     )._replace(select=_grids, wanted=lambda plan: _grids(plan).algorithms),
     "overview": _product(
         overview.mean_gaps,

@@ -7,12 +7,20 @@ from dkp.common.deferred import DeferredModule
 from dkp.instances.benchmark import catalogue
 from dkp.paper import studies
 from dkp.paper.studies import COMPARED, FAMILIES, VARIANTS
-from dkp.render.product import BEST_TRIAL, CPU_TIME, Maker, Product, everything
+from dkp.render.product import (
+    BEST_TRIAL,
+    CPU_TIME,
+    GAP_MEANS,
+    GRID_CELLS,
+    Maker,
+    Product,
+    everything,
+)
 from dkp.study.plan import Plan, Selection
 
 if TYPE_CHECKING:
-    from dkp.comparison import lists, overview, tuning
-    from dkp.paper import digests
+    from dkp.comparison import grid, lists, overview, tuning
+    from dkp.paper import control, digests
     from dkp.paper.claims import judge
     from dkp.paper.figures import functions
     from dkp.paper.figures import side_studies as side_figures
@@ -21,9 +29,11 @@ if TYPE_CHECKING:
     from dkp.paper.tables import side_studies as side_tables
     from dkp.paper.tables import variants as variant_tables
 else:
+    grid = DeferredModule("dkp.comparison.grid")
     lists = DeferredModule("dkp.comparison.lists")
     overview = DeferredModule("dkp.comparison.overview")
     tuning = DeferredModule("dkp.comparison.tuning")
+    control = DeferredModule("dkp.paper.control")
     digests = DeferredModule("dkp.paper.digests")
     judge = DeferredModule("dkp.paper.claims.judge")
     functions = DeferredModule("dkp.paper.figures.functions")
@@ -44,6 +54,11 @@ _READINGS = (
     "Each row is one reading of what the paper leaves open. It has each variant's mean gap in "
     "percent, and the number of instances on which each conclusion holds. A number is bold if it "
     "is at least three quarters of the instances."
+)
+_AGAINST_THE_FIRST = (
+    "Gaps are means, in percent. Better and Worse count the instances on which an algorithm is "
+    "significantly better or worse than the first, by rank-sum tests at {alpha} with Holm's "
+    "correction. Difference is its mean gap minus the first's, with a {confidence} interval."
 )
 
 
@@ -82,6 +97,16 @@ def _family_table(families: Callable[[str], bool], title: str) -> Product:
     )
 
 
+def _control(maker: Maker, title: str, caption: str) -> Product:
+    caption += (
+        " Greedy is one call of the paper's repair. The control noisy-greedy, if the study has it, "
+        "repeats that call with a few bits cleared at random."
+    )
+    return Product(
+        "control", maker, studies.controlled, title, caption, wanted=studies.has_baseline
+    )
+
+
 def _side_study(name: str, maker: Maker, title: str, caption: str) -> Product:
     select = _BUILT_SIDE_STUDIES.get(name, lambda plan: plan.side_study(name))
     return Product(name, maker, select, title, caption)
@@ -110,8 +135,7 @@ FIGURES = {
         studies.single_runs,
         "Fig 3. Convergence of one run",
         "Each line shows the best value that the run with seed 1 has found so far. Each panel is "
-        "one instance, and a level dotted line marks its optimum. A marker beside a panel is the "
-        "final value of a run whose iterations are not known.",
+        "one instance, and a level dotted line marks its optimum.",
         notes=studies.scope_of_figure,
         histories=True,
     ),
@@ -124,12 +148,19 @@ FIGURES = {
         "best. Each panel is one instance. An inset, if there is one, enlarges BSSA1 and BSSA2.",
         notes=studies.scope_of_figure,
     ),
+    "control": _control(
+        control.gains,
+        "What the swarm adds to the repair",
+        "Each line shows by how many points an algorithm's mean gap is smaller than greedy's. "
+        "Higher is better. Each panel is one family of instances.",
+    ),
     "sensitivity": _side_study(
         "sensitivity",
         side_figures.sensitivity,
         "The paper's conclusions under each reading",
         _READINGS,
     ),
+    "parts": _side_study("parts", grid.heat_maps, "The swarm with other parts", GRID_CELLS),
     "tuned": _side_study(
         "tuned",
         tuning.best_by_trial,
@@ -212,6 +243,11 @@ TABLES = {
         "Table 10. Mean seconds a run",
         f"{CPU_TIME} Like the paper's, it covers only the UDKP instances, if the study has any.",
     )._replace(shows_times=True),
+    "control": _control(
+        control.table,
+        "Mean gaps with and without a swarm",
+        f"{GAP_MEANS} Each row is the mean over the instances of one size, and its least is bold.",
+    ),
     "agreement": Product(
         "provenance",
         digests.agreement,
@@ -234,13 +270,17 @@ TABLES = {
         "significantly better or worse than BSSA2 with two bits, by rank-sum tests at {alpha} with "
         "Holm's correction.",
     ),
+    "parts": _side_study(
+        "parts",
+        side_tables.parts,
+        "The swarm with other parts",
+        _AGAINST_THE_FIRST,
+    ),
     "tuned": _side_study(
         "tuned",
         side_tables.tuned,
         "Equal evaluations and equal tuning",
-        "Gaps are means, in percent. Better and Worse count the instances on which an algorithm is "
-        "significantly better or worse than the first, by rank-sum tests at {alpha} with Holm's "
-        "correction. Difference is its mean gap minus the first's, with a {confidence} interval.",
+        _AGAINST_THE_FIRST,
     ),
     "dai2022": _side_study(
         "dai2022",

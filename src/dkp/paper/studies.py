@@ -14,6 +14,7 @@ from dkp.study.plan import Plan, Selection
 
 VARIANTS = ("bssa1", "bssa2", "bssa3", "bssa4")
 COMPARED = ("bssa1", "bssa2", "bpso8", "firega", "ms1", "mmbo", "ihho")
+CONTROL = "noisy-greedy"
 FAMILIES = {family: ALL_FAMILIES[family] for family in RECIPES}
 
 
@@ -37,6 +38,16 @@ def timed(plan: Plan) -> Selection:
     pair = plan.main.keep(("bssa2", "bpso8"), users=True)
     uncorrelated = pair.family("uncorrelated")
     return uncorrelated if uncorrelated.instances else pair
+
+
+def controlled(plan: Plan) -> Selection:
+    """Return the runs of BSSA1 and BSSA2, and of the two algorithms that have no swarm."""
+    return plan.main.keep(("bssa1", "bssa2", "greedy", CONTROL))
+
+
+def has_baseline(plan: Plan) -> bool:
+    """Whether BSSA2 can be set beside greedy."""
+    return len(plan.main.keep(("bssa2", "greedy")).algorithms) == 2
 
 
 def _absent(plan: Plan, selection: Selection) -> str:

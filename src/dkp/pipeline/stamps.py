@@ -15,7 +15,7 @@ from dkp.analysis.repeatability import replay_notes, warnings_of_replays
 from dkp.archive.sources import users_files
 from dkp.common.atomic import write_atomically
 from dkp.common.notices import distinct
-from dkp.common.resources import DATA, REPORT_TEMPLATE
+from dkp.common.resources import DATA, TEMPLATES
 from dkp.common.sources import source_digest
 from dkp.errors import InputError
 from dkp.publish.products import RUNS, Output, on_page, page_maker
@@ -104,7 +104,7 @@ class Stamps:
         if output.kind != "page":
             published = self.plan.config.published
             return [published.path] if published else []
-        files = [REPORT_TEMPLATE, *self.inputs(output)]
+        files = [*sorted(TEMPLATES.iterdir()), *self.inputs(output)]
         return files + users_files(self.plan) if output.name == "archive.zip" else files
 
     def needs(self, output: Output) -> str:

@@ -13,7 +13,7 @@ from dkp.analysis.trials import failed_trials
 from dkp.common.notices import distinct
 from dkp.comparison.published import impossible_figures
 from dkp.errors import TooFewError
-from dkp.publish.opening import RANKING, opening
+from dkp.publish.opening import opening
 from dkp.publish.products import RUNS, Output
 from dkp.render import latex
 from dkp.render.table import Table, frame_text
@@ -75,7 +75,7 @@ def figure_of(plan: Plan, output: Output, runs: Runs) -> Any:
 def _caption_of(figure: Any, plan: Plan, output: Output, runs: Runs) -> str:
     product = output.product
     notes = [*product.notes(plan, runs.selection), *_caption_caveats(plan, output, runs)]
-    sentences = [product.caption_in(plan), figure.left_out, *notes]
+    sentences = [product.caption_in(plan), figure.remark, figure.left_out, *notes]
     return " ".join(filter(None, sentences))
 
 
@@ -135,8 +135,7 @@ def contents(plan: Plan, output: Output, runs: Runs) -> Sequence[str | bytes]:
     if output.kind == "table":
         table = table_of(plan, output, runs)
         typeset = table.markdown(title, caption), table.latex(output.name, title, caption)
-        findings = opening(plan, runs, table) if output == RANKING else ""
-        return [table.csv(), *typeset, findings + table.html()]
+        return [table.csv(), *typeset, opening(plan, output, runs, table) + table.html()]
     from dkp.render import style
 
     with style.for_files(plan.config.style, _texts(runs)):

@@ -1,6 +1,6 @@
 """The findings with which a page opens.
 
-The job that makes the ranking has the runs at hand, so it writes the findings at the head of that
+The job that makes a table has the runs at hand, so it writes any findings at the head of that
 table's HTML. The page moves them to its top, and reads no runs.
 """
 
@@ -12,18 +12,31 @@ from dkp.publish.products import Output
 from dkp.render.table import Table
 from dkp.study.plan import Plan
 
-RANKING = Output("table", "ranking")
+_RANKING = Output("table", "ranking")
 _END = "<!-- end of the findings -->\n"  # users' text is escaped, so it cannot have this
 
 
-def opening(plan: Plan, runs: Runs, ranking: Table) -> str:
-    """Return the findings and cautions as HTML. The page itself lists the plan's warnings."""
-    lines = [f"<p>{escape(paragraph)}</p>" for paragraph in findings(plan, runs, ranking)]
+def _paragraphs(texts: list[str]) -> list[str]:
+    return [f"<p>{escape(text)}</p>" for text in texts]
+
+
+def _of_whole_study(plan: Plan, runs: Runs, ranking: Table) -> list[str]:
+    """Return the comparison's findings and cautions. The page itself lists the plan's warnings."""
+    lines = _paragraphs(findings(plan, runs, ranking))
     items = [f"<li>{escape(text)}</li>" for text in cautions(runs) if text not in plan.warnings]
     if items:
         lines.append("<p>Bear in mind, before you take this for a fair comparison:</p>")
         lines += ["<ul>", *items, "</ul>"]
-    return "\n".join([*lines, _END])
+    return lines
+
+
+def opening(plan: Plan, output: Output, runs: Runs, table: Table) -> str:
+    """Return what goes at the head of a table's HTML."""
+    if output == _RANKING:
+        lines = _of_whole_study(plan, runs, table)
+    else:
+        lines = _paragraphs(table.findings)
+    return "\n".join([*lines, _END]) if lines else ""
 
 
 def split_opening(fragment: str) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""The self-contained pages: the report, and the comparison by itself."""
+"""The self-contained pages: the report, the replication, and the comparison by itself."""
 
 import base64
 import csv
@@ -9,13 +9,13 @@ from typing import Any
 import jinja2
 import yaml
 
-from dkp.common.resources import REPORT_TEMPLATE
+from dkp.common.resources import TEMPLATES
 from dkp.instances.benchmark import by_digest
-from dkp.paper.claims.verdicts import UNTESTED
+from dkp.paper.claims.verdicts import FAILS, HOLDS, PARTLY, UNTESTED
 from dkp.paper.products import is_reproduction
 from dkp.publish import provenance
 from dkp.publish.opening import split_opening
-from dkp.publish.products import Output, exhibits
+from dkp.publish.products import ON_THE_VERDICTS, REPORTS, Output, exhibits
 from dkp.study.plan import Plan
 
 
@@ -40,28 +40,45 @@ def _mean(rows: list[dict[str, str]], column: str) -> float | None:
     return sum(numbers) / len(numbers) if numbers else None
 
 
+def _verdicts(plan: Plan) -> list[dict[str, str]]:
+    """Return the rows of claims.csv. The verdict on a claim that was fitted says so."""
+    rows = _rows(plan.results / "claims.csv")
+    for row in rows:
+        if row["fitted"] == "yes":
+            row["verdict"] += " (fitted)"
+    return rows
+
+
+def _tally(rows: list[dict[str, str]]) -> list[tuple[str, int]]:
+    """Count the verdicts, from the best to the worst."""
+    counts = Counter(row["verdict"] for row in rows)
+    graded = [each + mark for each in (HOLDS, PARTLY, FAILS) for mark in ("", " (fitted)")]
+    return [(each, counts[each]) for each in dict.fromkeys([*graded, *counts]) if counts[each]]
+
+
 def render(plan: Plan, page: str) -> str:
-    """Return report.html or compare.html, from the files of its figures and tables."""
-    outputs = exhibits(plan, page)
-    verdicts = []
-    times = []
-    if page == "report.html":
-        verdicts = [row for row in _rows(plan.results / "claims.csv") if row["verdict"] != UNTESTED]
-        times = _rows(plan.results / "tables/table10.csv")
+    """Return a page, from the files of its figures and tables."""
+    is_report = page in REPORTS
+    verdicts = _verdicts(plan) if is_report else []
     claims = [row for row in verdicts if row["id"].isdigit()]
-    counts = [row for row in verdicts if not row["id"].isdigit()]
+    counts = [row for row in verdicts if row not in claims and row["verdict"] != UNTESTED]
+    times = _rows(plan.results / "tables/table10.csv") if is_report else []
     config = plan.config.bearing_settings()
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    return environment.from_string(REPORT_TEMPLATE.read_text(encoding="utf-8")).render(
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(TEMPLATES), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters["tally"] = _tally
+    return environment.get_template("report.html").render(
         plan=plan,
-        reproduction=page == "report.html" and is_reproduction(plan),
+        is_report=is_report,
+        is_article=page == "replication.html",
+        reproduction=page == "replication.html" or (is_report and is_reproduction(plan)),
         claims=claims,
-        claim_tally=Counter(row["verdict"] for row in claims).most_common(),
+        tested=[row for row in claims if row["verdict"] != UNTESTED],
         counts=counts,
-        count_tally=Counter(row["verdict"] for row in counts).most_common(),
         seconds=[_mean(times, label) for label in ("BSSA2", "BPSO8")],
-        gaps={r["Algorithm"]: r["All"] for r in _rows(plan.results / "tables/overview.csv")},
-        exhibits=[_exhibit(plan, output) for output in outputs],
+        exhibits=[_exhibit(plan, output) for output in exhibits(plan, page)],
+        side_studies=ON_THE_VERDICTS,
         known=by_digest(),
         commit=provenance.commit(),
         versions=provenance.versions(),

@@ -11,14 +11,17 @@ from dkp.study import snapshot
 from dkp.study.plan import Plan, Selection
 
 PRODUCTS = {kind: paper.BY_KIND[kind] | comparison.BY_KIND[kind] for kind in comparison.BY_KIND}
+ON_THE_VERDICTS = ("sensitivity", "encodings", "parts", "tuned")  # of the side studies
 # What gathers products, by its file: the sections that it draws on.
 PAGES = {
-    "report.html": ("paper", "comparison", "provenance"),
+    "report.html": ("paper", "control", "comparison", "provenance"),
+    "replication.html": ("paper", "control", *ON_THE_VERDICTS, "provenance"),
     "compare.html": ("comparison",),
     "tables.xlsx": ("paper", "comparison"),
     "tables.docx": ("paper", "comparison"),
     "archive.zip": ("paper", "comparison"),
 }
+REPORTS = ("report.html", "replication.html")  # the pages that have the verdicts
 _LEADING = (
     *("ranking", "totals", "critical_difference", "effects", "arms"),
     *("boxes", "grid", "summary", "tests"),
@@ -91,7 +94,7 @@ def exhibits(plan: Plan, page: str) -> list[Output]:
 
 def on_page(plan: Plan, page: str) -> list[Output]:
     """Return what must be made for a page."""
-    if page == "report.html":
+    if page in REPORTS:
         return [*_in_sections(plan, page), Output("list", "claims")]
     return [*exhibits(plan, page), RUNS] if page == "archive.zip" else exhibits(plan, page)
 
@@ -122,6 +125,7 @@ def targets() -> dict[str, list[Output]]:
         "effects": _named("effects", "arms"),
         "recorded": _named("recorded", "exploration"),
         "compare": [*_named("runs", "traces"), Output("page", "compare.html")],
+        "replication": [*_named("claims"), Output("page", "replication.html")],
         "workbook": [Output("page", "tables.xlsx")],
         "document": [Output("page", "tables.docx")],
         "archive": [Output("page", "archive.zip")],

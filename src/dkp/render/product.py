@@ -17,6 +17,11 @@ CPU_TIME = (
     "Times are CPU time. For a program, they include its start-up. For a built-in algorithm or a "
     "Python function, they leave out Python's start-up and Numba's compilation."
 )
+MEAN_EFFECT = "An effect is the mean gap with that value of an option, minus the whole grid's."
+GRID_CELLS = (
+    "Each cell is one choice of options, with its mean gap to the optimum in percent. Lighter is "
+    f"better. {MEAN_EFFECT}"
+)
 BEST_TRIAL = (
     "A trial tries one choice of options on the training instances. Each line shows the least mean "
     "gap of the trials so far. Trial 1 has the default options."

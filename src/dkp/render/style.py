@@ -28,10 +28,10 @@ from dkp.study.plan import Plan, Selection
 _COLOURS = (
     *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9"),
     *("#332288", "#999933", "#882255", "#44AA99", "#777777", "#AA4499"),
-    "#000000",
+    *("#000000", "#8C510A"),
 )
 _DASHES = ("-", (0, (3, 1.5)), "-.", (0, (1, 1)), (0, (6, 1.5)))
-_MARKERS = "os^vD<>PXh*dp"
+_MARKERS = "os^vD<>PXh*dpH"
 _TALL_SCRIPT = re.compile("[^\x00-\xff\u2000-\u206f]")  # not Latin-1, nor a sign such as a dagger
 
 PAGE_HEIGHT = 8.25  # inches of text on an A4 page of LaTeX's article class; journals have more
@@ -65,9 +65,11 @@ class Drawing(Figure):
 
     Attributes:
         left_out: Sentences for its caption; empty if it shows everything.
+        remark: A sentence for its caption on something that only this figure has.
     """
 
     left_out = ""
+    remark = ""
 
 
 OPTIMUM = Look("#000000", (0, (1, 2)), "")

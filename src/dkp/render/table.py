@@ -167,6 +167,7 @@ class Table:
             as further columns. After them comes a column Note, if an algorithm's cell has a note.
         last_in_csv: Headings that CSV puts at the very end, so older columns keep their places.
         is_printed: Whether formats other than CSV have its rows. See `keep_to_csv`.
+        findings: Paragraphs on what it shows, with which a page opens.
     """
 
     columns: Sequence[str | Cell] = ()
@@ -175,6 +176,7 @@ class Table:
     facts: dict[str, Any] = field(default_factory=dict)
     last_in_csv: Sequence[str] = ()
     is_printed: bool = True
+    findings: list[str] = field(default_factory=list)
 
     def keep_to_csv(self, reason: str) -> None:
         """Leave the rows out of all formats but CSV, and say so after this sentence."""

@@ -16,7 +16,7 @@ from dkp.study.instance_sources import InstanceItem, instance_item
 from dkp.study.settings.files import Settings, read_settings
 from dkp.study.settings.schema import check, converted, known_keys, schema
 
-SIDE_STUDIES = ("sensitivity", "encodings", "dai2022", "ablation", "scaling", "tuned")
+SIDE_STUDIES = ("sensitivity", "encodings", "parts", "dai2022", "ablation", "scaling", "tuned")
 # The keys that change where and how the work is done, but no result.
 _NO_BEARING = ("results", "seeds_per_job", "threads")
 # The whole graph on a small subset. Too small to judge the paper's claims.

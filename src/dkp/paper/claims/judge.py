@@ -37,6 +37,10 @@ def _evidence(claim: Claim, runs: Runs) -> Runs | str:
     return runs.restrict(replace(selection.on(found), seeds=SEEDS))
 
 
+def _has_the_fitted_bounds(evidence: Runs) -> bool:
+    return any("bounds" not in each.runnable.options for each in evidence.selection.algorithms)
+
+
 def _rests_on(evidence: Runs) -> str:
     """Return the choices of ours, and of the user's, on which a verdict depends."""
     algorithms = evidence.selection.algorithms
@@ -65,11 +69,13 @@ def verdicts(plan: Plan, runs: Runs) -> pd.DataFrame:
     for claim in (*variant_claims(), *rival_claims()):
         evidence = _evidence(claim, runs)
         grounds = ""
+        is_fitted = False
         second_finding = _NO_FINDING
         if isinstance(evidence, str):
             finding = Finding(evidence, UNTESTED)
         else:
             finding = claim.judge(evidence)
+            is_fitted = claim.fitted and _has_the_fitted_bounds(evidence)
             if finding.verdict not in (UNTESTABLE, CONTRADICTS):
                 grounds = _rests_on(evidence)
                 second_finding = _without_reconstructions(claim, evidence)
@@ -84,6 +90,8 @@ def verdicts(plan: Plan, runs: Runs) -> pd.DataFrame:
                 "rests_on": grounds,
                 "ours_without_reconstructions": second_finding.ours,
                 "verdict_without_reconstructions": second_finding.verdict,
+                "fitted": "yes" if is_fitted else "no",
+                "context": finding.context,
             }
         )
     return pd.DataFrame(rows)

@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from dkp.analysis.leads import reversals
 from dkp.analysis.pairs import compare
 from dkp.analysis.runs import Runs
 from dkp.analysis.statistics import ALPHA, friedman, nemenyi
@@ -25,6 +26,7 @@ from dkp.paper.studies import FAMILIES, VARIANTS
 # The variants, by the slope of their transfer function.
 STEEP = ["bssa1", "bssa2"]
 FLAT = ["bssa3", "bssa4"]
+FITTED = (6, 7)  # the claims whose figures decided the bounds
 EARLY = 10  # the iteration that stands for "the first iterations"
 
 
@@ -79,10 +81,12 @@ def _second_is_better(runs: Runs) -> Finding:
     worse = (mean["bssa2"] < mean["bssa1"]).sum()
     steadier = (spread["bssa2"] < spread["bssa1"]).sum()
     less_steady = (spread["bssa2"] > spread["bssa1"]).sum()
+    pair = runs.restrict(runs.selection.keep(STEEP))
     return Finding(
         f"better on {better} and worse on {worse}; "
         f"steadier on {steadier} and less so on {less_steady}",
         by_parts([better > worse, steadier > less_steady]),
+        " ".join(reversal.in_words(pair.labels) for reversal in reversals(pair, ALPHA)),
     )
 
 
@@ -102,11 +106,25 @@ def _differs_from_second(runs: Runs) -> Finding:
     return Finding(f"{count} of {len(runs.names)}", by_count(count, paper))
 
 
+def _friedman_in_the_papers_order(instances: int) -> tuple[float, float]:
+    """Return the statistic if BSSA1 and BSSA2 take turns to lead, and if one always does."""
+    one_leads = [4, 3, 2, 1]
+    other_leads = [3, 4, 2, 1]
+    in_turns = pd.DataFrame([one_leads, other_leads] * (instances // 2))
+    always = pd.DataFrame([one_leads] * instances)
+    return friedman(in_turns)[0], friedman(always)[0]
+
+
 def _friedman(runs: Runs) -> Finding:
     """Judge claim 6."""
     statistic, p = friedman(runs.table("value"))
     near = abs(statistic / stated()["friedman_statistic"] - 1) <= 0.05
-    return Finding(f"{statistic:.2f}, p = {p:.4e}", graded(near, p < ALPHA))
+    least, most = _friedman_in_the_papers_order(len(runs.names))
+    context = (
+        f"Any result with BSSA1 and BSSA2 ahead of BSSA3, and BSSA4 last, on every instance gives "
+        f"{least:.0f} to {most:.0f}. So a statistic near the paper's shows little but that order."
+    )
+    return Finding(f"{statistic:.2f}, p = {p:.4e}", graded(near, p < ALPHA), context)
 
 
 def _nemenyi(runs: Runs) -> Finding:
@@ -177,5 +195,6 @@ def variant_claims() -> list[Claim]:
         ),
     )
     return [
-        Claim(str(number), *row, VARIANTS, tuple(FAMILIES)) for number, row in enumerate(rows, 1)
+        Claim(str(number), *row, VARIANTS, tuple(FAMILIES), fitted=number in FITTED)
+        for number, row in enumerate(rows, 1)
     ]

@@ -17,10 +17,11 @@ COUNT_RULE = "Holds within 20% of the paper's count, partly within 50% or 1."
 
 
 class Finding(NamedTuple):
-    """What we measured, in words, and the verdict that follows."""
+    """What we measured, in words; the verdict that follows; and what else a reader must know."""
 
     ours: str
     verdict: str
+    context: str = ""
 
 
 class Claim(NamedTuple):
@@ -35,6 +36,7 @@ class Claim(NamedTuple):
         algorithms: Those whose runs the test needs.
         families: The benchmark's families on which it needs them.
         about: For a count of first places, the algorithms whose places are counted.
+        fitted: Whether BSSA's default bounds were chosen to make it hold.
     """
 
     id: str
@@ -45,6 +47,7 @@ class Claim(NamedTuple):
     algorithms: tuple[str, ...]
     families: tuple[str, ...]
     about: tuple[str, ...] = ()
+    fitted: bool = False
 
 
 def graded(holds: bool, partly: bool) -> str:

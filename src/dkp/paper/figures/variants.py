@@ -17,6 +17,7 @@ from dkp.study.plan import Plan
 
 _CLOSE = ["bssa1", "bssa2"]  # their boxes are too small to tell apart without an inset
 _NONE = "No variant of BSSA is configured."
+_BESIDE = "A marker beside a panel is the final value of a run whose iterations are not known."
 _OPTIMUM = "optimum", style.OPTIMUM.line()
 
 
@@ -61,6 +62,8 @@ def one_run(plan: Plan, runs: Runs) -> Figure:
                     panel.plot(1.05, history[-1], marker=look.marker, color=look.color, **beside)
             _mark_optimum(panel, runs, name)
             axes.log_axis(panel, "x", [1, longest])
+    if not all(has_line[key] for keys, _ in drawn for key in keys):
+        figure.remark = _BESIDE
     return figure
 
 

@@ -13,7 +13,7 @@ from dkp.common.resources import DATA
 from dkp.comparison.overview import by_family
 from dkp.comparison.rows import DIFFERENCE, gap_cells, name_cells
 from dkp.instances.benchmark import by_digest
-from dkp.paper import studies
+from dkp.paper import side_findings, studies
 from dkp.paper.sensitivity import CONCLUSIONS, SURVIVAL, by_reading
 from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
@@ -34,7 +34,8 @@ def _gaps_by_family(gaps: pd.DataFrame, key: str, spec: str) -> list[Cell]:
 
 def sensitivity(plan: Plan, runs: Runs) -> Table:
     """Return a row for each reading: the variants' gaps, and how often each conclusion holds."""
-    frame = by_reading(runs, studies.readings(plan))
+    readings = studies.readings(plan)
+    frame = by_reading(runs, readings)
     enough = SURVIVAL * len(runs.names)
     rows = []
     for reading, row in frame.iterrows():
@@ -45,7 +46,9 @@ def sensitivity(plan: Plan, runs: Runs) -> Table:
         f"{_subset(runs)} Greedy's mean gap is {runs.table('gap')['greedy'].mean():.3f}%.",
         " ".join(f"{name}: {meaning}." for name, meaning in CONCLUSIONS.items()),
     ]
-    return Table(["Reading", *frame.columns], rows, notes)
+    moving = [str(reading) for reading in readings if reading != reading.control]
+    findings = [side_findings.of_sensitivity(runs, frame, moving)]
+    return Table(["Reading", *frame.columns], rows, notes, findings=findings)
 
 
 def scaling(plan: Plan, runs: Runs) -> Table:
@@ -77,7 +80,9 @@ def encodings(plan: Plan, runs: Runs) -> Table:
             rows.append([shown, encoding, *cells, signs.count("+"), signs.count("-")])
     notes = [_subset(runs), "MS1, MMBO and IHHO are reconstructions."]
     notes += tests.notes([(paper, paper)], corrected=True)
-    return Table(["Algorithm", "Encoding", *gaps.columns, "Better", "Worse"], rows, notes)
+    columns = ["Algorithm", "Encoding", *gaps.columns, "Better", "Worse"]
+    findings = [side_findings.of_encodings(runs)] if runs.optima else []
+    return Table(columns, rows, notes, findings=findings)
 
 
 def dai2022(plan: Plan, runs: Runs) -> Table:
@@ -105,26 +110,39 @@ def dai2022(plan: Plan, runs: Runs) -> Table:
     return Table(["Instance", "Algorithm", *columns], rows, notes)
 
 
-def tuned(plan: Plan, runs: Runs) -> Table:
-    """Return each algorithm's gaps and chosen options, and its tests against the first."""
+def _against_the_first(plan: Plan, runs: Runs) -> Table:
+    """Return each algorithm's gaps, and its tests against the first."""
     gaps = by_family(runs, "gap")
     tests = Tests(runs, plan.config.alpha)
-    names = name_cells(runs)
     first = runs.keys[0]
     test_columns: list[str | Cell] = ["Better", "Worse", *DIFFERENCE]
     rows = []
-    for algorithm in runs.selection.algorithms:
-        key = algorithm.key
+    for key, name in name_cells(runs).items():
         if key == first:
             outcome = [Cell(None)] * len(test_columns)
         else:
             signs = tests.signs(key, first, corrected=True).tolist()
             outcome = [Cell(signs.count(sign)) for sign in "+-"]
             outcome += gap_cells(tests.difference(key, first))
-        cells = _gaps_by_family(gaps, key, ".4f")
-        chosen = show_options(chosen_options(algorithm)) or "the defaults"
-        rows.append([names[key], *cells, *outcome, chosen])
-    efforts = dict.fromkeys(tuning_effort(a) for a in runs.selection.algorithms if a.tuning)
-    notes = [_subset(runs), *(f"Tuning: {effort}." for effort in efforts)]
-    notes += tests.notes([(key, first) for key in runs.keys], corrected=True)
-    return Table(["Algorithm", *gaps.columns, *test_columns, "Chosen"], rows, notes)
+        rows.append([name, *_gaps_by_family(gaps, key, ".4f"), *outcome])
+    notes = [_subset(runs), *tests.notes([(key, first) for key in runs.keys], corrected=True)]
+    return Table(["Algorithm", *gaps.columns, *test_columns], rows, notes)
+
+
+def parts(plan: Plan, runs: Runs) -> Table:
+    table = _against_the_first(plan, runs)
+    table.findings = [side_findings.of_parts(runs)] if runs.optima else []
+    return table
+
+
+def tuned(plan: Plan, runs: Runs) -> Table:
+    """Return the tests against the first algorithm, with the options that tuning chose for each."""
+    table = _against_the_first(plan, runs)
+    algorithms = runs.selection.algorithms
+    chosen = [show_options(chosen_options(each)) or "the defaults" for each in algorithms]
+    table.columns = [*table.columns, "Chosen"]
+    table.rows = [[*row, options] for row, options in zip(table.rows, chosen, strict=True)]
+    efforts = dict.fromkeys(tuning_effort(each) for each in algorithms if each.tuning)
+    table.notes += [f"Tuning: {effort}." for effort in efforts]
+    table.findings = [side_findings.of_tuning(runs, plan.config.alpha)] if runs.optima else []
+    return table
