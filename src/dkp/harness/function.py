@@ -28,7 +28,11 @@ from dkp.solvers.result import Result, Times, checked, wrong_answer
 from dkp.solvers.seeds import own_and_seeding, seeded, stream_key
 
 _CUT_OFF = object()  # in place of an answer
-_LONGEST_OVERTIME = 1.0  # seconds for a function to hand in its last population
+# A function that keeps its own time learns that it is up only between populations. So it may hand
+# in one more. If it has not returned by the end of this overtime, only that call's first row counts.
+_OVERTIME_SHARE = 0.1  # of its time
+_SHORTEST_OVERTIME = 0.03  # seconds, since a busy machine may keep a process waiting that long
+_LONGEST_OVERTIME = 1.0
 
 
 class Composed(ABC):
@@ -238,7 +242,8 @@ def run_function(
     elif times := _times(function, limits, options):
         options = {**options, **times}
         meter.state.keeps_time = True
-        meter.allow_overtime(min(0.03 + min(times.values()) / 10, _LONGEST_OVERTIME))
+        overtime = _SHORTEST_OVERTIME + _OVERTIME_SHARE * min(times.values())
+        meter.allow_overtime(min(overtime, _LONGEST_OVERTIME))
         deadline = extended(deadline)  # it may hold a better answer than the meter has seen
     call = partial(function, instance, np.random.default_rng(key), **options)
     children_before = cpu_of_ended_children()
