@@ -8,9 +8,12 @@ import sys
 import pytest
 
 import dkp
+from dkp.archive.verify import verify
 from dkp.common.resources import ROOT
 from dkp.harness.loading import load_function
 from dkp.harness.program import Program
+from dkp.study.config import load_config
+from dkp.study.plan import Plan
 from tests.workflow.folder import Folder
 
 EXAMPLES = ROOT / "docs/examples"
@@ -72,3 +75,29 @@ def test_from_an_empty_folder_to_a_pdf(tmp_path):
     if not shutil.which("pdflatex"):
         pytest.skip("needs pdflatex")
     subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, check=True)
+
+
+@pytest.mark.slow
+def test_from_a_file_of_parts_to_a_pdf_and_an_archive(tmp_path):
+    subprocess.run([sys.executable, "-m", "dkp", "init", tmp_path], check=True)
+    for name in ("changes.yaml", "changes.tex"):
+        assert (tmp_path / name).read_text() in (ROOT / "docs/own-algorithm.md").read_text()
+    smaller = "seeds=3", "instances=[SDKP3,UDKP3]", "budget={evaluations: 500}"
+    folder = Folder(tmp_path)
+    folder.run("compare", "recorded", "archive", "--configfile=changes.yaml", "--config", *smaller)
+
+    changes = [row["Change"] for row in folder.rows("changes/tables/effects.csv")]
+    assert changes == ["spiral", "steepening", "local search"]
+    points = folder.rows("changes/recorded.csv")
+    assert {row["name"] for row in points} == {"diversity", "packing_diversity", "differing_bits"}
+    assert len({(row["algorithm"], row["instance"], row["seed"]) for row in points}) == 8 * 2 * 3
+    assert not verify(folder.results / "changes/archive.zip").faults
+    if not shutil.which("pdflatex"):
+        pytest.skip("needs pdflatex")
+    subprocess.run(["pdflatex", "-halt-on-error", "changes"], cwd=tmp_path, check=True)
+
+
+@pytest.mark.parametrize("file", sorted(EXAMPLES.glob("*/*.yaml")), ids=lambda file: file.name)
+def test_the_example_studies_can_be_planned(here, file):
+    shutil.copytree(file.parent, here, dirs_exist_ok=True)
+    assert not Plan(load_config([here / file.name])).warnings

@@ -1,4 +1,4 @@
-"""What must never change a result, for built-in algorithms, functions and programs alike.
+"""What must never change a result, for built-in algorithms, parts, functions and programs alike.
 
 The layout of outside runs has its own property test, and so has an archive under a later release.
 """
@@ -27,12 +27,18 @@ memory = []
 def search(instance, rng, sides=4):
     memory.extend(rng.integers(sides, size=(60, instance.groups)))
     dkp.repair(instance, memory[:60])
+
+def remembering(swarm, rng, reach=1):
+    memory.append(rng.normal(size=swarm.food.shape))
+    return swarm.food + reach * memory[0]
 """
 PROGRAM = """#!/bin/sh
 echo 1 00000000000000000000
 printf '60 %d%d000000000000000000\\n' $(($2 % 4)) $3
 """
 RUN = ["./pick.sh", "{instance}", "{seed}", "{item}"]
+PARTS = {"lead": "remembering", "population": 6}
+REACHES = {"reach": [2, 8]}
 ENTRIES = [
     {"algorithm": "firega", "label": "A"},
     {"algorithm": "bssa2", "label": "B", "tune": {"leaders": [2, 5]}},
@@ -40,6 +46,8 @@ ENTRIES = [
     {"file": "mine.py", "label": "D", "tune": {"sides": [2, 3]}},
     {"command": RUN, "label": "E", "options": {"item": 1}},
     {"command": RUN, "label": "F", "options": {"item": 2}, "tune": {"item": [1, 3]}},
+    {"algorithm": "salps", "parts": "mine.py", "label": "G", "options": PARTS},
+    {"algorithm": "salps", "parts": "mine.py", "label": "H", "options": PARTS, "tune": REACHES},
 ]
 SETTINGS = {
     "seeds": 4,

@@ -42,7 +42,7 @@ def test_every_output_is_there(study):
 
 def test_runs_are_those_of_the_library(study):
     rows = study.rows("runs.csv")
-    assert len(rows) == 3 * (12 * 30 + 2)
+    assert len(rows) == 3 * (14 * 30 + 2)
     assert list(rows[0])[:5] == ["algorithm", "instance", "seed", "value", "cost"]
     for row in rows:
         if (row["instance"], row["seed"]) == ("UDKP1", "7") and row["algorithm"] != LABEL:
@@ -64,7 +64,7 @@ def test_an_unproven_value_is_never_opt(study):
 def test_the_page_is_self_contained_and_names_stay_text(study):
     page = (study.results / "report.html").read_text(encoding="utf-8")
     assert not re.search(r'(src|href)="(?!data:|#)', page)
-    assert page.count("data:image/png") == 9
+    assert page.count("data:image/png") == 11
     assert html.escape(NAME) in page
     assert "<i>" not in page
     assert not list(study.path.rglob("oops"))
@@ -108,14 +108,30 @@ def test_the_job_layout_changes_nothing(tmp_path):
     assert "Too few algorithms" in first.rows("tables/friedman.csv")[0]["note"]
 
 
-def test_the_side_studies(tmp_path):
+@pytest.fixture(scope="module")
+def side_studies(tmp_path_factory):
     small = {"instances": [{"generate": "weak", "groups": 20}], "seeds": 4}
-    readings = {"bounds": [[-5, 5]], "leaders": [2], "positions": ["repaired"]}
-    sides = {"sensitivity": small | readings} | dict.fromkeys(
-        ("ablation", "scaling", "dai2022"), small
-    )
+    sides = dict.fromkeys(("ablation", "scaling", "dai2022", "encodings"), small)
+    sides["sensitivity"] = small | {"bounds": [[-5, 5]], "leaders": [2], "positions": ["repaired"]}
     sides["tuned"] = small | {"tuning": {"trials": 2}}
-    folder = Folder(tmp_path, **sides, encodings=small)
-    folder.run(*sides, "encodings")
-    counts = [len(folder.rows(f"tables/{name}.csv")) for name in (*sides, "encodings")]
-    assert counts == [2, 11, 5, 2, 8, 27]
+    grid = {"algorithm": "salps", "grid": {"transfer": ["s1", "v2"], "lead": ["paper", "levy"]}}
+    sides["parts"] = small | {"algorithms": ["bssa2", grid]}
+    main = small | {"algorithms": ["bssa2", "greedy"], "style": {"dpi": 40}}
+    folder = Folder(tmp_path_factory.mktemp("sides"), **main, **sides)
+    folder.run(*sides, "replication")
+    return folder
+
+
+def test_the_side_studies(side_studies):
+    rows = {"ablation": 11, "scaling": 5, "dai2022": 2, "encodings": 27, "sensitivity": 2}
+    rows |= {"tuned": 8, "parts": 5}
+    assert {name: len(side_studies.rows(f"tables/{name}.csv")) for name in rows} == rows
+
+
+def test_the_replication_speaks_of_its_own_runs(side_studies):
+    page = html.unescape((side_studies.results / "replication.html").read_text(encoding="utf-8"))
+    opening = page[page.index('id="findings"') : page.index('id="limits"')]
+    gap = float(side_studies.rows("tables/control.csv")[-1]["BSSA2"])
+    assert f"On 1 instance, the mean gap to the optimum is {gap:.3g}% for BSSA2" in opening
+    assert "We tried 1 reading" in opening and "has 4 variants" in opening
+    assert "holds" not in opening and "noisy-greedy" not in opening
