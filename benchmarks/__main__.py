@@ -21,7 +21,7 @@ import numba
 import numpy as np
 
 import dkp
-from benchmarks.builds import STOCHASTIC, SWARMS, avx2, release
+from benchmarks.builds import SWARMS, avx2
 from benchmarks.floor import floor
 from benchmarks.highs import highs
 from benchmarks.loop import first_solve, loop
@@ -79,7 +79,7 @@ def mealpy() -> None:
 
 def rivals() -> None:
     """The time of a run over that of BSSA2."""
-    names = *SWARMS, "bssa-hull"
+    names = *SWARMS, "bssa-hull", "noisy-greedy"
     for instance in map(dkp.benchmark, ("UDKP1", "UDKP5", "UDKP10")):
         times = side_by_side({name: partial(dkp.solve, instance, name) for name in names}, rounds=9)
         print(instance.name, *(f"{name} {times[name] / times['bssa2']:.2f}" for name in names[1:]))
@@ -128,7 +128,8 @@ def budgets() -> None:
     used = [
         dkp.solve(dkp.benchmark(name), swarm, cpu_seconds=0.2).seconds / 0.2
         for name in ("UDKP1", "UDKP10")
-        for swarm in STOCHASTIC
+        for swarm, entry in dkp.ALGORITHMS.items()
+        if entry.stochastic
     ]
     print(f"{min(used):.3f} to {max(used):.3f}")
 
@@ -255,7 +256,6 @@ QUICK = (
     rivals,
     salps,
     agreement,
-    release,
     floor,
     shares,
     avx2,

@@ -9,7 +9,6 @@ from itertools import count
 from pathlib import Path
 from statistics import median
 
-from benchmarks.builds import earlier_release
 from benchmarks.timing import python, side_by_side
 from dkp.study.storage.records import read_record
 
@@ -59,15 +58,10 @@ def loop() -> None:
 
 
 def first_solve() -> None:
-    """`dkp solve UDKP1 -a bssa2` with no kernel compiled, against dkp 0.2."""
+    """`dkp solve UDKP1 -a bssa2` with no kernel compiled."""
 
-    def solve(**environment: str) -> None:
+    def solve() -> None:
         with tempfile.TemporaryDirectory() as cache:
-            _dkp(
-                "solve", "UDKP1", "-a", "bssa2", folder=cache, NUMBA_CACHE_DIR=cache, **environment
-            )
+            _dkp("solve", "UDKP1", "-a", "bssa2", folder=cache, NUMBA_CACHE_DIR=cache)
 
-    with earlier_release() as earlier:
-        if earlier:
-            then, now = side_by_side({"then": partial(solve, **earlier), "now": solve}).values()
-            print(f"{now:.1f} s against {then:.1f} s: {now / then:.2f}")
+    print(f"{side_by_side({'first': solve})['first']:.1f} s")

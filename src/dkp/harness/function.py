@@ -29,7 +29,7 @@ from dkp.solvers.seeds import own_and_seeding, seeded, stream_key
 
 _CUT_OFF = object()  # in place of an answer
 # A function that keeps its own time learns that it is up only between populations. So it may hand
-# in one more. If it has not returned by the end of this overtime, only that call's first row counts.
+# in one more. Unless it returns within this overtime, only the first row of that call counts.
 _OVERTIME_SHARE = 0.1  # of its time
 _SHORTEST_OVERTIME = 0.03  # seconds, since a busy machine may keep a process waiting that long
 _LONGEST_OVERTIME = 1.0
