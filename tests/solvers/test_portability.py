@@ -13,6 +13,13 @@ import dkp
 result = dkp.solve(dkp.generate("uncorrelated", 70), "greedy")
 print(result.history.tolist(), result.choices.tolist())
 """
+PACKS_NOTHING = """
+
+@kernel
+def repair_candidates(knapsack, candidates, count):
+    candidates.bits.fill(0)
+    candidates.fitness.fill(0)
+"""
 
 
 def start(**environment):
@@ -51,12 +58,7 @@ def test_different_processors_race_on_a_cold_cache_and_survive_a_damaged_one(tmp
 def test_an_edit_to_a_callee_in_another_file_is_noticed(tmp_path):
     shutil.copytree(PACKAGE, tmp_path / "dkp")
     before = finish(start(PYTHONPATH=str(tmp_path)))
-    callee = tmp_path / "dkp/solvers/repair/candidates.py"
-    original = callee.read_text()
-    callee.write_text(
-        original.replace("choices[group] = (", "choices[group] = 0 * (", 1).replace(
-            "+ 2 *", "+ 0 *"
-        )
-    )
+    callee = tmp_path / "dkp/solvers/repair/two_bits.py"
+    callee.write_text(callee.read_text() + PACKS_NOTHING)
     after = finish(start(PYTHONPATH=str(tmp_path)))
     assert before != after == f"[0] {[0] * 70}\n"

@@ -95,7 +95,7 @@ def test_bad_choices_are_refused(choices):
     [
         (([0, 2],), "0 or 1"),
         (([0.4, 1, 0],), "0 or 1"),
-        ((["0", "1"],), "0 or 1"),
+        ((["0", "1"],), "a number, not '0'"),
         (([1],), "rows of 2 or 3"),
         (([1, 1, 1], "valeu"), "did you mean value"),
     ],

@@ -8,7 +8,7 @@ import pytest
 import dkp
 from dkp.harness.loading import load_function
 from dkp.kernel.sharing import load_numbas_tables
-from dkp.kernel.state import State
+from dkp.kernel.state import State, users_modules
 from dkp.pipeline.runner import runner_of
 from dkp.study.entries.users import UserFunction
 
@@ -38,9 +38,11 @@ def search(instance, rng, k):
 @pytest.fixture(autouse=True)
 def own_cache(here, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(here / "cache"))
+    users_modules_now = users_modules()
     # A job has no modules of a user's but those that it imports.
-    for name in [name for name in sys.modules if name.startswith("tests.")]:
-        monkeypatch.delitem(sys.modules, name)
+    for name, module in list(sys.modules.items()):
+        if module in users_modules_now:
+            monkeypatch.delitem(sys.modules, name)
     load_numbas_tables()  # once for all forks, to save time
 
 

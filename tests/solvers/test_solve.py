@@ -1,7 +1,9 @@
 """What every algorithm owes its caller."""
 
+import io
 import os
 import signal
+import sys
 import threading
 
 import pytest
@@ -48,14 +50,28 @@ def test_a_time_limit_returns_the_best_so_far(algorithm):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_ctrl_c_stops_a_run_that_shows_its_progress(threads, capsys):
-    dkp.solve(SMALL, "bssa2", iterations=2, threads=threads)
-    threading.Timer(1.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+def test_ctrl_c_stops_a_run_that_shows_its_progress(threads, monkeypatch):
+    shown = threading.Event()
+
+    class Console(io.StringIO):
+        def write(self, text):
+            if "bssa2 on uncorrelated" in text:
+                shown.set()
+            return super().write(text)
+
+    def press_ctrl_c():
+        shown.wait(60)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    monkeypatch.setenv("FORCE_COLOR", "1")  # the bar is then drawn as on a terminal
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys, "stderr", Console())
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Thread(target=press_ctrl_c).start()
     with pytest.raises(KeyboardInterrupt):
         dkp.solve(SMALL, "bssa2", iterations=10**8, threads=threads, progress=True)
     signal.signal(signal.SIGINT, previous)
-    assert "bssa2 on uncorrelated" in capsys.readouterr().err
+    assert shown.is_set()
 
 
 @pytest.mark.parametrize(

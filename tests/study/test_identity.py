@@ -80,7 +80,7 @@ MOVED = "@inline\ndef follow(own: Vec, ahead: Vec) -> Vec:"
             [("solvers/rivals/real_coded.py", "// WIDTH)) * spread", "// WIDTH)) / spread")],
             "mmbo ihho",
         ),
-        ([("solvers/repair/one_row.py", "<= room)", "< room)")], "function"),
+        ([("solvers/repair/one_row.py", "<= room)", "< room)")], "salps function"),
         (
             [("kernel/simd.py", '"mul", "fmul"', '"mul", "fadd"')],
             " ".join(n for n in stated() if n != "exact"),

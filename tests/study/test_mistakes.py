@@ -87,8 +87,8 @@ def test_the_line_that_was_meant_is_shown(text, meant):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("seeds: 100000000", "52,000,000,000 runs"),
-        ("seeds: 300\nseeds_per_job: 1", "156,000 jobs.*Raise seeds_per_job"),
+        ("seeds: 100000000", "56,000,000,000 runs"),
+        ("seeds: 300\nseeds_per_job: 1", "168,000 jobs.*Raise seeds_per_job"),
         (
             "seeds: 1\ninstances: [UDKP1]\nalgorithms: [{file: absent.py, grid: "
             f"{{a: {list(range(50))}, b: {list(range(50))}, c: {list(range(60))}}}}}]",

@@ -62,7 +62,7 @@ def test_a_well_formed_but_wrong_record_is_refused(tmp_path, record, cause):
 
 
 @pytest.mark.parametrize(
-    ("change", "cause"), [({"format_version": 4}, "upgrade dkp"), ({"x": 1}, "checksum")]
+    ("change", "cause"), [({"format_version": 99}, "upgrade dkp"), ({"x": 1}, "checksum")]
 )
 def test_an_edited_header_is_refused(tmp_path, change, cause):
     path = tmp_path / "r.npz"

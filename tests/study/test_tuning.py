@@ -11,6 +11,7 @@ import dkp
 from dkp.common.resources import ROOT
 from dkp.pipeline.jobs import Jobs
 from dkp.pipeline.tune_job import tune_round
+from dkp.solvers.options import PART_PARAMETERS
 from dkp.study.budget import Budget
 from dkp.study.config import load_config
 from dkp.study.entries.built_in import BuiltInAlgorithm
@@ -77,6 +78,7 @@ def test_a_program_is_tuned_through_its_placeholders():
 @pytest.mark.parametrize("name", SWARMS)
 def test_tune_true_has_a_documented_range_for_each_option(name):
     options = vars(dkp.ALGORITHMS[name].options({})).keys() - {"iterations", "slope"}
+    options -= {"follow", "record", *PART_PARAMETERS}  # of salps: one choice, or of unused parts
     assert ranges_of(BuiltInAlgorithm(name=name, budget=Budget(200)), True).keys() == options
     assert all(f"`{option}`" in (ROOT / "docs/tuning.md").read_text() for option in DEFAULTS)
     study = Study(algorithms=[{"algorithm": name, "tune": True}], **EFFORT)

@@ -46,4 +46,4 @@ def test_compare_raises_each_once_and_the_page_shows_them(capsys):
     for words in (BLANK, "not in UTF-8"):
         assert sum(words in text for text in texts) == 1
         assert words in top_of_page
-    assert capsys.readouterr().out.count("warning: Ready") == 2  # what the algorithm printed
+    assert capsys.readouterr().out.count("warning: Ready") == 3  # printed by two runs and a replay

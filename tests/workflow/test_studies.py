@@ -50,8 +50,10 @@ def test_runs_are_those_of_the_library(study):
 
 
 def test_runs_match_the_reference_runs(study):
-    outcomes = [row["Outcome"] for row in study.rows("tables/agreement.csv")]
-    assert outcomes == ["identical"] * len(dkp.ALGORITHMS) + ["no reference for these runs"]
+    outcomes = {row["Algorithm"]: row["Outcome"] for row in study.rows("tables/agreement.csv")}
+    unknown = {name for name, outcome in outcomes.items() if outcome != "identical"}
+    assert len(outcomes) == len(dkp.ALGORITHMS) + 1
+    assert unknown == {LABEL, dkp.ALGORITHMS["salps"].label}  # not in the default study
 
 
 def test_an_unproven_value_is_never_opt(study):

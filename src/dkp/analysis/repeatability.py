@@ -62,7 +62,7 @@ def warnings_of_replays(plan: Plan) -> dict[str, str]:
 def replay_notes(plan: Plan, selection: Selection) -> dict[str, str]:
     """Return a note, by key, for each algorithm that did not repeat, and for its variants."""
     unrepeated = {run.block.algorithm for run in differing(plan)}
-    if not unrepeated:
+    if not unrepeated or not selection.instances:
         return {}
     ids = {algorithm.id for algorithm in unrepeated}
     families = set(map(family_of, unrepeated))

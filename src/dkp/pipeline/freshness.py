@@ -102,6 +102,7 @@ def settle(stamps: Stamps) -> None:
     for path in results.glob(_ROUNDS):  # so that a copy solves nothing again
         _date(path, _LONG_AGO)
     _settle_replays(results)
+    notes = [note for note, _ in replays.notes(results)]
 
     for output in every_output():
         due = trigger(results, output)
@@ -109,7 +110,7 @@ def settle(stamps: Stamps) -> None:
         if not files:
             due.touch()
         elif stamps.is_current(output):
-            _show_as_current(files, stamps.inputs(output), due)
+            _show_as_current(files, [*stamps.inputs(output), *notes], due)
         else:
             _show_as_outdated(files, due, now)
 

@@ -107,6 +107,8 @@ class Jobs:
         if output.kind == "list":
             return []
         selection = self.plan.main if output.kind == "page" else output.product.select(self.plan)
+        if not selection.instances:  # it shows no runs
+            return []
         runs = (self._spot_checks.get(algorithm.id) for algorithm in selection.algorithms)
         return list(dict.fromkeys(str(run.note) for run in runs if run))
 
