@@ -22,7 +22,7 @@ from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
 
 _MOST_NAMED = 4  # of the leads that change
-_MOST_DRAWN = 14  # algorithms; with more, a page would have room for only some of the families
+_MOST_DRAWN = 15  # algorithms; with more, a page would have room for only some of the families
 _LOWEST_PANEL = 6  # in ems
 _USUAL_PANEL = 11
 

@@ -50,7 +50,7 @@ def _of_control(runs: Runs, alpha: float) -> str:
     test = OverInstances(runs, alpha, [pair])
     differences = test.differences(pair)
     return (
-        f"Our control, {marked_labels(runs)[CONTROL]}, has no swarm: it only repeats greedy with "
+        f"The control, {marked_labels(runs)[CONTROL]}, has no swarm: it only repeats greedy with "
         f"a few bits cleared at random. It is ahead of {marked_labels(runs)['bssa2']} on "
         f"{(differences < 0).sum()} of those instances, and behind on {(differences > 0).sum()}. "
         f"By the signed-rank test at {alpha:g}, {_BY_SIGN[test.sign(pair)]} "

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from dkp.render import style
 from dkp.render.leaving_out import Parts, fit
 
-_MOST_LINES = 7
+_MOST_LINES = 8
 _LOWEST_PANEL = 6  # in ems
 _LEGEND_SPACING: dict[str, Any] = {"handlelength": 2.6, "handletextpad": 0.5, "columnspacing": 1}
 Entry = tuple[str, Mapping[str, Any]]  # of a legend: a label, and its line's properties
