@@ -89,7 +89,7 @@ def test_each_effect_is_scipys_paired_test_of_the_seeds_means():
 def test_effects_far_below_the_shared_noise_are_found_and_said():
     planned, runs = ablated(additive)
     said = " ".join(findings(planned, runs, ranking(planned, runs)))
-    assert "A helps. B harms. C shows no effect." in said
+    assert "A helps. B harms. C shows no significant effect." in said
     filled = [
         line.get_markerfacecolor() != "white"
         for line in forest(planned, runs).axes[0].lines

@@ -185,7 +185,9 @@ def test_a_time_limit_ends_it_and_a_hung_part_too():
         ({"rule": 3}, "unknown rule 3; choose from standard"),
         ({"tranfer": "v2"}, "did you mean transfer"),
         ({"lead": lambda s, r: s}, "parameter s that we cannot fill. It may take swarm, rng"),
-        ({"rule": lambda swarm, chances: 1}, "It may take first chances, swarm"),
+        ({"rule": lambda swarm, chances: 1}, "must have chances as its first parameter, not swarm"),
+        ({"transfer": lambda x, iterations=9: x}, "iterations, which is also an option of the run"),
+        ({"lead": lambda swarm, evaluations=None: 1}, "evaluations, which is also an option"),
         ({"leaders": 51}, "leaders must be at most 50"),
     ],
 )

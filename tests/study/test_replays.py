@@ -52,6 +52,16 @@ def test_each_entry_that_can_repeat_gets_one_cheap_run_with_a_late_seed():
     assert list(found.values()) == [("Grid (tries=2, sides=4)", "small", 8)] * 4
 
 
+def test_each_choice_of_the_users_parts_gets_a_run():
+    Path("mine.py").write_text("def a(swarm): pass\ndef b(swarm): pass\n")
+    grid = {"lead": ["a", "b"], "improve": ["none", "flip"]}
+    study = Study(
+        algorithms=[{"algorithm": "salps", "parts": "mine.py", "label": "S", "grid": grid}]
+    )
+    checked = {label for label, _, _ in checks(study).values()}
+    assert checked == {"S (lead=a, improve=flip)", "S (lead=b, improve=flip)"}
+
+
 def test_a_larger_study_needs_no_further_check():
     plan = Study(algorithms=[dice("Grid") | {"grid": {"tries": [1]}}]).solved(RUNS)
     note(plan, 0, 4, "same")

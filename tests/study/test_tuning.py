@@ -75,6 +75,16 @@ def test_a_program_is_tuned_through_its_placeholders():
     assert {row["Parameter"]: row["Value"] for row in study.rows("parameters")}["item"] == "3"
 
 
+def test_tuning_an_option_that_no_part_takes_is_warned_of():
+    Path("mine.py").write_text("def near(swarm, reach=1.0):\n    return swarm.food + reach")
+    options = {"population": 2, "iterations": 1, "bounds": [-5, 5]}
+    entry = {"algorithm": "salps", "parts": "mine.py", "label": "S", "options": options}
+    study = Study(algorithms=[entry | {"tune": {"reach": [2.0, 3.0]}}], seeds=1, **EFFORT)
+    assert "trials of S had the same gap" in study.text("parameters")
+    shown = {row["Parameter"]: row["Value"] for row in study.rows("parameters")}
+    assert (shown["lead"], shown["bounds"], shown["iterations"]) == ("paper", "[-5, 5]", "1")
+
+
 @pytest.mark.parametrize("name", SWARMS)
 def test_tune_true_has_a_documented_range_for_each_option(name):
     options = vars(dkp.ALGORITHMS[name].options({})).keys() - {"iterations", "slope"}

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from dkp.analysis.naming import who, who_by_text
 from dkp.analysis.runs import Runs
-from dkp.analysis.trials import failed_trials
+from dkp.analysis.trials import trial_notes
 from dkp.common.notices import distinct
 from dkp.errors import all_of
 from dkp.solvers.protocol import BUDGET_SPENT
@@ -110,7 +110,7 @@ def suspicions(runs: Runs) -> list[str]:
         vary_by_seed = len(set(own)) > len(runs.names)
         if vary_by_seed and len(labels) > 1:
             found.append(f"{all_of(labels)} have the same values in every run.")
-    return found + _warnings_of_runs(runs) + failed_trials(runs.selection)
+    return found + _warnings_of_runs(runs) + trial_notes(runs.selection)
 
 
 def _of_stopped_runs(runs: Runs) -> list[str]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from dkp.errors import some_of
 from dkp.study.algorithms import AlgorithmEntry
+from dkp.study.entries.parts import UserParts
 from dkp.study.entries.users import UserFunction, UserProgram
 from dkp.study.plan import Plan, Selection
 from dkp.study.storage.replays import differing
@@ -38,6 +39,8 @@ def family_of(algorithm: AlgorithmEntry) -> tuple[str, str]:
     whole = algorithm.grid or algorithm.arm
     if not whole:
         return algorithm.label, ""
+    if isinstance(algorithm.runnable, UserParts):  # its options choose the code that runs
+        return whole.label, json.dumps([algorithm.runnable.file, algorithm.runnable.own_parts])
     code = replace(algorithm.runnable, options={}, budget=None)
     return whole.label, json.dumps(code.stored())
 

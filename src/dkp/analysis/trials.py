@@ -62,11 +62,17 @@ def tuning_notes(study: Selection) -> dict[str, str]:
     return notes
 
 
-def failed_trials(selection: Selection) -> list[str]:
-    """Return a note for each algorithm of which some trials gave no result."""
+def trial_notes(selection: Selection) -> list[str]:
+    """Return a note for each algorithm whose trials were all alike, or of which some failed."""
     notes = []
     for algorithm in selection.algorithms:
         trials = trials_of(algorithm)
+        gaps = {trial.gap for trial in trials}
+        if len(trials) > 1 and len(gaps) == 1 and all(gaps):  # with a gap of 0, each was optimal
+            notes.append(
+                f"All {len(trials)} trials of {algorithm.label} had the same gap. Check that it "
+                "uses the options that are tuned."
+            )
         failed = [trial for trial in trials if trial.error]
         if not failed:
             continue

@@ -33,7 +33,7 @@ _OF_AN_ARM = ("Mean gap", "Gap low", "Gap high", *DIFFERENCE, "Mean rank")
 _VERBS = {
     HELPS: ("helps", "help"),
     HARMS: ("harms", "harm"),
-    NEITHER: ("shows no effect", "show no effect"),
+    NEITHER: ("shows no significant effect", "show no significant effect"),
     UNKNOWN: ("has too few runs to tell", "have too few runs to tell"),
     UNALTERED: ("altered no run", "altered no run"),
 }
@@ -104,8 +104,8 @@ def effects(plan: Plan, runs: Runs) -> Table:
             warnings.warn(sentence, stacklevel=1)
     if any(UNKNOWN in change.verdicts.values() for change in changes):
         notes.append(
-            f"{UNKNOWN}: the test cannot tell. It needs 2 seeds, a proven optimum, and more than a "
-            "few runs whose values differ."
+            f"{UNKNOWN}: the test cannot tell. It needs 2 seeds and a proven optimum, and more "
+            "runs whose values differ than there are here. Use more seeds or instances."
         )
     with_gaps = sum(name in runs.optima for name in runs.names)
     size = f"{counted(with_gaps, 'instance')} and {counted(runs.selection.seeds, 'seed')}"
@@ -164,7 +164,7 @@ def findings(plan: Plan, runs: Runs) -> list[str]:
             remark = ", which is usually a bug" if verdicts == (UNALTERED, UNALTERED) else ""
             sentences.append(f"{all_of(names)} {_claim(verdicts, len(names) > 1)}{remark}.")
         if any(NEITHER in verdicts for verdicts in alike):
-            sentences.append("To show no effect is not to have none.")
+            sentences.append("That does not prove that there is none.")
         sentences.append("The table of effects, below, has their sizes and the test.")
         paragraphs.append(" ".join(sentences))
     return paragraphs

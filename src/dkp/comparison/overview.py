@@ -10,8 +10,8 @@ from dkp.analysis.marks import marked, self_reported
 from dkp.analysis.runs import Runs
 from dkp.analysis.trials import (
     chosen_options,
-    failed_trials,
     show_range,
+    trial_notes,
     tuning_effort,
 )
 from dkp.comparison import published
@@ -107,8 +107,10 @@ def _options(algorithm: AlgorithmEntry) -> dict[str, Any]:
     if isinstance(used, UserProgram):
         return {"command": shlex.join(used.command), **given}
     if isinstance(used, UserParts):
-        named = BuiltInAlgorithm(name=SALPS, budget=used.budget)
-        return {"parts": used.file, **_of_built_in(named), **used.defaults, **given}
+        named = BuiltInAlgorithm(name=SALPS, options=salps_own(used.options), budget=used.budget)
+        ours = _of_built_in(named)
+        users = {name: x for name, x in used.defaults.items() if name not in ours}
+        return {"parts": used.file, **ours, **users, **given}
     if isinstance(used, UserFunction):
         return {"file": used.file, "function": used.function, **used.defaults, **given}
     assert isinstance(used, BuiltInAlgorithm)
@@ -129,6 +131,6 @@ def parameters(plan: Plan, runs: Runs) -> Table:
             row = [marked(algorithm), name, show_option(options.get(name, ""))]
             tried = show_range(ranges[name]) if name in ranges else ""
             rows.append([*row, tried] if is_tuned else row)
-    notes = failed_trials(runs.selection) if rows else ["No algorithm of this table is configured."]
+    notes = trial_notes(runs.selection) if rows else ["No algorithm of this table is configured."]
     columns = ["Algorithm", "Parameter", "Value"]
     return Table([*columns, "Tuned over"] if is_tuned else columns, rows, notes)

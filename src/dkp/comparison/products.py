@@ -215,6 +215,7 @@ TABLES = {
         effects.effects,
         "The effect of each change",
         f"{_ADDED} {_INTERVALS} The verdict holds for these instances, and is by {_PAIRED_TEST}. "
+        "Neither means that no significant effect was seen. The intervals are not corrected. "
         "W/L counts the instances on which the change lowers, and raises, the mean gap, "
         "by however little.",
     )._replace(select=_arms, wanted=lambda plan: _arms(plan).algorithms),
@@ -222,7 +223,8 @@ TABLES = {
         effects.arms,
         "Ablation",
         "A tick marks each change that an algorithm has. " + GAP_MEANS + " Difference is the mean "
-        "gap minus the baseline's, paired by seed. The {confidence} intervals hold for these "
+        "gap minus the baseline's. It is paired by seed, so its interval is not that of the "
+        "ranking. The {confidence} intervals hold for these "
         "instances. Mean rank is among the algorithms of one ablation; 1 is best.",
     )._replace(select=_arms, wanted=lambda plan: _arms(plan).algorithms),
     "grid": _product(

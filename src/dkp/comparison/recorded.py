@@ -22,6 +22,11 @@ from dkp.study.plan import Plan
 
 DIVERSITY = "diversity"
 _HOW = "Call dkp.record in your algorithm, or give salps the option record: true."
+_OF_SALPS = (
+    "For the salps, diversity is the mean distance of a coordinate from its median over the swarm, "
+    "and packing_diversity is the same for their repaired bits. differing_bits counts those of a "
+    "salp's bits that differ from the best packing's, on average."
+)
 _LEAST_WIDTH = 1.7  # of a panel, in inches
 
 
@@ -92,6 +97,8 @@ def curves(plan: Plan, runs: Runs) -> Figure:
                 panel.plot(at, median, **looks[key].line() | lone_point)
                 panel.fill_between(at, low, high, color=looks[key].color, alpha=0.15, linewidth=0)
             _evaluations_axis(panel)
+    if "packing_diversity" in names:
+        figure.remark = _OF_SALPS
     return figure
 
 

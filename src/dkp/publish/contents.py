@@ -9,7 +9,7 @@ from typing import Any
 from dkp.analysis.marks import caveats, footnotes, of_machines, suspicions
 from dkp.analysis.repeatability import with_replay_marks
 from dkp.analysis.runs import Runs, load_runs
-from dkp.analysis.trials import failed_trials
+from dkp.analysis.trials import trial_notes
 from dkp.common.notices import distinct
 from dkp.comparison.published import impossible_figures
 from dkp.errors import TooFewError
@@ -50,7 +50,7 @@ def table_of(plan: Plan, output: Output, runs: Runs) -> Table:
 
 def _caption_caveats(plan: Plan, output: Output, runs: Runs) -> list[str]:
     """A caption is for a manuscript, so it only points to the warnings that may name a file."""
-    of_files = {*output.product.select(plan).warnings, *failed_trials(runs.selection)}
+    of_files = {*output.product.select(plan).warnings, *trial_notes(runs.selection)}
     notes = _caveats(output, runs)
     kept = [note for note in notes if note not in of_files]
     return kept if kept == notes else [*kept, _SEE_THE_WARNINGS]

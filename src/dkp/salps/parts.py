@@ -14,7 +14,8 @@ from dkp.harness.meter import Meter
 from dkp.kernel.types import Coordinates
 from dkp.salps import answers, follow, improve, lead, repair, rule, start, transfer
 from dkp.salps.swarm import Swarm, SwarmInNumba
-from dkp.solvers.options import unknown_part
+from dkp.solvers.options import PART_PARAMETERS, Salps, unknown_part
+from dkp.solvers.protocol import COMMON_OPTIONS
 from dkp.solvers.repair.rows import Bits
 from dkp.solvers.repair.toolbox import Repaired
 
@@ -35,6 +36,9 @@ NAMED: dict[str, list[Function]] = {
 # What these steps hand their part as its first argument. All else is passed by name.
 _INPUTS = {"follow": "chain", "transfer": "x", "rule": "chances", "repair": "bits"}
 _OFFERED = ("swarm", "rng")
+# A part's parameter of such a name would get the run's option, but only where that is stated.
+_OF_THE_RUN = {*vars(Salps()), *COMMON_OPTIONS, "seconds"} - {*PART_PARAMETERS}
+_IN_THE_SWARM = "The run's own facts are in swarm, such as swarm.iterations and swarm.bounds"
 
 
 class Parts(NamedTuple):
@@ -84,21 +88,30 @@ class Part:
         parameters = parameters_of(function)
         if step in _INPUTS and parameters:
             if parameters[0].name in _OFFERED:
-                raise self._bad_parameter(parameters[0].name)
+                raise InputError(
+                    f"{self.title} must have {_INPUTS[step]} as its first parameter, not "
+                    f"{parameters[0].name}. Or is it a part for another step?"
+                )
             del parameters[0]
+        for parameter in parameters:
+            self._check(parameter, options)
         self.names = [parameter.name for parameter in parameters]
         self.options = {name: options[name] for name in self.names if name in options}
-        for parameter in parameters:
-            is_given = parameter.name in (*_OFFERED, *options)
-            if not is_given and parameter.default is parameter.empty:
-                raise self._bad_parameter(parameter.name)
 
-    def _bad_parameter(self, name: str) -> InputError:
-        first = [f"first {_INPUTS[self.step]}"] if self.step in _INPUTS else []
-        offered = all_of([*first, "swarm", "rng", "any option that you give"])
-        return InputError(
-            f"{self.title} has a parameter {name} that we cannot fill. It may take {offered}"
-        )
+    def _check(self, parameter: inspect.Parameter, options: Mapping[str, Any]) -> None:
+        name = parameter.name
+        if name in _OF_THE_RUN:
+            raise InputError(
+                f"{self.title} has a parameter {name}, which is also an option of the run. Give it "
+                f"another name. {_IN_THE_SWARM}"
+            )
+        if name not in (*_OFFERED, *options) and parameter.default is parameter.empty:
+            first = [f"first {_INPUTS[self.step]}"] if self.step in _INPUTS else []
+            offered = all_of([*first, *_OFFERED, "any option that you give"])
+            raise InputError(
+                f"{self.title} has a parameter {name} that we cannot fill. It may take {offered}. "
+                f"{_IN_THE_SWARM}"
+            )
 
     def for_swarm(self, swarm: Swarm, rng: np.random.Generator, meter: Meter) -> Function:
         """Return the part as the loop calls it. What a user's part returns is checked."""

@@ -65,7 +65,8 @@ class AlgorithmItem:
         label = self.label or label or self.definition.default_label
         first, *others = (key for key in _WAYS_TO_VARY if getattr(self, key))
         if others:
-            raise InputError(f"{label} has both {first} and {others[0]}; keep one")
+            advice = ". Tune first, and then copy the chosen options" if self.tune else ""
+            raise InputError(f"{label} has both {first} and {others[0]}; keep one{advice}")
         if self.grid:
             return list(grid_points(self.definition, label, self.grid))
         return list(arms(self.definition, label, self.ablate))

@@ -31,10 +31,16 @@ class UserParts(UserFunction):
     def is_seeded_by_options(self) -> bool:
         return False
 
+    @property
+    def own_parts(self) -> list[str]:
+        """The names of the user's functions that the options choose."""
+        chosen = self.options.keys() - salps_own(self.options)
+        return [str(self.options[step]) for step in PART_NAMES if step in chosen]
+
     def prepared(self) -> Self:
         defaults = self._defaults_of_the_loop()
-        for step in PART_NAMES:
-            defaults |= stated_defaults(Path(self.file), str(self.options.get(step)))
+        for name in self.own_parts:
+            defaults |= stated_defaults(Path(self.file), name)
         return replace(super().prepared().spelt_one_way(), defaults=defaults)
 
     def spelt_one_way(self) -> Self:
