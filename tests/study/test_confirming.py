@@ -261,3 +261,13 @@ def test_a_study_knows_outside_runs_only_through_one_small_interface():
         assert not re.search(r"dkp\.outside\.|import dkp\.outside|dkp import .*outside", code), path
         for names in re.findall(r"from dkp\.outside import (\([^)]*|.*)", code):
             assert set(re.findall(r"\w+", names)) <= set(outside.__all__), path
+
+
+def test_each_column_of_values_has_its_own_column_of_times():
+    write("UDKP1.csv", ["GA,t,PSO,t,total", "85000,1.5,84000,3.5,5", "85100,1.25,84100,3.25,4.5"])
+    entry = {"runs": "UDKP1.csv", "header": 1, "down": "runs", "across": "algorithms"}
+    found = read_outside(entry | {"columns": {"value": [1, 3], "seconds": [2, 4]}}, ["UDKP1"], 2)
+    times = {name: [run.seconds for run in own["UDKP1"]] for name, own in found.runs.items()}
+    assert times == {"GA": [1.5, 1.25], "PSO": [3.5, 3.25]}
+    with pytest.raises(InputError, match="3 columns for seconds do not pair with 2 values"):
+        read_outside(entry | {"columns": {"value": [1, 3], "seconds": [2, 4, 5]}}, ["UDKP1"], 2)

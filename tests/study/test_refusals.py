@@ -31,6 +31,13 @@ from tests.study.test_layouts import (
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore::UserWarning")]
 RECORDS = [{"instance": name, "best": value} for name, own in FROGS.items() for value in own]
+NESTED = {
+    "settings": {"frogs": 20},
+    "results": [
+        {"instance": name, "runs": [{"time": 1.5, "best": value} for value in own]}
+        for name, own in FROGS.items()
+    ],
+}
 
 
 def refusal_of(path="out"):
@@ -77,6 +84,14 @@ def in_utf16(path, values):
     Path(f"{path}.csv").write_text(text, "utf-16")
 
 
+def a_sheet_an_instance():
+    Path("out").mkdir()
+    with pd.ExcelWriter("out/all.xlsx") as book:
+        for name, values in FROGS.items():
+            frame = pd.DataFrame({"value": values, "seconds": "1 min"})
+            frame.to_excel(book, sheet_name=name, index=False)
+
+
 def zipped():
     by_instance(lambda values: [[value - 9000, value] for value in values], "all/{i}.csv")()
     Path(shutil.make_archive("all", "zip", "all")).rename("out")
@@ -87,6 +102,8 @@ FITTED = {
     "JSON, a list of runs": by_instance(lambda v: [json.dumps({"a": {"b": v}})], "out/{i}.json"),
     "JSON histories": by_instance(lambda v: [str(list(map(history, v)))], "out/{i}.json"),
     "JSON records": lambda: write("out/all.json", [json.dumps({"results": RECORDS}, indent=1)]),
+    "JSON records within records": lambda: write("out/all.json", [json.dumps(NESTED)]),
+    "a sheet an instance": a_sheet_an_instance,
     "JSON by instance": lambda: write("out/all.json", [json.dumps(FROGS)]),
     "JSON lines": lambda: write("out/all.jsonl", map(json.dumps, RECORDS)),
     "sentences": by_instance(
@@ -164,6 +181,7 @@ def test_an_instance_is_offered_of_which_the_values_can_be_runs(rows_of, study, 
     write("raw.csv", rows_of(FROGS["UDKP1"]))
     with pytest.raises(InputError, match="nothing names their instance") as refusal:
         inspection({"runs": "raw.csv"}, study, 4)
+    assert "a mere guess" in str(refusal.value)
     found = read_outside(offered(refusal.value)[0], study, 4)
     assert not found.detected
     assert [run.value for run in found.runs["raw"][instance]] == FROGS["UDKP1"]

@@ -62,7 +62,9 @@ def test_tables_and_the_archive_mark_what_does_not_repeat_without_being_asked(tm
     assert "mine (variant=2) did not repeat" in folder.run("archive")
     marked = ["did not repeat" in row["Note"] for row in folder.rows("tables/overview.csv")]
     assert marked == [False, True, True]
-    assert not verify(folder.results / "archive.zip").faults
+    found = verify(folder.results / "archive.zip")
+    assert not found.faults
+    assert any("mine (variant=2) did not repeat" in text for text in found.unchecked)
     with zipfile.ZipFile(folder.results / "archive.zip") as archive:
         assert b"did not repeat" in archive.read("tables/overview.csv")
 

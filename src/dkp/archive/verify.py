@@ -30,6 +30,7 @@ from dkp.study import snapshot
 from dkp.study.entries.imported import ImportedRuns
 from dkp.study.snapshot import StoredPlan
 from dkp.study.storage.records import DamagedRecordError
+from dkp.study.storage.replays import differing
 
 MAX_UNPACKED = 2_000_000_000
 _PARTS = ("README.md", VERSIONS, CONFIG)
@@ -154,6 +155,10 @@ def _check_content(folder: Path, files: dict[str, bytes], findings: Findings) ->
     for entry in plan.main.algorithms:
         if isinstance(entry.definition, ImportedRuns) and entry.definition.detected:
             findings.unchecked.append(f"how the runs of {entry.label} were read: {NOT_CONFIRMED}")
+    for algorithm in dict.fromkeys(run.block.algorithm for run in differing(plan)):
+        findings.unchecked.append(
+            f"the authors found that a run of {algorithm.label} did not repeat"
+        )
     if plan.published:
         findings.unchecked.append("the published figures are their authors' word")
     _check_optima(plan, runs, findings)

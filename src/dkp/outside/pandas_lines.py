@@ -118,7 +118,23 @@ def _of_variable(loading: Loading, table: Table, content: bytes) -> Loading:
     return replace(loading, lines=[f"cells = pd.DataFrame({code}{below_header})"])
 
 
-def _of_table(table: Table, content: bytes, path_names: PathNames) -> Loading:
+def _of_sheet(loading: Loading, table: Table, sheets: Sequence[str]) -> Loading:
+    """Load a workbook's sheet or, if it is named for an instance, all that are."""
+    title = loading.titles[0]
+    how = f"header=None, skiprows={table.header}"
+    if "instance" in loading.columns or not table.names.of(title):
+        return replace(loading, lines=[f"cells = pd.read_excel(file, {title!r}, {how})"])
+    of_instances = [sheet for sheet in sheets if table.names.of(sheet)]
+    lines = [
+        f"sheets = pd.read_excel(file, {of_instances!r}, {how})",
+        "cells = pd.concat(sheets, names=['sheet']).reset_index('sheet')",
+    ]
+    return replace(loading, lines=lines, columns=loading.columns | {"instance": "sheet"})
+
+
+def _of_table(
+    table: Table, content: bytes, path_names: PathNames, sheets: Sequence[str]
+) -> Loading:
     source = table.source
     known: Mapping[str, tuple[int, ...]] = {}
     with contextlib.suppress(InputError):
@@ -143,8 +159,7 @@ def _of_table(table: Table, content: bytes, path_names: PathNames) -> Loading:
     elif content.startswith(b"MATLAB"):
         loading = _of_variable(loading, table, content)
     else:
-        sheet = f"{source.titles[0]!r}, header=None, skiprows={table.header}"
-        loading.lines = [f"cells = pd.read_excel(file, {sheet})"]
+        loading = _of_sheet(loading, table, sheets)
     if any("," in cell for place in chosen for cell in table.column(place)):
         loading.lines.append(r"cells = cells.replace(r'(\d),(\d)', r'\1.\2', regex=True)")
     if table.summaries:
@@ -167,6 +182,27 @@ def _fields(data: Any, keys: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, 
         yield keys, data
 
 
+def _are_records(data: Any) -> bool:
+    return isinstance(data, list) and bool(data) and isinstance(data[0], dict)
+
+
+def _first_record(records: list[dict[str, Any]]) -> tuple[dict[str, Any], str]:
+    """Return the first row that `pd.json_normalize` makes, and its further arguments.
+
+    Records may hold lists of records, as an instance holds its runs. The inner ones are the rows.
+    """
+
+    def flat(record: dict[str, Any]) -> dict[str, Any]:
+        return {".".join(keys): item for keys, item in _fields(record)}
+
+    outer = records[0]
+    for key, inner in outer.items():
+        if _are_records(inner):
+            names = {k: x for k, x in outer.items() if isinstance(x, str) and k not in inner[0]}
+            return names | flat(inner[0]), f", {key!r}, {list(names)!r}"
+    return flat(outer), ""
+
+
 def _of_json(content: bytes, optimum: int | None, names: Names) -> Iterator[Loading]:
     """Yield a way for each field that has numbers, at the top or in a list of objects."""
     try:
@@ -187,12 +223,12 @@ def _of_json(content: bytes, optimum: int | None, names: Names) -> Iterator[Load
             if isinstance(found, list) and isinstance(found[0], list):
                 lines.append("cells[0] = cells.max(axis=1)  # the best of a history")
             yield Loading(lines, [0], _likeness(numbers, optimum), titles=keys)
-        elif isinstance(found, list) and found and isinstance(found[0], dict):
-            record = {".".join(inner): item for inner, item in _fields(found[0])}
+        elif _are_records(found):
+            record, arguments = _first_record(found)
             roles = {role_of(name): name for name in record}
             columns: dict[str, Key] = {r: roles[r] for r in ("instance", "algorithm") if r in roles}
             for name in [roles["value"]] if "value" in roles else record:
-                lines = [load, f"cells = pd.json_normalize({code})"]
+                lines = [load, f"cells = pd.json_normalize({code}{arguments})"]
                 if isinstance(record[name], list):
                     lines.append(f"cells[{name!r}] = cells[{name!r}].map(max)  # of a history")
                 likeness = _likeness(_numbers_in(record[name]), optimum)
@@ -209,12 +245,14 @@ def _loadings(
         if file.suffix.lower() in JSON_SUFFIXES:
             yield from _of_json(content, optimum, names)
         else:
-            for source in sources_of(file, content, description.encoding):
+            sources = list(sources_of(file, content, description.encoding))
+            sheets = [title for source in sources for title in source.titles[:1]]
+            for source in sources:
                 own_names = names_in_path(description, file, source.titles, names)
                 with contextlib.suppress(InputError):
                     table = read_table(source, Description(""), names, bool(own_names.seed))
                     if table.rows:
-                        yield _of_table(table, content, own_names)
+                        yield _of_table(table, content, own_names, sheets)
                 if not source.titles:
                     yield _of_sentences(source, optimum)
     loader = _LOADERS.get(file.suffix.lower(), "pd.DataFrame({0: []})  # load the file here")
@@ -262,6 +300,7 @@ def _for_each_file(
     }
     if loading.instances:
         given["instance"] = f"runs['variable'].map({loading.instances})"
+    yield "# adapt: is this where all the values are?"
     yield from loading.lines
     kept = list(loading.columns.values())
     yield f"runs = cells.melt({kept}, {loading.values}, value_name='cell')  # adapt: names, values"
@@ -304,7 +343,9 @@ def pandas_lines(file: Path, description: Description, files: Files, names: Name
         f"plain.to_csv({_OUTPUT!r}, index=False, mode='x')",
     ]
     imports = [line for use, line in _IMPORTS.items() if use in "\n".join(code)]
-    share = f"{len(alike)} of the {len(files)} files" if len(alike) < len(files) else "your runs"
+    share = (
+        f"{len(alike)} of the {len(files)} files" if len(alike) < len(files) else "what they find"
+    )
     return [
         f"The plain table is always read. These lines write {share} as one. Adapt their guesses,",
         f"check the result with dkp inspect {_OUTPUT}, and use the entry {{runs: {_OUTPUT}}}:",

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 from dkp.errors import InputError
-from dkp.outside.layout import NAMING_ROLES, Description, Layout, yaml_line
+from dkp.outside.layout import DETAIL_ROLES, NAMING_ROLES, Description, Layout, yaml_line
 from dkp.outside.outside_run import OutsideRun
 from dkp.outside.paths import PathNames
 from dkp.outside.problems import DetailError
@@ -215,6 +215,19 @@ def _label_by_path(reading: TableReading) -> None:
                 run.label = path_names.seed + (f"-{run.label or number}" if len(sample) > 1 else "")
 
 
+def _of_one_column(table: Table, layout: Layout, number: int) -> Layout:
+    """Return the layout of one of several columns of runs, with its own time, packing and so on."""
+    columns = dict(layout.columns)
+    for role in DETAIL_ROLES:
+        places = columns.get(role, ())
+        if len(places) == len(layout.values):
+            columns[role] = (places[number],)
+        elif len(places) > 1:
+            cause = f"{len(places)} columns for {role} do not pair with {len(layout.values)} values"
+            raise table.source.error(table.header or 1, cause)
+    return replace(layout, columns=columns)
+
+
 def read(table: Table, path_names: PathNames, layout: Layout) -> TableReading:
     """Return the runs that a table has under a layout.
 
@@ -222,19 +235,24 @@ def read(table: Table, path_names: PathNames, layout: Layout) -> TableReading:
         InputError: If a cell is not what the layout takes it for.
     """
     reading = TableReading(table, path_names, layout)
-    is_one_run = layout.across in (None, "steps")
-    columns_of_runs = [layout.values] if is_one_run else [(place,) for place in layout.values]
+    if layout.across in (None, "steps") or len(layout.values) == 1:
+        runs_in_a_row = [(layout.values, layout)]
+    else:
+        runs_in_a_row = [
+            ((place,), _of_one_column(table, layout, number))
+            for number, place in enumerate(layout.values)
+        ]
     for rows in _rows_of_runs(table, layout):
-        for places in columns_of_runs:
+        for places, own in runs_in_a_row:
             steps = list(_steps(rows, places, table))
             if not steps:
                 reading.blanks.append(table.source.place(rows[0].line))
                 continue
             run = _named_run(reading, rows[0], places[0], [value for _, value in steps])
             if layout.across == "steps":
-                _add_details(run, rows, table, layout)
+                _add_details(run, rows, table, own)
             else:
-                _add_details(run, [row for row, _ in steps], table, layout)
+                _add_details(run, [row for row, _ in steps], table, own)
             reading.found.append(RunInTable(run, rows, places))
     if layout.down == "runs":
         reading.blanks += map(table.source.place, table.gaps)

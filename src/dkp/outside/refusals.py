@@ -11,7 +11,7 @@ from dkp.outside.layout import Description, yaml_line
 from dkp.outside.offers import MOST_BYTES, Offer, offers_for
 from dkp.outside.outside_run import OutsideRun, grouped
 from dkp.outside.pandas_lines import JSON_SUFFIXES, pandas_lines
-from dkp.outside.problems import NoRunsError, SummariesError, UnclearError
+from dkp.outside.problems import NoInstanceError, NoRunsError, SummariesError, UnclearError
 from dkp.outside.published import read_published
 from dkp.outside.raw_tables import Files
 from dkp.outside.words import Names
@@ -58,6 +58,10 @@ def refusal(
     if error.raw and (first_lines := error.raw.source.first_lines()):
         lines += [f"{error.raw.title} starts:", *first_lines]
     if offers:
+        if isinstance(error.cause, NoInstanceError):
+            lines.append(
+                "The instance below is a mere guess from the values. Put in the right one."
+            )
         lines.append("If one of these readings is right, use its entry:")
         lines += _entries(offers, files, names, seeds)
 

@@ -200,7 +200,9 @@ def _first_of_algorithm(
             if lacking:
                 replaced.append(f"seed {some_of(lacking, 8)} of {algorithm} on {name}")
         elif not runs:
-            missing.append(f"{name} (all; {suggestion(name, own)[:79]})")
+            unused = [other for other in own if other not in names]
+            hint = f"; {suggestion(name, unused)[:79]}" if unused else ""
+            missing.append(f"{name} (all{hint})")
         else:
             detail = f"seed {some_of(lacking, 8)}" if wanted else f"it has {len(runs)} of {seeds}"
             missing.append(f"{name} ({detail})")

@@ -6,7 +6,7 @@ from pathlib import Path
 from textwrap import indent
 
 from dkp.analysis.repeatability import likely_causes
-from dkp.errors import InputError, counted
+from dkp.errors import InputError, all_of, counted
 from dkp.pipeline.job_arguments import SolveJob
 from dkp.pipeline.jobs import Jobs
 from dkp.pipeline.replay_one import replay_one
@@ -47,7 +47,7 @@ def _report(verdicts: Mapping[Run, Verdict]) -> str:
 
 
 def _failure(plan: Plan, algorithms: list[AlgorithmEntry]) -> str:
-    labels = ", ".join(algorithm.label for algorithm in algorithms)
+    labels = all_of([algorithm.label for algorithm in algorithms])
     causes = []
     for algorithm in algorithms:
         causes += [f"its runs were made with {each}" for each in made_with(plan, algorithm)]
