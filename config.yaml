@@ -63,13 +63,13 @@ parts:
     - greedy
     - algorithm: salps
       label: "Salps in [1, 10]"
-      grid: &transfers_and_rules
-        transfer: [s1, s2, s3, s4, v1, v2, v3, v4]
+      grid: &rules_and_transfers
         rule: [standard, complement, static, elitist]
+        transfer: [s1, s2, s3, s4, v1, v2, v3, v4]
     - algorithm: salps
       label: "Salps in [-5, 5]"
       options: { bounds: [-5, 5] }
-      grid: *transfers_and_rules
+      grid: *rules_and_transfers
     - algorithm: salps
       label: "Salps in [1, 10]"
       grid: &starts_and_leaders
