@@ -346,6 +346,16 @@ def one_cut_off(steps):
     return ["gen,best", *enumerate(steps[:3] if steps[-1] == 85000 else steps)]
 
 
+def one_left_with_zeros(steps):
+    return ["gen,best", *enumerate([*steps[:3], 0, 0, 0] if steps[-1] == 85000 else steps)]
+
+
+def curves_in_structs():
+    rows = np.array([(v, history(v)) for v in FROGS["UDKP1"]], [("best", "O"), ("curve", "O")])
+    Path("out").mkdir()
+    scipy.io.savemat("out/Frogs_UDKP1.mat", {"results": rows})
+
+
 @pytest.mark.parametrize(
     ("write_files", "warning"),
     [
@@ -354,6 +364,8 @@ def one_cut_off(steps):
         (by_run(lambda steps: [f"Best: {steps[-1] + 80}", "best", *steps]), "'Best: 69980' is not"),
         (closing_with("java.lang.OutOfMemoryError: Java heap space"), "tells of a failure"),
         (by_run(one_cut_off), "has only 3 of the usual 6 steps"),
+        (by_run(one_left_with_zeros), "has only 3 of the usual 6 steps"),
+        (curves_in_structs, "the figures in column curve are not used"),
         (flagged("feasible", True, False), "line 8: column feasible says 'False'"),
         (flagged("status", "ok", "INFEASIBLE"), "line 8: column status says 'INFEASIBLE'"),
         (flagged("overweight", False, True), "column overweight differs between runs"),

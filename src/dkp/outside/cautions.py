@@ -18,6 +18,7 @@ from dkp.outside.words import heading, is_circumstance
 def _unused_figures(reading: TableReading, description: Description) -> Iterator[str]:
     """Yield the columns of numbers that were neither read nor declared to be ignored."""
     table = reading.table
+    yield from (field for field in table.source.unread if field not in description.ignore)
     for place in reading.open_columns(description):
         is_recomputed = heading(table.headings[place]) == "cost" and reading.runs[0].choices
         if table.has_figures(place) and not is_recomputed:

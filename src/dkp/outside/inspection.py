@@ -42,6 +42,7 @@ def _unused(found: EntryReading) -> Iterator[str]:
     yield from found.unchosen
     for reading in found.readings:
         yield from map(reading.table.title, reading.unused())
+        yield from (f"the arrays in {field}" for field in reading.table.source.unread)
         titles = [line for line in reading.table.breaks if line < reading.table.rows[0].line]
         yield from (f"line {line}" for line in titles if line != reading.table.header)
         yield from (f"row {label}" for label in reading.table.summaries)

@@ -62,6 +62,8 @@ def refusal(
             lines.append(
                 "The instance below is a mere guess from the values. Put in the right one."
             )
+        if len({len(offer.runs) for offer in offers}) > 1:
+            lines.append("The readings below differ in their number of runs, so check that first.")
         lines.append("If one of these readings is right, use its entry:")
         lines += _entries(offers, files, names, seeds)
 

@@ -69,14 +69,19 @@ def failed_rows(reading: TableReading, description: Description) -> Iterator[str
                 yield f"{table.source.place(row.line)}: {said}, but its value is used"
 
 
+def _steps_made(run: OutsideRun) -> int:
+    """Count a run's steps, less the zeros that are left where it did not fill its array."""
+    return max((step for step, value in enumerate(run.values, 1) if value), default=0)
+
+
 def short_runs(runs: Sequence[OutsideRun]) -> Iterator[str]:
     """Yield each of a sample's runs that has fewer steps than most of them have."""
-    usual, count = Counter(len(run.values) for run in runs).most_common(1)[0]
+    usual, count = Counter(map(_steps_made, runs)).most_common(1)[0]
     if usual < _FEWEST_STEPS or count < _FEWEST_ALIKE or 2 * count <= len(runs):
         return
     best = max(run.value for run in runs)
     for run in runs:
         may_be_done = run.value == best  # a search may stop at the optimum
-        if len(run.values) < usual and not may_be_done:
-            steps = f"{len(run.values)} of the usual {usual} steps"
+        if _steps_made(run) < usual and not may_be_done:
+            steps = f"{_steps_made(run)} of the usual {usual} steps"
             yield f"{run.place}: this run has only {steps}, and may have been cut off"

@@ -86,6 +86,12 @@ def _plain(element: Any) -> Any:
     return element.item() if isinstance(element, np.ndarray) and element.size == 1 else None
 
 
+def _fields_with_arrays(structs: Any) -> Iterator[str]:
+    for field in structs.dtype.names:
+        if any(np.size(each[field]) > 1 for each in structs.flat):
+            yield field
+
+
 def _variable(path: Path, titles: tuple[str, ...], value: Any) -> Iterator[InputText]:
     """Yield a variable as a table, or each field of a struct as one."""
     if type(value).__name__ == "MatlabOpaque":
@@ -100,7 +106,9 @@ def _variable(path: Path, titles: tuple[str, ...], value: Any) -> Iterator[Input
             yield from _variable(path, (*titles, field), value[0, 0][field])
     elif value.dtype.names:  # an array of structs is a table
         rows = ([_plain(each[field]) for field in value.dtype.names] for each in value.flat)
-        yield _as_source(path, titles, [value.dtype.names, *rows])
+        table = _as_source(path, titles, [value.dtype.names, *rows])
+        table.unread = tuple(_fields_with_arrays(value))
+        yield table
     elif value.dtype.kind == "O":
         yield _as_source(path, titles, (map(_plain, row) for row in value))
     elif value.dtype.kind in "iuf":

@@ -66,6 +66,7 @@ class InputText:
         scale: What its amounts are multiplied by, to make them whole.
         titles: The name of its sheet or MATLAB variable, if it is one made into CSV.
         encoding: That in which it was read.
+        unread: The fields of an array of structs that hold arrays, for which a table has no room.
     """
 
     path: Path
@@ -74,6 +75,7 @@ class InputText:
     scale: int = 1
     titles: tuple[str, ...] = ()
     encoding: str = "utf-8"
+    unread: tuple[str, ...] = ()
 
     def place(self, line: int) -> str:
         """Return such as "runs.csv, line 3", for a message."""
