@@ -259,3 +259,13 @@ def test_a_variable_called_salps_keeps_a_functions_id(tmp_path):
     (tmp_path / "mine.py").write_text("def search(instance, rng):\n    salps = 1\n")
     item = AlgorithmItem.from_config({"file": str(tmp_path / "mine.py")})
     assert algorithm_entries(item, None, [], 1)[0].id == "mine-61a276912f41"
+
+
+@pytest.mark.parametrize("nothing", [None, [], (), np.empty((0, 60), bool)])
+def test_a_local_search_may_find_nothing(nothing):
+    assert course(solve(improve=lambda: nothing)) == course(solve())
+
+
+def test_a_repaired_packing_has_its_bits():
+    repaired = dkp.repair_bits(INSTANCE, np.random.default_rng(0).integers(2, size=(5, 60)))
+    assert (2 * repaired.bits[:, ::2] + repaired.bits[:, 1::2] == repaired.choices).all()

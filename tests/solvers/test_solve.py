@@ -111,3 +111,16 @@ def test_a_users_answer_is_checked(answer, cause):
 @pytest.mark.parametrize("entry", dkp.ALGORITHMS.values(), ids=dkp.ALGORITHMS)
 def test_the_options_that_are_checked_are_those_that_the_revision_covers(entry):
     assert entry.option_class is entry.load().Options
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [
+        (None, "returned None, and had shown no packing"),
+        (85300, "returned the number 85300"),
+        ((choice for choice in [0]), "returned a generator.*no yield"),
+    ],
+)
+def test_an_answer_that_is_no_packing_is_named(answer, message):
+    with pytest.raises(dkp.InputError, match=message):
+        dkp.solve(dkp.benchmark("UDKP1"), lambda instance, rng: answer)

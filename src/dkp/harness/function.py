@@ -147,11 +147,15 @@ def _as_solution(answer: Any, meter: Meter) -> Solution:
             f"it returned a tuple of {len(answer)}; return the choices alone, what dkp.repair "
             "returned, or dkp.Solution(choices, history, evaluations)"
         )
-    if not isinstance(answer, list | tuple) and np.ndim(answer) == 0:
+    if answer is None:
         raise InputError(
-            f"it returned {described(answer)}; return the choices, or show each packing with "
-            "dkp.repair or dkp.evaluate and return nothing"
+            "it returned None, and had shown no packing that fits; return the choices, or show "
+            "each packing with dkp.repair or dkp.evaluate"
         )
+    if inspect.isgenerator(answer):
+        raise InputError("it returned a generator, which dkp does not run; use no yield in it")
+    if not isinstance(answer, list | tuple) and np.ndim(answer) == 0:
+        raise InputError(f"it returned {described(answer)}; return the choices, or nothing")
     return Solution(answer)
 
 

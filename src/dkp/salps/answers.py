@@ -98,6 +98,10 @@ def _packings(choices: Choices, swarm: Swarm, valued: NDArray[np.int64]) -> Repa
     return Repaired(choices, values, costs)
 
 
+def _is_nothing(answer: object) -> bool:
+    return answer is None or (isinstance(answer, list | tuple) and not answer)
+
+
 def checked_call(
     step: str, title: str, call: Callable[..., Any], swarm: Swarm, meter: Meter, *given: Any
 ) -> Any:
@@ -114,7 +118,7 @@ def checked_call(
             return _chances(answer, shape)
         if step == "rule":
             return _as_bits(_of_shape(answer, shape, "a bit for each coordinate"))
-        if step == "improve" and answer is None:
+        if step == "improve" and _is_nothing(answer):
             return None
         rows = len(given[0]) if step == "repair" else None
         choices = _choices(answer, swarm.instance.groups, rows)

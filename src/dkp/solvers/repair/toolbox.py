@@ -13,6 +13,7 @@ from dkp.kernel.types import Integers, Words
 from dkp.solvers.options import KEEPS
 from dkp.solvers.repair.hull import Ladder, prepare_ladder
 from dkp.solvers.repair.one_row import rank_items
+from dkp.solvers.repair.rows import Bits, as_bits
 from dkp.solvers.repair.three_bits import preferences
 from dkp.solvers.repair.two_bits import Knapsack, prepare
 
@@ -36,6 +37,11 @@ class Repaired(NamedTuple):
     choices: NDArray[np.uint8]
     value: Any
     cost: Any
+
+    @property
+    def bits(self) -> Bits:
+        """The choices as two bits a group, as `repair_bits` takes them. Not within Numba."""
+        return as_bits(self.choices)
 
 
 class Evaluated(NamedTuple):
