@@ -23,7 +23,7 @@ from dkp.publish.contents import contents, figure_caption
 from dkp.publish.products import Output
 from dkp.render.table import frame_text
 from tests.comparison.test_figure_size import drawn, study
-from tests.studies import Study
+from tests.studies import Study, dice
 
 pytestmark = [pytest.mark.usefixtures("here"), pytest.mark.filterwarnings("ignore:The figure")]
 
@@ -146,3 +146,12 @@ def test_a_list_has_the_text_that_pandas_would_write():
     }
     frame = pd.DataFrame(columns)
     assert frame_text(frame) == frame.to_csv(index=False, lineterminator="\n")
+
+
+def test_the_caption_of_recorded_quantities_speaks_only_of_those_that_recorded():
+    algorithms = [{"algorithm": "salps", "options": {"record": True}}, dice("Stuck", sides=1)]
+    output = Output("figure", "recorded")
+    planned = Study(algorithms=algorithms, budget={"evaluations": 200}).solved(output)
+    runs = load_runs(planned, planned.main)
+    assert "Stuck" in figure_caption(planned, Output("figure", "boxes"), runs)
+    assert "Stuck" not in figure_caption(planned, output, runs)

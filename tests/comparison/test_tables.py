@@ -309,3 +309,30 @@ def test_published_figures_join_the_summary_and_the_overview():
         "",
         "means for 1 of 2 instances",
     )
+
+
+def test_a_swarm_that_leaves_nothing_to_chance_is_noticed():
+    grid = {"algorithm": "salps", "label": "S", "grid": {"rule": ["standard", "static"]}}
+    study = Study(algorithms=[grid], instances=["UDKP1"], budget={"evaluations": 200})
+    with pytest.warns(UserWarning, match=r"seeds of S \(rule=static\) gave the same run.*rule"):
+        study.rows("overview")
+
+
+@pytest.mark.parametrize("table", ["tests", "effects", "grid"])
+def test_a_mark_is_in_the_csv_of_a_table_that_has_no_row_for_its_algorithm(table):
+    few = {"algorithm": "bssa2", "options": {"iterations": 1}}
+    algorithms = [
+        few | {"label": "A", "ablate": {"more": {"population": 200}}},
+        few | {"label": "G", "grid": {"population": [60, 190]}},
+    ]
+    study = Study(algorithms=algorithms, instances=["UDKP1"], budget={"evaluations": 200})
+    notes = {row["Note"] for row in study.rows(table)}
+    marked = "G (population=60): used 30%" if table == "grid" else "† A: used 25%"
+    assert notes and all(marked in note for note in notes)
+
+
+def test_the_parameters_say_which_defaults_they_cannot_show():
+    Path("inner.py").write_text("def search(instance, rng, rate=0.3):\n    pass\n")
+    Path("outer.py").write_text("from inner import search\n")
+    text = Study(algorithms=[{"file": "outer.py"}]).text("parameters")
+    assert "only imports the function, they are not listed" in text

@@ -9,6 +9,7 @@ from dkp.analysis.trials import trial_notes
 from dkp.common.notices import distinct
 from dkp.errors import all_of
 from dkp.solvers.protocol import BUDGET_SPENT
+from dkp.solvers.registry import SALPS
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.entries.built_in import BuiltInAlgorithm
 
@@ -18,7 +19,6 @@ RECONSTRUCTION_SIGN = "\N{DOUBLE DAGGER}"  # on paper, where the word is too wid
 RECONSTRUCTION_NOTE = (
     f"{RECONSTRUCTION_SIGN} A reconstruction, which may differ from its authors' algorithm."
 )
-_USE_THE_SEED = "draw from rng or the given seed, and remove any fixed seed"
 _WHAT_THEY_ARE = {"greedy": "is one evaluation", "exact": "proves the optimum"}
 
 
@@ -83,6 +83,19 @@ def _ignores_its_seed(runs: Runs, key: str) -> bool:
     return True
 
 
+def _how_to_be_random(algorithm: AlgorithmEntry) -> str | None:
+    """Return what to do if all seeds give one run, for an algorithm that a user has shaped."""
+    if not algorithm.stochastic:
+        return None
+    if algorithm.outside:
+        return "look for a fixed seed"
+    if algorithm.runnable.revised_as == SALPS:
+        return "check that its transfer, rule and bounds leave some bits to chance"
+    if algorithm.supervised:
+        return "draw from rng or the given seed, and remove any fixed seed"
+    return None
+
+
 def _warnings_of_runs(runs: Runs) -> list[str]:
     warned = [(key, text) for key in runs.keys for text in runs.warnings.get(key, ())]
     return [f"In runs of {names}: {text}." for text, names in who_by_text(runs, warned).items()]
@@ -93,9 +106,8 @@ def suspicions(runs: Runs) -> list[str]:
     """Return warnings of users' algorithms whose runs are not what a comparison assumes."""
     remedies = []
     for algorithm in runs.selection.algorithms:
-        is_users_search = algorithm.stochastic and (algorithm.supervised or algorithm.outside)
-        if is_users_search and _ignores_its_seed(runs, algorithm.key):
-            remedy = "look for a fixed seed" if algorithm.outside else _USE_THE_SEED
+        remedy = _how_to_be_random(algorithm)
+        if remedy and _ignores_its_seed(runs, algorithm.key):
             remedies.append((algorithm.key, remedy))
     found = [
         f"All {runs.selection.seeds} seeds of {names} gave the same run. If it should be random, "

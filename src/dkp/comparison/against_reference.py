@@ -7,7 +7,7 @@ from dkp.analysis.pairs import UNKNOWN, Tests
 from dkp.analysis.runs import Runs
 from dkp.analysis.statistics import require
 from dkp.comparison.differences import p_cells
-from dkp.comparison.rows import name_cells, tests_of
+from dkp.comparison.rows import marks_for_csv, name_cells, tests_of
 from dkp.render.grid import Column, Text
 from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
@@ -66,7 +66,7 @@ def tests(plan: Plan, runs: Runs) -> Table:
     rows: list[list[Any]] = [[name] for name in (*runs.names, *_BELOW)]
     for pair in pairs:
         name = names[pair[0]]
-        columns += [name._replace(content=f"{name.content} p"), f"{name.content} sign"]
+        columns += [Cell(f"{name.content} p", shown=name.shown), f"{name.content} sign"]
         entries = _on_each_instance(over_seeds, pair) + _over_all(over_instances, pair)
         for row, entry in zip(rows, entries, strict=True):
             row += entry
@@ -76,4 +76,5 @@ def tests(plan: Plan, runs: Runs) -> Table:
     if len(deterministic) > 1 and not plan.reference.stochastic:
         notes.append("Between two deterministic algorithms any difference is real: p is 0 or 1.")
     notes += Tests(runs, over_seeds.alpha).notes(pairs)  # without the margin, which has no column
-    return _SignsBesideP(columns, rows, notes + over_instances.notes_on_signs())
+    notes += over_instances.notes_on_signs()
+    return _SignsBesideP(columns, rows, notes, marks_for_csv(runs))

@@ -17,7 +17,7 @@ from dkp.analysis.effects import (
 from dkp.analysis.pairs import UNKNOWN
 from dkp.analysis.runs import Runs
 from dkp.analysis.summaries import ranks
-from dkp.comparison.rows import DIFFERENCE, gap_cells, name_cells, tests_of
+from dkp.comparison.rows import DIFFERENCE, gap_cells, marks_for_csv, name_cells, tests_of
 from dkp.errors import TooFewError, all_of, counted
 from dkp.render.grid import Column
 from dkp.render.table import Cell, Table
@@ -111,7 +111,7 @@ def effects(plan: Plan, runs: Runs) -> Table:
     size = f"{counted(with_gaps, 'instance')} and {counted(runs.selection.seeds, 'seed')}"
     baselines = all_of(list(dict.fromkeys(change.ablation for change in changes)))
     notes.insert(0, f"The changes are made to {baselines}, on {size}.")
-    return _EffectsTable([*columns, *_IN_CSV_ONLY], rows, notes)
+    return _EffectsTable([*columns, *_IN_CSV_ONLY], rows, notes, marks_for_csv(runs))
 
 
 def _heading_of(change: str) -> str:
@@ -164,7 +164,7 @@ def findings(plan: Plan, runs: Runs) -> list[str]:
             remark = ", which is usually a bug" if verdicts == (UNALTERED, UNALTERED) else ""
             sentences.append(f"{all_of(names)} {_claim(verdicts, len(names) > 1)}{remark}.")
         if any(NEITHER in verdicts for verdicts in alike):
-            sentences.append("That does not prove that there is none.")
+            sentences.append("A change that shows no significant effect may still have one.")
         sentences.append("The table of effects, below, has their sizes and the test.")
         paragraphs.append(" ".join(sentences))
     return paragraphs

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure, SubFigure
 from dkp.analysis.grids import OptionGrid, option_grids
 from dkp.analysis.runs import Runs
 from dkp.comparison.lines import compared, with_optima
+from dkp.comparison.rows import marks_for_csv
 from dkp.errors import TooFewError
 from dkp.render import style
 from dkp.render.heat import gap_colours, heat_map
@@ -44,7 +45,9 @@ def option_effects(plan: Plan, runs: Runs) -> Table:
         for grid in grids
         if not grid.is_complete
     ]
-    return Table(["Algorithm", "Option", "Value", "Gap", "Effect"], rows, notes)
+    return Table(
+        ["Algorithm", "Option", "Value", "Gap", "Effect"], rows, notes, marks_for_csv(runs)
+    )
 
 
 class HeatMap(NamedTuple):

@@ -86,6 +86,12 @@ def seconds(plan: Plan, runs: Runs) -> Table:
     return Table(["Algorithm", *times.columns, "Processor"], rows, notes)
 
 
+_OF_DEFAULTS = (
+    "The defaults of a function in a file are shown as they are written there. If the file only "
+    "imports the function, they are not listed."
+)
+
+
 def _of_built_in(algorithm: BuiltInAlgorithm) -> dict[str, Any]:
     """Return a built-in algorithm's options, with their defaults filled in."""
     options = dict(vars(algorithm.registered.options(algorithm.own_options)))
@@ -122,15 +128,17 @@ def parameters(plan: Plan, runs: Runs) -> Table:
     is_tuned = bool(runs.selection.tunings)
     rows = []
     for algorithm in runs.selection.algorithms:
-        options = _options(algorithm)
+        options = _options(algorithm) or {"none": ""}
         ranges = algorithm.tuning.ranges if algorithm.tuning else {}
         if algorithm.tuning:
             options["tuning"] = tuning_effort(algorithm)
         names = [*options, *(name for name in ranges if name not in options)]
-        for name in names or ["none"]:
-            row = [marked(algorithm), name, show_option(options.get(name, ""))]
+        for name in names:
+            row = [marked(algorithm), name, show_option(options.get(name, "its default"))]
             tried = show_range(ranges[name]) if name in ranges else ""
             rows.append([*row, tried] if is_tuned else row)
     notes = trial_notes(runs.selection) if rows else ["No algorithm of this table is configured."]
+    if any(isinstance(each.definition, UserFunction) for each in runs.selection.algorithms):
+        notes = [*notes, _OF_DEFAULTS]
     columns = ["Algorithm", "Parameter", "Value"]
     return Table([*columns, "Tuned over"] if is_tuned else columns, rows, notes)

@@ -99,6 +99,7 @@ def curves(plan: Plan, runs: Runs) -> Figure:
             _evaluations_axis(panel)
     if "packing_diversity" in names:
         figure.remark = _OF_SALPS
+    figure.about = runs.selection
     return figure
 
 
@@ -127,4 +128,5 @@ def exploration_curves(plan: Plan, runs: Runs) -> Figure:
                 panel.plot(at, 100 - median, **lines[key] | dotted)
             panel.set_ylim(-3, 103)
             _evaluations_axis(panel)
+    figure.about = runs.selection
     return figure

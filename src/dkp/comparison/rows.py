@@ -1,7 +1,7 @@
 """What the comparison's tables share."""
 
 from dkp.analysis.inference import Interval
-from dkp.analysis.marks import marked, marked_labels
+from dkp.analysis.marks import footnotes, marked, marked_labels
 from dkp.analysis.pairs import Tests
 from dkp.analysis.runs import Runs
 from dkp.analysis.summaries import CRITERIA, criteria, first_places, merits
@@ -32,6 +32,11 @@ def name_cells(runs: Runs, marked_in_csv: bool = False) -> dict[str, Cell]:
         )
         for algorithm in runs.selection.algorithms
     }
+
+
+def marks_for_csv(runs: Runs) -> dict[str, str]:
+    """Return the `facts` of a table that rests on algorithms which it does not name one by one."""
+    return {"Note": " ".join(footnotes(runs))}
 
 
 def phrase(template: str, *names: Cell) -> Cell:

@@ -74,6 +74,8 @@ def figure_of(plan: Plan, output: Output, runs: Runs) -> Any:
 
 def _caption_of(figure: Any, plan: Plan, output: Output, runs: Runs) -> str:
     product = output.product
+    if figure.about:
+        runs = runs.restrict(figure.about)
     notes = [*product.notes(plan, runs.selection), *_caption_caveats(plan, output, runs)]
     sentences = [product.caption_in(plan), figure.remark, figure.left_out, *notes]
     return " ".join(filter(None, sentences))

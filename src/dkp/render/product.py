@@ -15,7 +15,8 @@ Maker = Callable[[Plan, "Runs"], Any]  # it returns a figure, a `Table` or a dat
 GAP_MEANS = "A gap is the distance below the optimum, in percent."
 CPU_TIME = (
     "Times are CPU time. For a program, they include its start-up. For a built-in algorithm or a "
-    "Python function, they leave out Python's start-up and Numba's compilation."
+    "Python function, they leave out Python's start-up and Numba's compilation. A function, or "
+    "salps with a file of parts, runs in a new process, which adds some milliseconds to each run."
 )
 MEAN_EFFECT = "An effect is the mean gap with that value of an option, minus the whole grid's."
 GRID_CELLS = (

@@ -66,10 +66,12 @@ class Drawing(Figure):
     Attributes:
         left_out: Sentences for its caption; empty if it shows everything.
         remark: A sentence for its caption on something that only this figure has.
+        about: The algorithms of which its caption speaks, if that is not all of its product's.
     """
 
     left_out = ""
     remark = ""
+    about: Selection | None = None
 
 
 OPTIMUM = Look("#000000", (0, (1, 2)), "")
