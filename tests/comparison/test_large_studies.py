@@ -22,6 +22,7 @@ from dkp.publish import document, workbook
 from dkp.publish.contents import contents, figure_caption
 from dkp.publish.products import Output
 from dkp.render.table import frame_text
+from tests.analysis.synthetic import made_up, plan
 from tests.comparison.test_figure_size import drawn, study
 from tests.studies import Study, dice
 
@@ -155,3 +156,11 @@ def test_the_caption_of_recorded_quantities_speaks_only_of_those_that_recorded()
     runs = load_runs(planned, planned.main)
     assert "Stuck" in figure_caption(planned, Output("figure", "boxes"), runs)
     assert "Stuck" not in figure_caption(planned, output, runs)
+
+
+def test_many_variants_are_named_by_what_they_share():
+    grid = {"leaders": [1, 2], "population": [10, 20, 30, 40, 50]}
+    study = plan(algorithms=[{"algorithm": "bssa2", "label": "G", "grid": grid}], seeds=1).main
+    runs = made_up(study, lambda *_: [1])
+    assert who(runs, runs.keys[5:]) == "5 variants of G with leaders=2"
+    assert who(runs, runs.keys[4:9]).startswith("G (leaders=1, population=50), G (leaders=2")

@@ -135,5 +135,6 @@ def test_the_replication_speaks_of_its_own_runs(side_studies):
     opening = page[page.index('id="findings"') : page.index('id="limits"')]
     gap = float(side_studies.rows("tables/control.csv")[-1]["BSSA2"])
     assert f"On 1 instance, the mean gap to the optimum is {gap:.3g}% for BSSA2" in opening
-    assert "We tried 1 reading" in opening and "has 4 variants" in opening
+    assert "We tried 1 reading" in page and "Of the 4 choices of parts" in page
+    assert "cannot be tested with this config" in opening
     assert "holds" not in opening and "noisy-greedy" not in opening

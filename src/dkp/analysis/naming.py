@@ -6,10 +6,26 @@ from collections.abc import Container, Iterable
 
 from dkp.analysis.runs import Runs
 from dkp.errors import all_of, some_of
+from dkp.study.variants import show_options
 
 _FEW = 4
 _MOST_NAMES = 6
 _NUMBER = re.compile(r"([0-9]+(?:[.][0-9]+)?)")
+
+
+def _as_part_of_a_grid(runs: Runs, keys: Container[str]) -> str | None:
+    """Return such as "8 variants of A with rule=static", if all are of one grid and share that."""
+    first, *others = (each.grid for each in runs.selection.algorithms if each.key in keys)
+    points = [point for point in others if point and first and point.label == first.label]
+    if not first or len(points) < len(others):
+        return None
+    shared = {
+        name: value
+        for name, value in first.options.items()
+        if all(point.options.get(name) == value for point in points)
+    }
+    variants = f"{len(points) + 1} variants of {first.label}"
+    return f"{variants} with {show_options(shared)}" if shared else None
 
 
 def who(runs: Runs, keys: Container[str]) -> str:
@@ -20,6 +36,8 @@ def who(runs: Runs, keys: Container[str]) -> str:
         return f"all {len(labels)} algorithms"
     if len(labels) > _MOST_NAMES and len(others) <= _FEW:
         return f"all algorithms but {all_of(others)}"
+    if len(labels) > _FEW and (variants := _as_part_of_a_grid(runs, keys)):
+        return variants
     return some_of(labels, _MOST_NAMES)
 
 

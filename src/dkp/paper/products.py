@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from dkp.common.deferred import DeferredModule
-from dkp.instances.benchmark import catalogue
 from dkp.paper import studies
 from dkp.paper.studies import COMPARED, FAMILIES, VARIANTS
 from dkp.render.product import (
@@ -73,8 +72,7 @@ def _all_of_the_paper(plan: Plan) -> Selection:
 def is_reproduction(plan: Plan) -> bool:
     """Whether a study is the paper's experiment, and no more than built-in algorithms besides."""
     study = plan.main
-    instances = {instance.digest for instance in study.instances}
-    has_the_benchmark = instances == {entry.sha256 for entry in catalogue().values()}
+    has_the_benchmark = studies.is_the_benchmark(study)
     has_the_variants = {*VARIANTS} <= {algorithm.key for algorithm in study.algorithms}
     has_users_entries = any(algorithm.origin == "user" for algorithm in study.algorithms)
     has_own_settings = bool(plan.config.title or plan.config.main.budget or study.seeds < 30)
@@ -99,8 +97,8 @@ def _family_table(families: Callable[[str], bool], title: str) -> Product:
 
 def _control(maker: Maker, title: str, caption: str) -> Product:
     caption += (
-        " Greedy is one call of the paper's repair. The control noisy-greedy, if the study has it, "
-        "repeats that call with a few bits cleared at random."
+        " Greedy is one call of the paper's repair. The control, noisy-greedy, repeats that "
+        "call with a few bits cleared at random."
     )
     return Product(
         "control", maker, studies.controlled, title, caption, wanted=studies.has_baseline
@@ -243,6 +241,15 @@ TABLES = {
         "Table 10. Mean seconds a run",
         f"{CPU_TIME} Like the paper's, it covers only the UDKP instances, if the study has any.",
     )._replace(shows_times=True),
+    "rivals": Product(
+        "rivals",
+        rivals.mean_gaps,
+        studies.with_rivals,
+        "Mean gaps of BSSA2 and its rivals",
+        f"{GAP_MEANS} The mean is over each family of instances, and over all. Optimal % is the "
+        "share of runs that found the optimum. Evaluations is the mean number that a run made.",
+        wanted=studies.has_rivals,
+    ),
     "control": _control(
         control.table,
         "Mean gaps with and without a swarm",

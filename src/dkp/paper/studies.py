@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import product
 from typing import Any, NamedTuple
 
+from dkp.instances.benchmark import catalogue
 from dkp.instances.generator import FAMILIES as ALL_FAMILIES
 from dkp.instances.recipe import RECIPES
 from dkp.solvers.registry import ALGORITHMS
@@ -14,8 +15,15 @@ from dkp.study.plan import Plan, Selection
 
 VARIANTS = ("bssa1", "bssa2", "bssa3", "bssa4")
 COMPARED = ("bssa1", "bssa2", "bpso8", "firega", "ms1", "mmbo", "ihho")
+RIVALS = ("bpso8", "firega", "ms1", "mmbo", "ihho", "pso-grdkp")
 CONTROL = "noisy-greedy"
 FAMILIES = {family: ALL_FAMILIES[family] for family in RECIPES}
+
+
+def is_the_benchmark(selection: Selection) -> bool:
+    """Whether its instances are the paper's 40."""
+    digests = {instance.digest for instance in selection.instances}
+    return digests == {entry.sha256 for entry in catalogue().values()}
 
 
 def variants(plan: Plan) -> Selection:
@@ -40,6 +48,15 @@ def timed(plan: Plan) -> Selection:
     return uncorrelated if uncorrelated.instances else pair
 
 
+def with_rivals(plan: Plan) -> Selection:
+    """Return the runs of BSSA2, and of the published algorithms that are no salp swarms."""
+    return plan.main.keep(("bssa2", *RIVALS))
+
+
+def has_rivals(plan: Plan) -> bool:
+    return bool(plan.main.keep(("bssa2",)).algorithms and plan.main.keep(RIVALS).algorithms)
+
+
 def controlled(plan: Plan) -> Selection:
     """Return the runs of BSSA1 and BSSA2, and of the two algorithms that have no swarm."""
     return plan.main.keep(("bssa1", "bssa2", "greedy", CONTROL))
@@ -57,7 +74,7 @@ def _absent(plan: Plan, selection: Selection) -> str:
 def scope_of_figure(plan: Plan, selection: Selection) -> list[str]:
     """Return the note for a figure of the paper on whom it leaves out."""
     absent = _absent(plan, selection)
-    return [f"Like the paper's, this figure leaves out {absent}."] if absent else []
+    return [f"To follow the paper's, this figure leaves out {absent}."] if absent else []
 
 
 def scope(plan: Plan, selection: Selection) -> list[str]:
@@ -66,7 +83,7 @@ def scope(plan: Plan, selection: Selection) -> list[str]:
     notes = []
     if absent:
         notes.append(
-            f"Like the paper's, this table leaves out {absent}; the tables summary and "
+            f"To follow the paper's, this table leaves out {absent}; dkp's tables summary and "
             "ranking cover all."
         )
     if plan.config.main.budget:

@@ -10,13 +10,23 @@ import jinja2
 import yaml
 
 from dkp.common.resources import TEMPLATES
+from dkp.errors import all_of
 from dkp.instances.benchmark import by_digest
-from dkp.paper.claims.verdicts import FAILS, HOLDS, PARTLY, UNTESTED
+from dkp.paper.claims.verdicts import CONTRADICTS, FAILS, HOLDS, PARTLY, UNTESTABLE, UNTESTED
 from dkp.paper.products import is_reproduction
 from dkp.publish import provenance
 from dkp.publish.opening import split_opening
-from dkp.publish.products import ON_THE_VERDICTS, REPORTS, Output, exhibits
+from dkp.publish.products import REPORTS, Output, exhibits
 from dkp.study.plan import Plan
+
+_FITTED = " (fitted)"
+_PREDICATES = {  # of one claim, and of several
+    HOLDS: (HOLDS, "hold"),
+    PARTLY: (PARTLY, "partly hold"),
+    FAILS: (FAILS, "do not hold"),
+    UNTESTABLE: ("is untestable", "are untestable"),
+    CONTRADICTS: (CONTRADICTS, "contradict their own definition"),
+}
 
 
 def _rows(path: Path) -> list[dict[str, str]]:
@@ -45,15 +55,26 @@ def _verdicts(plan: Plan) -> list[dict[str, str]]:
     rows = _rows(plan.results / "claims.csv")
     for row in rows:
         if row["fitted"] == "yes":
-            row["verdict"] += " (fitted)"
+            row["verdict"] += _FITTED
     return rows
 
 
-def _tally(rows: list[dict[str, str]]) -> list[tuple[str, int]]:
-    """Count the verdicts, from the best to the worst."""
+def _holds_only_without_reconstructions(row: dict[str, str]) -> bool:
+    return row["verdict"] != HOLDS and row["verdict_without_reconstructions"] == HOLDS
+
+
+def tally(rows: list[dict[str, str]]) -> str:
+    """Count the verdicts from the best to the worst, as in "3 hold and 1 does not hold"."""
     counts = Counter(row["verdict"] for row in rows)
-    graded = [each + mark for each in (HOLDS, PARTLY, FAILS) for mark in ("", " (fitted)")]
-    return [(each, counts[each]) for each in dict.fromkeys([*graded, *counts]) if counts[each]]
+    graded = [each + mark for each in (HOLDS, PARTLY, FAILS) for mark in ("", _FITTED)]
+    phrases = []
+    for verdict in dict.fromkeys([*graded, *counts]):
+        if number := counts[verdict]:
+            plain = verdict.removesuffix(_FITTED)
+            of_one, of_several = _PREDICATES.get(plain, (plain, plain))
+            predicate = of_one if number == 1 else of_several
+            phrases.append(f"{number} {verdict.replace(plain, predicate)}")
+    return all_of(phrases)
 
 
 def render(plan: Plan, page: str) -> str:
@@ -67,7 +88,7 @@ def render(plan: Plan, page: str) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(TEMPLATES), autoescape=True, undefined=jinja2.StrictUndefined
     )
-    environment.filters["tally"] = _tally
+    environment.filters |= {"tally": tally, "all_of": all_of}
     return environment.get_template("report.html").render(
         plan=plan,
         is_report=is_report,
@@ -78,7 +99,8 @@ def render(plan: Plan, page: str) -> str:
         counts=counts,
         seconds=[_mean(times, label) for label in ("BSSA2", "BPSO8")],
         exhibits=[_exhibit(plan, output) for output in exhibits(plan, page)],
-        side_studies=ON_THE_VERDICTS,
+        failed=[row for row in claims if row["verdict"] == FAILS],
+        rescued=[row["id"] for row in claims if _holds_only_without_reconstructions(row)],
         known=by_digest(),
         commit=provenance.commit(),
         versions=provenance.versions(),

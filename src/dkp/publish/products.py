@@ -14,8 +14,8 @@ PRODUCTS = {kind: paper.BY_KIND[kind] | comparison.BY_KIND[kind] for kind in com
 ON_THE_VERDICTS = ("sensitivity", "encodings", "parts", "tuned")  # of the side studies
 # What gathers products, by its file: the sections that it draws on.
 PAGES = {
-    "report.html": ("paper", "control", "comparison", "provenance"),
-    "replication.html": ("paper", "control", *ON_THE_VERDICTS, "provenance"),
+    "report.html": ("paper", "rivals", "control", "comparison", "provenance"),
+    "replication.html": ("paper", "rivals", "control", *ON_THE_VERDICTS, "provenance"),
     "compare.html": ("comparison",),
     "tables.xlsx": ("paper", "comparison"),
     "tables.docx": ("paper", "comparison"),

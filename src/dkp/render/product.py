@@ -21,7 +21,7 @@ CPU_TIME = (
 MEAN_EFFECT = "An effect is the mean gap with that value of an option, minus the whole grid's."
 GRID_CELLS = (
     "Each cell is one choice of options, with its mean gap to the optimum in percent. Lighter is "
-    f"better. {MEAN_EFFECT}"
+    f"better, on a scale that each grid has for itself. {MEAN_EFFECT}"
 )
 BEST_TRIAL = (
     "A trial tries one choice of options on the training instances. Each line shows the least mean "

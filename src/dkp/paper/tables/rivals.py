@@ -1,12 +1,15 @@
-"""Tables 5 to 10: BSSA1 and BSSA2 against the rivals."""
+"""BSSA1 and BSSA2 against the rivals: Tables 5 to 10, and the mean gaps."""
 
 import math
 
 from dkp.analysis.runs import Runs
 from dkp.analysis.summaries import CRITERIA, criteria, merits, ranks
+from dkp.comparison import overview
 from dkp.comparison.published import impossible_figures, name_cell
 from dkp.comparison.rows import criteria_cells, name_cells
+from dkp.errors import TooFewError
 from dkp.outside.published import Published
+from dkp.paper import findings, studies
 from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
 
@@ -90,3 +93,12 @@ def seconds(plan: Plan, runs: Runs) -> Table:
     ]
     notes = [f"Threads a run: at most {runs.frame['threads'].max()}."]
     return Table(["Instance", *columns, "Our processor"], rows, notes)
+
+
+def mean_gaps(plan: Plan, runs: Runs) -> Table:
+    """Return the mean gaps by family, and say which rivals beat BSSA2."""
+    if not studies.has_rivals(plan):
+        raise TooFewError("This needs bssa2 and one of its rivals among the algorithms.")
+    table = overview.mean_gaps(plan, runs)
+    table.findings = [findings.of_rivals(runs, plan.config.alpha)] if runs.optima else []
+    return table

@@ -13,7 +13,7 @@ from dkp.common.resources import DATA
 from dkp.comparison.overview import by_family
 from dkp.comparison.rows import DIFFERENCE, gap_cells, name_cells
 from dkp.instances.benchmark import by_digest
-from dkp.paper import side_findings, studies
+from dkp.paper import findings, studies
 from dkp.paper.sensitivity import CONCLUSIONS, SURVIVAL, by_reading
 from dkp.render.table import Cell, Table
 from dkp.study.plan import Plan
@@ -22,7 +22,10 @@ from dkp.study.variants import show_options
 
 def _subset(runs: Runs) -> str:
     """Return the note that says which seeds and instances a side study has."""
-    return f"{runs.selection.seeds} seeds on {len(runs.names)} instances: {', '.join(runs.names)}."
+    size = f"{runs.selection.seeds} seeds on {len(runs.names)} instances"
+    if studies.is_the_benchmark(runs.selection):
+        return f"{size}: the paper's."
+    return f"{size}: {', '.join(runs.names)}."
 
 
 def _gaps_by_family(gaps: pd.DataFrame, key: str, spec: str) -> list[Cell]:
@@ -47,8 +50,8 @@ def sensitivity(plan: Plan, runs: Runs) -> Table:
         " ".join(f"{name}: {meaning}." for name, meaning in CONCLUSIONS.items()),
     ]
     moving = [str(reading) for reading in readings if reading != reading.control]
-    findings = [side_findings.of_sensitivity(runs, frame, moving)]
-    return Table(["Reading", *frame.columns], rows, notes, findings=findings)
+    found = [findings.of_sensitivity(runs, frame, moving)]
+    return Table(["Reading", *frame.columns], rows, notes, findings=found)
 
 
 def scaling(plan: Plan, runs: Runs) -> Table:
@@ -81,8 +84,8 @@ def encodings(plan: Plan, runs: Runs) -> Table:
     notes = [_subset(runs), "MS1, MMBO and IHHO are reconstructions."]
     notes += tests.notes([(paper, paper)], corrected=True)
     columns = ["Algorithm", "Encoding", *gaps.columns, "Better", "Worse"]
-    findings = [side_findings.of_encodings(runs)] if runs.optima else []
-    return Table(columns, rows, notes, findings=findings)
+    found = [findings.of_encodings(runs)] if runs.optima else []
+    return Table(columns, rows, notes, findings=found)
 
 
 def dai2022(plan: Plan, runs: Runs) -> Table:
@@ -131,7 +134,7 @@ def _against_the_first(plan: Plan, runs: Runs) -> Table:
 
 def parts(plan: Plan, runs: Runs) -> Table:
     table = _against_the_first(plan, runs)
-    table.findings = [side_findings.of_parts(runs)] if runs.optima else []
+    table.findings = [findings.of_parts(runs, plan.config.alpha)] if runs.optima else []
     return table
 
 
@@ -144,5 +147,5 @@ def tuned(plan: Plan, runs: Runs) -> Table:
     table.rows = [[*row, options] for row, options in zip(table.rows, chosen, strict=True)]
     efforts = dict.fromkeys(tuning_effort(each) for each in algorithms if each.tuning)
     table.notes += [f"Tuning: {effort}." for effort in efforts]
-    table.findings = [side_findings.of_tuning(runs, plan.config.alpha)] if runs.optima else []
+    table.findings = [findings.of_tuning(runs, plan.config.alpha)] if runs.optima else []
     return table
