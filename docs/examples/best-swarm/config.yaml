@@ -10,6 +10,9 @@ algorithms:
     options: { repair: hull, transfer: few, improve: flip, flips: 4, tries: 50 }
     ablate:
       still salps: { positions: fixed }
+  - algorithm: salps # `static` sets every bit, so this is `greedy` with the other repair
+    label: One hull repair
+    options: { repair: hull, rule: static, population: 1, evaluations: 1 }
   - pso-grdkp
   - bssa2
   - greedy
