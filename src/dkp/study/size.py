@@ -5,7 +5,7 @@ import math
 from dkp.errors import InputError
 from dkp.study.config import Section
 
-# The paper's study has 13,280 runs in about 600 jobs.
+# The paper's study has 14,480 runs in about 650 jobs.
 MOST_RUNS = 5_000_000
 MOST_JOBS = 100_000
 
