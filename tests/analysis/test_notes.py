@@ -7,7 +7,7 @@ import pytest
 
 from dkp.analysis.effort import Outcome, fairness_notes, is_timed
 from dkp.analysis.marks import caveats, marked_labels
-from dkp.analysis.trials import chosen_options, failed_trials, show_range, tuning_notes
+from dkp.analysis.trials import chosen_options, show_range, trial_notes, tuning_notes
 from dkp.comparison import overview, tuning
 from dkp.solvers.result import Result
 from dkp.study.tuning.trials import Trial, write_trials
@@ -121,7 +121,7 @@ def test_the_trials_are_listed_and_the_best_is_used(here):
     plan = tuned_plan(here, TRIALS)
     runs = synthetic.made_up(plan.main, lambda *_: [1])
     assert chosen_options(plan.main.algorithms[0]) == {"tries": 9}
-    assert failed_trials(plan.main) == [
+    assert trial_notes(plan.main) == [
         "1 of the 3 trials of Dice failed, the first with: ValueError: no"
     ]
     table = tuning.trials(plan, runs)
@@ -132,7 +132,7 @@ def test_the_trials_are_listed_and_the_best_is_used(here):
     ]
     assert ([row[2].bold for row in table.rows], table.notes) == ([False, False, True], [])
     parameters = overview.parameters(plan, runs)
-    assert parameters.notes == failed_trials(plan.main)
+    assert parameters.notes[:1] == trial_notes(plan.main)
     rows = {row["Parameter"]: row for row in rows_of(parameters)}
     assert len(rows) == len(parameters.rows)
     assert (rows["tries"]["Value"], rows["tries"]["Tuned over"]) == (9, "1 to 50")

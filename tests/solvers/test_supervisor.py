@@ -157,7 +157,11 @@ def test_nothing_outlives_the_command(how):
 def test_a_swarm_uses_up_its_seconds(algorithm):
     result = dkp.solve(SMALL, algorithm, cpu_seconds=0.05)
     assert (result.seconds >= 0.05, result.stopped) == (True, None)
-    assert result.timeline[:, 1].tolist() == result.improvements[:, 1].tolist()
+    by_time, by_evaluation = result.timeline[:, 1].tolist(), result.improvements[:, 1].tolist()
+    if algorithm == "salps":  # of several improvements in one microsecond, the meter keeps the last
+        by_evaluation = [value for value in by_evaluation if value in by_time]
+    assert by_time == by_evaluation
+    assert by_time[-1] == result.value
 
 
 def test_a_schedule_follows_the_clock(monkeypatch):

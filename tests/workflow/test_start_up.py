@@ -34,7 +34,7 @@ def test_code_that_is_edited_during_a_run_is_not_taken_for_the_code_that_ran(tmp
     (tmp_path / "edits.py").write_text(EDITS_THE_PACKAGE)
     folder = Folder(tmp_path, seeds=1, instances=["UDKP1"], algorithms=[{"file": "edits.py"}])
     folder.use_own_code()
-    folder.run("parameters", "times")
+    assert "something changed" in folder.run("parameters", "times", succeeds=False)
     folder.run("times")
     assert "From the new code." in (folder.results / "tables/times.md").read_text()
 

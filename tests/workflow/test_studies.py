@@ -53,7 +53,7 @@ def test_runs_match_the_reference_runs(study):
     outcomes = {row["Algorithm"]: row["Outcome"] for row in study.rows("tables/agreement.csv")}
     unknown = {name for name, outcome in outcomes.items() if outcome != "identical"}
     assert len(outcomes) == len(dkp.ALGORITHMS) + 1
-    assert unknown == {LABEL, dkp.ALGORITHMS["salps"].label}  # not in the default study
+    assert unknown == {LABEL, "salps (ours)"}  # not in the default study
 
 
 def test_an_unproven_value_is_never_opt(study):

@@ -40,7 +40,14 @@ class Repaired(NamedTuple):
 
     @property
     def bits(self) -> Bits:
-        """The choices as two bits a group, as `repair_bits` takes them. Not within Numba."""
+        """The choices as two bits a group, as `repair_bits` takes them. Not within Numba.
+
+        Example:
+            >>> import dkp
+            >>> instance = dkp.Instance([[4, 5, 9], [3, 6, 9]], [[3, 4, 5], [2, 5, 6]], capacity=8)
+            >>> dkp.repair(instance, [3, 3]).bits.tolist()
+            [True, True, False, True]
+        """
         return as_bits(self.choices)
 
 
