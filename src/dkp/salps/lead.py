@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dkp.kernel.types import Coordinates, Reals
+from dkp.kernel.types import Coordinates
 from dkp.salps import draws
 from dkp.salps.swarm import Swarm
 
@@ -23,11 +23,12 @@ def amended(swarm: Swarm) -> Coordinates:
     return swarm.food + sign * swarm.c1 * ((upper - lower) * c2)
 
 
-def levy(swarm: Swarm, rng: np.random.Generator, levy_exponent: float = 1.5) -> Reals:
+def levy(swarm: Swarm, rng: np.random.Generator, levy_exponent: float = 1.5) -> Coordinates:
     """A Lévy flight from the food, by Mantegna's method."""
     b = levy_exponent
     numerator = math.gamma(1 + b) * math.sin(math.pi * b / 2)
     denominator = math.gamma((1 + b) / 2) * b * 2 ** ((b - 1) / 2)
     sigma = (numerator / denominator) ** (1 / b)
     u, v = rng.standard_normal((2, *swarm.leaders.shape))
-    return swarm.food + swarm.c1 * sigma * u / abs(v) ** (1 / b)
+    step = swarm.c1 * sigma * u / abs(v) ** (1 / b)
+    return (swarm.food + step).astype(np.float32)  # or the whole chain would become doubles
