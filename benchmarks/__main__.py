@@ -252,7 +252,6 @@ def workflow() -> None:
 
 QUICK = (
     swarm,
-    mealpy,
     rivals,
     salps,
     agreement,
@@ -269,6 +268,7 @@ QUICK = (
     planning,
     loop,
     first_solve,
+    mealpy,  # last, so that the others' processes do not carry it
 )
 SECTIONS = {section.__name__: section for section in (*QUICK, workflow)}
 
