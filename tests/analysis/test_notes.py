@@ -132,7 +132,7 @@ def test_the_trials_are_listed_and_the_best_is_used(here):
     ]
     assert ([row[2].bold for row in table.rows], table.notes) == ([False, False, True], [])
     parameters = overview.parameters(plan, runs)
-    assert parameters.notes[:1] == trial_notes(plan.main)
+    assert parameters.notes == [*trial_notes(plan.main), overview._OF_DEFAULTS]
     rows = {row["Parameter"]: row for row in rows_of(parameters)}
     assert len(rows) == len(parameters.rows)
     assert (rows["tries"]["Value"], rows["tries"]["Tuned over"]) == (9, "1 to 50")

@@ -15,16 +15,18 @@ _NUMBER = re.compile(r"([0-9]+(?:[.][0-9]+)?)")
 
 def _as_part_of_a_grid(runs: Runs, keys: Container[str]) -> str | None:
     """Return such as "8 variants of A with rule=static", if all are of one grid and share that."""
-    first, *others = (each.grid for each in runs.selection.algorithms if each.key in keys)
-    points = [point for point in others if point and first and point.label == first.label]
-    if not first or len(points) < len(others):
+    named = [algorithm for algorithm in runs.selection.algorithms if algorithm.key in keys]
+    points = [algorithm.grid for algorithm in named if algorithm.grid]
+    grid_labels = {point.label for point in points}
+    if len(points) < len(named) or len(grid_labels) != 1:
         return None
+    first = points[0]
     shared = {
         name: value
         for name, value in first.options.items()
         if all(point.options.get(name) == value for point in points)
     }
-    variants = f"{len(points) + 1} variants of {first.label}"
+    variants = f"{len(points)} variants of {first.label}"
     return f"{variants} with {show_options(shared)}" if shared else None
 
 

@@ -45,9 +45,8 @@ def option_effects(plan: Plan, runs: Runs) -> Table:
         for grid in grids
         if not grid.is_complete
     ]
-    return Table(
-        ["Algorithm", "Option", "Value", "Gap", "Effect"], rows, notes, marks_for_csv(runs)
-    )
+    columns = ["Algorithm", "Option", "Value", "Gap", "Effect"]
+    return Table(columns, rows, notes, marks_for_csv(runs))
 
 
 class HeatMap(NamedTuple):

@@ -9,6 +9,7 @@ from dkp.render.product import (
     GAP_MEANS,
     GRID_CELLS,
     MEAN_EFFECT,
+    MEAN_GAP_COLUMNS,
     Maker,
     Product,
     everything,
@@ -236,8 +237,7 @@ TABLES = {
     "overview": _product(
         overview.mean_gaps,
         "Mean gap to the optimum, in percent",
-        "The mean is over each family of instances, and over all. Optimal % is the share of runs "
-        "that found the optimum. Evaluations is the mean number that a run made.",
+        MEAN_GAP_COLUMNS,
     ),
     "attainment": _product(
         attainment.expected_effort,

@@ -60,8 +60,10 @@ def of_parts(runs: Runs, alpha: float) -> str:
     for grid in option_grids(runs.selection):
         variants.setdefault(grid.label, []).extend(grid.points.index)
     others = [key for keys in variants.values() for key in keys if key != first]
-    wins = [(tests.signs(key, first, corrected=True) == "+").sum() for key in others]
-    winners = sum(2 * count > len(runs.names) for count in wins)
+    winners = 0
+    for key in others:
+        is_better = tests.signs(key, first, corrected=True) == "+"  # on each instance
+        winners += is_better.mean() > 0.5
     sentences = [
         f"On {counted(len(runs.names), 'instance')}, {names[first]} has a mean gap of "
         f"{gaps[first]:.3g}%.",

@@ -11,6 +11,7 @@ from dkp.render.product import (
     CPU_TIME,
     GAP_MEANS,
     GRID_CELLS,
+    MEAN_GAP_COLUMNS,
     Maker,
     Product,
     everything,
@@ -246,8 +247,7 @@ TABLES = {
         rivals.mean_gaps,
         studies.with_rivals,
         "Mean gaps of BSSA2 and its rivals",
-        f"{GAP_MEANS} The mean is over each family of instances, and over all. Optimal % is the "
-        "share of runs that found the optimum. Evaluations is the mean number that a run made.",
+        f"{GAP_MEANS} {MEAN_GAP_COLUMNS}",
         wanted=studies.has_rivals,
     ),
     "control": _control(

@@ -91,7 +91,6 @@ def render(plan: Plan, page: str) -> str:
     environment.filters |= {"tally": tally, "all_of": all_of}
     return environment.get_template("report.html").render(
         plan=plan,
-        is_report=is_report,
         is_article=page == "replication.html",
         reproduction=page == "replication.html" or (is_report and is_reproduction(plan)),
         claims=claims,

@@ -11,11 +11,17 @@ from dkp.study import snapshot
 from dkp.study.plan import Plan, Selection
 
 PRODUCTS = {kind: paper.BY_KIND[kind] | comparison.BY_KIND[kind] for kind in comparison.BY_KIND}
-ON_THE_VERDICTS = ("sensitivity", "encodings", "parts", "tuned")  # of the side studies
+_SIDE_STUDIES_OF_THE_VERDICTS = ("sensitivity", "encodings", "parts", "tuned")
 # What gathers products, by its file: the sections that it draws on.
 PAGES = {
     "report.html": ("paper", "rivals", "control", "comparison", "provenance"),
-    "replication.html": ("paper", "rivals", "control", *ON_THE_VERDICTS, "provenance"),
+    "replication.html": (
+        "paper",
+        "rivals",
+        "control",
+        *_SIDE_STUDIES_OF_THE_VERDICTS,
+        "provenance",
+    ),
     "compare.html": ("comparison",),
     "tables.xlsx": ("paper", "comparison"),
     "tables.docx": ("paper", "comparison"),

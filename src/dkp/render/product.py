@@ -13,6 +13,10 @@ Maker = Callable[[Plan, "Runs"], Any]  # it returns a figure, a `Table` or a dat
 
 # Sentences that the comparison's captions share with the paper's.
 GAP_MEANS = "A gap is the distance below the optimum, in percent."
+MEAN_GAP_COLUMNS = (
+    "The mean is over each family of instances, and over all. Optimal % is the share of runs that "
+    "found the optimum. Evaluations is the mean number that a run made."
+)
 CPU_TIME = (
     "Times are CPU time. For a program, they include its start-up. For a built-in algorithm or a "
     "Python function, they leave out Python's start-up and Numba's compilation. A function, or "
