@@ -1,5 +1,6 @@
 """A limit holds for any code, and nothing is left behind."""
 
+import math
 import os
 import signal
 import subprocess
@@ -157,11 +158,29 @@ def test_nothing_outlives_the_command(how):
 def test_a_swarm_uses_up_its_seconds(algorithm):
     result = dkp.solve(SMALL, algorithm, cpu_seconds=0.05)
     assert (result.seconds >= 0.05, result.stopped) == (True, None)
-    by_time, by_evaluation = result.timeline[:, 1].tolist(), result.improvements[:, 1].tolist()
-    if algorithm == "salps":  # of several improvements in one microsecond, the meter keeps the last
-        by_evaluation = [value for value in by_evaluation if value in by_time]
-    assert by_time == by_evaluation
-    assert by_time[-1] == result.value
+    assert (np.diff(result.timeline, axis=0) > 0).all()
+    assert {*result.timeline[:, 1]} <= {*result.improvements[:, 1]}
+    assert result.timeline[-1, 1] == result.value
+
+
+@pytest.mark.parametrize("evaluations_a_microsecond", [1 / 8, 8, 512])
+def test_a_timeline_has_the_last_improvement_of_each_microsecond(
+    monkeypatch, evaluations_a_microsecond
+):
+    """On a made-up clock, which follows the evaluations."""
+    advance, microseconds = bssa._advance, [0]
+
+    def noting(swarm, first, last):
+        done = advance(swarm, first, last)
+        microseconds[0] = done * 50 / evaluations_a_microsecond
+        return done
+
+    monkeypatch.setattr(bssa, "_advance", noting)
+    # The offset keeps each evaluation clear of the edge of a microsecond.
+    run = Run(cpu_seconds=1, evaluations=2000, spent=lambda: (microseconds[0] - 1e-4) / 1e6)
+    found = bssa.search(SMALL, bssa.Options(), run)
+    wanted = {math.ceil(at / evaluations_a_microsecond): value for at, value in found.improvements}
+    assert found.timeline.tolist() == [[*row] for row in wanted.items()]
 
 
 def test_a_schedule_follows_the_clock(monkeypatch):

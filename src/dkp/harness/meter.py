@@ -15,7 +15,7 @@ from dkp.instances.instance import Instance
 from dkp.kernel.clock import Stopwatch
 from dkp.kernel.types import Choices, Integers
 from dkp.solvers.protocol import BUDGET_SPENT, TIME_UP, Limits
-from dkp.solvers.result import Times
+from dkp.solvers.result import Times, last_at_each_point
 
 _TICK = 10_000  # the microseconds in which the system counts the CPU time of other processes
 
@@ -144,9 +144,7 @@ class Meter:
         log = self.states["log"]
         count = self.state.progress.improvements
         points = np.maximum.accumulate(log[unit][0, :count].clip(min=least))
-        rows = np.column_stack([points, log["values"][0, :count]])
-        is_last_at_its_point = np.diff(points, append=-1) != 0
-        return rows[is_last_at_its_point]
+        return last_at_each_point(points, log["values"][0, :count])
 
     @property
     def improvements(self) -> Integers:

@@ -11,6 +11,7 @@ from dkp.kernel.types import Integers
 from dkp.solvers.options import MOST_ITERATIONS, SwarmOptions
 from dkp.solvers.protocol import TIME_UP, Run, Solution
 from dkp.solvers.repair.candidates import Best
+from dkp.solvers.result import last_at_each_point
 
 _SLICE_SECONDS = 0.05  # Python sees signals only between calls of a kernel
 _FEWEST_SLICES = 100  # in a budget of time
@@ -116,4 +117,4 @@ def _timeline(improvements: Integers, checkpoints: list[tuple[int, float]]) -> I
     evaluations, cpu_seconds = np.transpose(checkpoints)
     seconds = np.interp(improvements[:, 0], evaluations, cpu_seconds)
     microseconds = np.ceil(1e6 * seconds).astype(np.int64)
-    return np.column_stack([microseconds, improvements[:, 1]])
+    return last_at_each_point(microseconds, improvements[:, 1])

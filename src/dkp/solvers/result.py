@@ -38,7 +38,7 @@ class Result:
         cut_elsewhere: Whether it was cut off while it worked on another instance.
         cpu_seconds: The CPU time, with that of child processes and without Numba's compilation.
             None in records of dkp 0.2 and before.
-        timeline: Under a budget of time, rows of a microsecond and the new best value.
+        timeline: Under a budget of time, rows of a microsecond and the best value at its end.
         held_back: Whether it is a program that held output in a buffer when its time was up. If it
             was `stopped` then, it may have found better packings than we saw.
         recorded: For each name given to `dkp.record`, rows of the evaluations so far and its value.
@@ -89,6 +89,12 @@ class Times(NamedTuple):
 
     wall: float
     cpu: float
+
+
+def last_at_each_point(points: NDArray[np.int64], values: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Return rows of a point and a new best value. Of several at one point, the last stands."""
+    is_last = np.diff(points, append=-1) != 0
+    return np.column_stack([points, values])[is_last]
 
 
 def _leading_to(value: int, end: int, rises: ArrayLike) -> NDArray[np.int64]:
