@@ -113,9 +113,9 @@ def _made_positive(read: Sequence[tuple[RawTable, TableReading]]) -> bool:
     negatives = [(raw, run) for raw, run in runs if min(run.values) < 0]
     if not negatives:
         return False
-    if any(run.value > 0 for _, run in runs):
+    if positive := next((run for _, run in runs if run.value > 0), None):
         raw, run = negatives[0]
-        cause = "a value is negative, but others are positive"
+        cause = f"a value is negative, but others are positive, as in {positive.place}"
         raise UnclearError(InputError(f"{run.place}: {cause}"), raw)
     for _, run in runs:
         run.values = [-value for value in run.values]

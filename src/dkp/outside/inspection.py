@@ -1,5 +1,6 @@
 """What `dkp inspect` shows and writes: how an entry's files are read, with no study."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -24,24 +25,43 @@ from dkp.outside.runs import described, how_to_confirm, read_or_refuse, surplus_
 from dkp.outside.words import Names
 
 
+def _figures(sample: Sequence[OutsideRun]) -> dict[str, str]:
+    """Return the figures of one algorithm's runs on one instance, by their headings."""
+    values = [run.value for run in sample]
+    evaluations = [run.evaluations for run in sample if run.evaluations is not None]
+    seconds = [run.seconds for run in sample if not math.isnan(run.seconds)]
+    return {
+        "Runs": str(len(values)),
+        "Best": str(max(values)),
+        "Mean": f"{fmean(values):.1f}",
+        "Worst": str(min(values)),
+        "Mean evaluations": f"{fmean(evaluations):.0f}" if evaluations else "",
+        "Mean seconds": f"{fmean(seconds):g}" if seconds else "",
+    }
+
+
 def _table_of_runs(runs: Sequence[OutsideRun]) -> Iterator[str]:
-    rows = [["Algorithm", "Instance", "Runs", "Best", "Mean", "Worst", "First run"]]
-    for algorithm, own in grouped(runs).items():
-        for instance, sample in own.items():
-            values = [run.value for run in sample]
-            figures = [len(values), max(values), f"{fmean(values):.1f}", min(values)]
-            rows.append([algorithm, instance, *map(str, figures), sample[0].place])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        cells = zip(row, "<<>>>><", widths, strict=True)
-        yield "  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip()
+    rows = []
+    for sample in samples_in(runs):
+        first = sample[0]
+        names = {"Algorithm": first.algorithm, "Instance": first.instance}
+        rows.append(names | _figures(sample) | {"First run": first.place})
+    columns = []
+    for heading in rows[0]:
+        cells = [heading, *(row[heading] for row in rows)]
+        align = str.ljust if heading in ("Algorithm", "Instance", "First run") else str.rjust
+        width = max(map(len, cells))
+        if any(cells[1:]):
+            columns.append([align(cell, width) for cell in cells])
+    for line in zip(*columns, strict=True):
+        yield "  ".join(line).rstrip()
 
 
 def _unused(found: EntryReading) -> Iterator[str]:
     yield from found.unused
     yield from found.unchosen
     for reading in found.readings:
-        yield from map(reading.table.title, reading.unused())
+        yield from map(reading.table.title, reading.without_role())
         yield from (f"the arrays in {field}" for field in reading.table.source.unread)
         titles = [line for line in reading.table.breaks if line < reading.table.rows[0].line]
         yield from (f"line {line}" for line in titles if line != reading.table.header)

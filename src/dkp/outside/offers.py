@@ -153,7 +153,10 @@ def _with_any_values(
         if down == "runs":
             yield Layout(columns, down, across)
             continue
-        for seed, counter in product([None, *varying], [*varying, None]):
+        # Fractions may be any quantity, so they are offered as times only if nothing else will do.
+        times = [place for place in varying if _counting_role(table, place) == "seconds"]
+        counts = [place for place in varying if place not in times]
+        for seed, counter in product([None, *varying], [*counts, None, *times]):
             if counter in values and "iteration" in keys:
                 continue  # it is likelier another algorithm's values than a second count
             more: Columns = {} if seed is None else {"seed": (seed,)}

@@ -91,6 +91,11 @@ def match(pattern: str, text: str, names: Names | None = None) -> dict[str, str]
     return None
 
 
+def as_glob(path: str) -> str:
+    """Return a path with a star in place of its wildcards."""
+    return re.sub(r"\*?(\{\w+\}\*?)+", "*", path)
+
+
 def fixed_part(path: str) -> Path:
     """Return the part of a path before its first pattern or wildcard."""
     if Path(path).exists():
@@ -115,7 +120,7 @@ def files_of(path: str) -> list[Path]:
         return [archive]
     if has_wildcards(path):
         match(path, "")  # so that a misspelt wildcard is named even if there are no files
-        candidates = paths_of(Path(re.sub(r"\*?(\{\w+\}\*?)+", "*", path)))
+        candidates = paths_of(Path(as_glob(path)))
         files = [file for file in candidates if _is_selected(path, file)]
     else:
         files = paths_of(Path(path))

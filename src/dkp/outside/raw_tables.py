@@ -39,7 +39,7 @@ class RawTable(NamedTuple):
 
 
 # A refusal reads the same files under several entries, and a workbook is slow to open.
-sources_of = lru_cache(maxsize=128)(sources_in)
+_sources_of = lru_cache(maxsize=128)(sources_in)
 
 
 def _as_stated(path_names: PathNames, ioh_info: ioh.IohInfo, names: Names) -> PathNames:
@@ -89,7 +89,7 @@ def raw_tables_of(
             continue
         ioh_info = ioh.info_of(file, ioh_infos)
         with refusing_at(file):
-            sources = sources_of(file, content, description.encoding)
+            sources = _sources_of(file, content, description.encoding)
         for source in sources:
             path_names = names_in_path(description, file, source.titles, names)
             if ioh_info:

@@ -82,13 +82,17 @@ class TableReading:
         ignored = self.table.places(description.ignore)
         return [place for place in self.unused() if place not in ignored]
 
-    def unused(self) -> list[int]:
-        """Return the places of the columns that have cells but no role, less an index."""
+    def without_role(self) -> list[int]:
+        """Return the places of the columns that have cells but no role."""
         used = self.layout.used
         if self.table.is_plain:  # its `source` is for people to read
             used |= {p for p, name in enumerate(self.table.headings) if name.lower() == "source"}
         spare = (place for place in range(len(self.table.headings)) if place not in used)
-        return [p for p in spare if self.table.column(p) and not self.table.is_index(p)]
+        return [place for place in spare if self.table.column(place)]
+
+    def unused(self) -> list[int]:
+        """Return those of them that do more than number the rows."""
+        return [place for place in self.without_role() if not self.table.is_index(place)]
 
 
 def _text(row: Row, layout: Layout, role: str) -> str:

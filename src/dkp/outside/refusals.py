@@ -1,28 +1,37 @@
 """Refusals. Each gives the place and the cause, and ends with a way forward."""
 
 import contextlib
+import math
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
-from dkp.errors import InputError, counted, some_of
+from dkp.errors import InputError, all_of, counted, some_of
 from dkp.outside.confirming import in_full
 from dkp.outside.layout import Description, yaml_line
 from dkp.outside.offers import MOST_BYTES, Offer, offers_for
 from dkp.outside.outside_run import OutsideRun, grouped
-from dkp.outside.pandas_lines import JSON_SUFFIXES, pandas_lines
+from dkp.outside.pandas_lines import pandas_lines
 from dkp.outside.problems import NoInstanceError, NoRunsError, SummariesError, UnclearError
 from dkp.outside.published import read_published
 from dkp.outside.raw_tables import Files
 from dkp.outside.words import Names
 
 
+def _effort(run: OutsideRun) -> Iterator[str]:
+    if run.evaluations is not None:
+        yield counted(run.evaluations, "evaluation")
+    if not math.isnan(run.seconds):
+        yield f"{run.seconds:g} s"
+
+
 def _first_sample(runs: Sequence[OutsideRun]) -> str:
-    """Return such as "Frogs on UDKP1, 3 runs: 85300, 85100, 85500; also Bees"."""
+    """Return such as "Frogs on UDKP1, 2 runs: 85300, 85100; the first took 1.5 s; also Bees"."""
     first, *others = by_algorithm = grouped(runs)
     instance, own = next(iter(by_algorithm[first].items()))
     values = some_of([str(run.value) for run in own], 5)
     text = f"{first} on {instance}, {counted(len(own), 'run')}: {values}"
+    if effort := list(_effort(own[0])):
+        text += f"; the first took {all_of(effort)}"
     return text + (f"; also {some_of(others, 3)}" if others else "")
 
 
@@ -49,7 +58,7 @@ def refusal(
 ) -> InputError:
     """Return the error to show for an entry that cannot be read as it stands."""
     was_opened = error.raw is not None or isinstance(error.cause, NoRunsError)
-    if error.file.suffix.lower() in JSON_SUFFIXES and was_opened:
+    if error.file.suffix.lower() in (".json", ".jsonl") and was_opened:
         lines = [f"{error.file}, line 1: JSON is not read"]
         offers = []
     else:
@@ -70,7 +79,5 @@ def refusal(
     if published := list(_as_published(error, names)):
         lines += ["To show the figures as they are, put this in the config:", *published]
     else:
-        if offers and not description.instance:
-            description = replace(description, instance=offers[0].description.instance)
-        lines += pandas_lines(error.file, description, files, names)
+        lines += pandas_lines(error, description, files, names)
     return InputError("\n".join(lines))
