@@ -29,11 +29,13 @@ def test_replay_runs_each_time_changes_nothing_and_finds_a_stale_run(tmp_path):
     assert "FirEGA: not repeatable: it has a budget of seconds" in lines
     assert "theirs: not repeatable: its runs were made elsewhere" in lines
 
+    folder.run("overview")
     before = folder.records()
     (tmp_path / "item").write_text("3")
     output = folder.run("replay", succeeds=False)
     assert "Shell: different in 2 of 2 runs" in output and "dice: the same" in output
     assert "`depends` does not list" in output and "rm -r results/runs/sh-" in output
+    assert "without the mark until made again: tables/overview.csv" in output
     assert folder.records() == before
 
     table = tmp_path / "results/tables/overview.md"

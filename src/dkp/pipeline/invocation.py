@@ -15,12 +15,12 @@ from dkp.common.atomic import write_atomically
 from dkp.common.collecting import collect_rarely
 from dkp.common.notices import distinct, gathered_warnings
 from dkp.common.resources import PACKAGE
-from dkp.errors import InputError, some_of
+from dkp.errors import InputError
 from dkp.pipeline import freshness, internals, interrupting, launch, server
 from dkp.pipeline.jobs import Jobs
 from dkp.pipeline.stamps import Stamps
 from dkp.pipeline.upgrades import warnings_of_upgrades
-from dkp.publish.products import RUNS, Output, every_output, on_page
+from dkp.publish.products import RUNS, Output, every_output, names_of, on_page
 from dkp.study import earlier_releases
 from dkp.study.config import Config, load_config, module_config
 from dkp.study.entries.imported import ImportedRuns
@@ -40,10 +40,6 @@ def _lent_package() -> Path:
     with suppress(FileExistsError):
         link.symlink_to(PACKAGE)
     return link.parent
-
-
-def _names(outputs: list[Output]) -> str:
-    return some_of([str(output.files(Path())[0]) for output in outputs], 4)
 
 
 class Invocation:
@@ -243,14 +239,11 @@ class Invocation:
                 return [Message("error", text)]
 
         asked = [output for output in every_output() if output in self._asked]
-        others = [output for output in every_output() if output not in asked]
         ready = [output for output in asked if stamps.is_current(output)]
 
         warned = [text for text in stamps.warnings(ready) if text not in self._warned]
-        if stale := [
-            each for each in others if stamps.exists(each) and not stamps.is_current(each)
-        ]:
-            warned.append(f"not asked for, and out of date: {_names(stale)}")
+        if stale := [output for output in stamps.outdated() if output not in asked]:
+            warned.append(f"not asked for, and out of date: {names_of(stale)}")
 
         shown = [output for output in asked if output.kind == "page"] or asked
         files = [output.files(self.results)[0] for output in shown if output in ready]
@@ -261,7 +254,7 @@ class Invocation:
         return messages
 
     def _of_unmade(self, outputs: list[Output]) -> Message:
-        text = f"still missing or out of date: {_names(outputs)}"
+        text = f"still missing or out of date: {names_of(outputs)}"
         if internals.stops_short(self._workflow):
             return Message("warning", text)
         return Message(

@@ -11,7 +11,9 @@ from dkp.pipeline.job_arguments import SolveJob
 from dkp.pipeline.jobs import Jobs
 from dkp.pipeline.replay_one import replay_one
 from dkp.pipeline.samples import full_sample, why_not_repeatable
+from dkp.pipeline.stamps import Stamps
 from dkp.pipeline.upgrades import made_with, removal_command
+from dkp.publish.products import names_of
 from dkp.study.algorithms import AlgorithmEntry
 from dkp.study.config import Config
 from dkp.study.plan import Plan
@@ -52,9 +54,12 @@ def _failure(plan: Plan, algorithms: list[AlgorithmEntry]) -> str:
     for algorithm in algorithms:
         causes += [f"its runs were made with {each}" for each in made_with(plan, algorithm)]
         causes += likely_causes(algorithm)
+    lines = [f"the stored runs of {labels} do not repeat, so do not trust their tables."]
+    if stale := Stamps(plan).outdated():
+        lines.append(f"Out of date, and without the mark until made again: {names_of(stale)}")
     return "\n".join(
         [
-            f"the stored runs of {labels} do not repeat, so do not trust their tables.",
+            *lines,
             "Likely causes:",
             *(f"  - {cause}" for cause in dict.fromkeys(causes)),
             f"Once that is mended, remove them and run again: {removal_command(plan, algorithms)}",

@@ -18,7 +18,7 @@ from dkp.common.notices import distinct
 from dkp.common.resources import DATA, TEMPLATES
 from dkp.common.sources import source_digest
 from dkp.errors import InputError
-from dkp.publish.products import RUNS, Output, on_page, page_maker
+from dkp.publish.products import RUNS, Output, every_output, on_page, page_maker
 from dkp.study.config import SIDE_STUDIES
 from dkp.study.identity.code import fingerprint
 from dkp.study.plan import Plan, Selection
@@ -136,6 +136,10 @@ class Stamps:
             return stamp.get("needs") == self.needs(output)
         except InputError:  # in a side study's part of the config; its own target will say so
             return False
+
+    def outdated(self) -> list[Output]:
+        """Return the outputs that are in the results folder, and are not current."""
+        return [each for each in every_output() if self.exists(each) and not self.is_current(each)]
 
     def warnings(self, outputs: Iterable[Output]) -> list[str]:
         """Return what the jobs behind these outputs warned of, each once."""

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dkp.comparison import products as comparison
+from dkp.errors import some_of
 from dkp.paper import products as paper
 from dkp.paper.studies import variants
 from dkp.render.product import Product
@@ -108,6 +109,12 @@ def on_page(plan: Plan, page: str) -> list[Output]:
 def every_output() -> list[Output]:
     """Return the products, then the pages that are made of them."""
     return [*every_product(), *(Output("page", name) for name in PAGES)]
+
+
+def names_of(outputs: list[Output]) -> str:
+    """Return the files of a few outputs, for a message. Pages come first."""
+    pages_first = sorted(outputs, key=lambda output: output.kind != "page")
+    return some_of([str(output.files(Path())[0]) for output in pages_first], 4)
 
 
 def selections(plan: Plan) -> list[Selection]:
