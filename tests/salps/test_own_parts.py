@@ -1,6 +1,7 @@
 import itertools
 import time
 import warnings
+from pathlib import Path
 
 import numba
 import numpy as np
@@ -269,3 +270,36 @@ def test_a_local_search_may_find_nothing(nothing):
 def test_a_repaired_packing_has_its_bits():
     repaired = dkp.repair_bits(INSTANCE, np.random.default_rng(0).integers(2, size=(5, 60)))
     assert (2 * repaired.bits[:, ::2] + repaired.bits[:, 1::2] == repaired.choices).all()
+
+
+def test_a_runs_memory_lasts_through_it_and_no_longer():
+    def leader(swarm):
+        swarm.memory["calls"] = swarm.memory.get("calls", 0) + 1
+        calls.append(swarm.memory["calls"])
+        return swarm.food
+
+    calls = []
+    solve(lead=leader, iterations=3)
+    solve(lead=leader, iterations=2)
+    assert calls == [1, 2, 3, 1, 2]
+
+
+NAMESAKES = """
+def steep(x, rate=1.0, unit=2): return (x / 10) ** rate
+def walk(swarm, rate=0.01, unit=2, tries=3): return swarm.food + rate
+"""
+
+
+def test_parameters_that_share_only_a_name_are_kept_apart(entry):
+    Path("namesakes.py").write_text(NAMESAKES)
+    both = {"transfer": "steep", "lead": "walk", "improve": "flip"}
+    shown = entry(parts="namesakes.py", options=both).runnable.default_options()
+    assert "rate" not in shown
+    assert (shown["rate of steep"], shown["rate of walk"], shown["unit"]) == (1.0, 0.01, 2)
+    assert (shown["tries"], shown["tries of walk"]) == (10, 3)
+
+    swarm = load_parts("namesakes.py")
+    assert dkp.solve(INSTANCE, swarm, iterations=2, unit=5, **both).evaluations == 120
+    for option in ("rate", "tries"):
+        with pytest.raises(dkp.InputError, match=f"{option} would set both the lead part walk"):
+            dkp.solve(INSTANCE, swarm, **both, **{option: 3})

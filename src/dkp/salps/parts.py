@@ -1,8 +1,9 @@
 """From the options that name a run's parts to the functions that its loop calls."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -97,6 +98,7 @@ class Part:
             self._check(parameter, options)
         self.names = [parameter.name for parameter in parameters]
         self.options = {name: options[name] for name in self.names if name in options}
+        self.defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
 
     def _check(self, parameter: inspect.Parameter, options: Mapping[str, Any]) -> None:
         name = parameter.name
@@ -123,6 +125,19 @@ class Part:
         if is_jitted(self.function) and "swarm" in arguments:
             call = partial(_call_in_numba, call, swarm)
         return partial(answers.checked_call, self.step, self.title, call, swarm, meter)
+
+
+def refuse_ambiguous_options(parts: Sequence[Part]) -> None:
+    """Refuse an option that would set two parameters which have only their name in common."""
+    for first, second in combinations(parts, 2):
+        for name in sorted(first.options.keys() & first.defaults.keys() & second.defaults.keys()):
+            one, other = first.defaults[name], second.defaults[name]
+            if not np.array_equal(one, other):
+                raise InputError(
+                    f"the option {name} would set both {first.title}, whose default is {one}, and "
+                    f"{second.title}, whose default is {other}. Rename one of these parameters, or "
+                    "give them one default if they are meant to be one"
+                )
 
 
 def _call_in_numba(call: Function, swarm: Swarm, *given: Any) -> Any:

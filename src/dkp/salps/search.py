@@ -12,7 +12,15 @@ from dkp.harness.function import Composed, run_function
 from dkp.harness.meter import Meter
 from dkp.instances.instance import Instance
 from dkp.salps.loop import salp_swarm
-from dkp.salps.parts import NAMED, Function, Part, Parts, function_for, parameters_of
+from dkp.salps.parts import (
+    NAMED,
+    Function,
+    Part,
+    Parts,
+    function_for,
+    parameters_of,
+    refuse_ambiguous_options,
+)
 from dkp.salps.schedule import Schedule
 from dkp.salps.swarm import Swarm
 from dkp.salps.watching import RESTLESS, Recorder, RestlessBits
@@ -66,6 +74,7 @@ class SalpSwarm(Composed):
             else:
                 function = function_for(step, getattr(options, step), {})
             parts.append(Part(step, function, given))
+        refuse_ambiguous_options(parts)
 
         taken = {*_OF_THE_LOOP, *NAMED, *(name for part in parts for name in part.names)}
         of_others = [each.name for f in self._functions.values() for each in parameters_of(f)]

@@ -51,6 +51,7 @@ class Swarm:
         positions: A row of coordinates for each salp.
         food: The position that has given the best packing so far.
         values: The value of each salp's latest packing.
+        memory: Where parts keep what they need in later iterations. Each run starts with it empty.
     """
 
     def __init__(
@@ -70,6 +71,7 @@ class Swarm:
         self.positions: Coordinates = _read_only(np.zeros(shape, np.float32))
         self.food: Coordinates = self.positions[0]
         self.values: Integers = _read_only(np.zeros(options.population, np.int64))
+        self.memory: dict[str, Any] = {}
         self._leaders = options.leaders
         self._meter = meter
         self._parts_for = parts_for

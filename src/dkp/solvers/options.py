@@ -120,7 +120,9 @@ class Bssa(SwarmOptions):
 
 def unknown_part(step: str, name: object, users: Collection[str] = ()) -> InputError:
     """Return the error for a part that is neither named nor among the `users` functions."""
-    own = f"or from your own: {', '.join(users)}" if users else "or give a function of your own"
+    own = "or give a function of your own, whose file an entry names with the key parts"
+    if users:
+        own = f"or from your own: {', '.join(users)}"
     return InputError(f"unknown {step} {name!r}; choose from {', '.join(PART_NAMES[step])}, {own}")
 
 

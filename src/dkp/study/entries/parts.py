@@ -38,10 +38,7 @@ class UserParts(UserFunction):
         return [str(self.options[step]) for step in PART_NAMES if step in chosen]
 
     def prepared(self) -> Self:
-        defaults = self._defaults_of_the_loop()
-        for name in self.own_parts:
-            defaults |= stated_defaults(Path(self.file), name)
-        return replace(super().prepared().spelt_one_way(), defaults=defaults)
+        return replace(super().prepared().spelt_one_way(), defaults=self._defaults())
 
     def spelt_one_way(self) -> Self:
         """Return it without the loop's options that only state a default, so that its id stays."""
@@ -51,6 +48,18 @@ class UserParts(UserFunction):
         dropped = ours.keys() - PART_PARAMETERS.keys()
         others = {name: x for name, x in self.options.items() if name not in dropped}
         return replace(self, options=others | changed)
+
+    def _defaults(self) -> dict[str, str]:
+        """Return each default by its option, or by such as "rate of spiral" where parts differ."""
+        of_loop = self._defaults_of_the_loop()
+        of_parts = {part: stated_defaults(Path(self.file), part) for part in self.own_parts}
+        defaults = dict(of_loop)
+        for part, own in of_parts.items():
+            for name, text in own.items():
+                every = {each[name] for each in (of_loop, *of_parts.values()) if name in each}
+                differ = len(every) > 1 and name not in self.options
+                defaults[f"{name} of {part}" if differ else name] = text
+        return defaults
 
     def _defaults_of_the_loop(self) -> dict[str, str]:
         usual = vars(self.registered.options({}))
