@@ -36,6 +36,7 @@ margin: null # points of gap within which two algorithms count as equivalent, su
 tuning: { trials: 40, seeds: 3, instances: null } # for entries with `tune`; null generates instances
 
 figure_instances: null # for convergence and box plots; null takes each family's smallest and largest
+figure_quantities: null # for the figure `recorded`, such as [diversity]; null takes all
 published: null # a CSV of published figures, to show beside our runs
 exact: { time_limit: 60, memory_mb: 512 } # OPT is left blank if it is not proven within these
 style: { dpi: 200, font_size: 8, width: 7.2, font: null } # inches; one column is 3.4

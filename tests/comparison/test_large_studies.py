@@ -18,8 +18,9 @@ from dkp.archive.checks.figures import Sheet
 from dkp.archive.checks.typeset import read_latex, read_markdown
 from dkp.common.notices import gathered_warnings
 from dkp.comparison import significance
+from dkp.errors import InputError
 from dkp.publish import document, workbook
-from dkp.publish.contents import contents, figure_caption
+from dkp.publish.contents import contents, figure_caption, figure_of
 from dkp.publish.products import Output
 from dkp.render.table import frame_text
 from tests.analysis.synthetic import made_up, plan
@@ -156,6 +157,22 @@ def test_the_caption_of_recorded_quantities_speaks_only_of_those_that_recorded()
     runs = load_runs(planned, planned.main)
     assert "Stuck" in figure_caption(planned, Output("figure", "boxes"), runs)
     assert "Stuck" not in figure_caption(planned, output, runs)
+
+
+def test_figure_quantities_chooses_what_is_drawn_and_explained():
+    def with_only(chosen):
+        algorithms = [{"algorithm": "salps", "options": {"record": True}}]
+        study = Study(algorithms=algorithms, budget={"evaluations": 200}, figure_quantities=chosen)
+        planned = study.solved(output)
+        return figure_of(planned, output, load_runs(planned, planned.main))
+
+    output = Output("figure", "recorded")
+    figure = with_only(["diversity"])
+    titles = {panel.get_title().split()[0] for panel in figure.axes if panel.get_title()}
+    assert titles == {"diversity"}
+    assert "diversity is" in figure.remark and "differing_bits" not in figure.remark
+    with pytest.raises(InputError, match=r"figure_quantities: 'diversty'.*diversity"):
+        with_only(["diversty"])
 
 
 def test_many_variants_are_named_by_what_they_share():

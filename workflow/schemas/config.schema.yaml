@@ -17,6 +17,8 @@ properties:
   algorithms: { $ref: "#/$defs/algorithms" }
   figure_instances:
     { type: [array, "null"], minItems: 1, uniqueItems: true, items: { type: string } }
+  figure_quantities:
+    { type: [array, "null"], minItems: 1, uniqueItems: true, items: { type: string } }
   published:
     type: [string, object, "null"]
     format: path

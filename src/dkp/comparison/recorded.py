@@ -1,7 +1,7 @@
 """What the runs have recorded: the list, its curves, and exploration against exploitation."""
 
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from dkp.analysis.marks import marked_labels
 from dkp.analysis.recorded import Points, Series, exploration, load_recorded, over_seeds
 from dkp.analysis.runs import Runs
 from dkp.comparison.lines import compared, highlighted
-from dkp.errors import TooFewError
+from dkp.errors import TooFewError, unknown_name
 from dkp.render import style
 from dkp.render.facets import Entry, facets
 from dkp.render.leaving_out import Parts
@@ -22,11 +22,11 @@ from dkp.study.plan import Plan
 
 DIVERSITY = "diversity"
 _HOW = "Call dkp.record in your algorithm, or give salps the option record: true."
-_OF_SALPS = (
-    "For the salps, diversity is the mean distance of a coordinate from its median over the swarm, "
-    "and packing_diversity is the same for their repaired bits. differing_bits counts those of a "
-    "salp's bits that differ from the best packing's, on average."
-)
+_OF_SALPS = {
+    DIVERSITY: "the mean distance of a salp's coordinate from its median over the swarm",
+    "packing_diversity": "the mean distance of a repaired bit from its median over the swarm",
+    "differing_bits": "the mean number of a salp's bits that differ from the best packing's",
+}
 _LEAST_WIDTH = 1.7  # of a panel, in inches
 
 
@@ -49,6 +49,13 @@ def listed(plan: Plan, runs: Runs) -> pd.DataFrame:
 def _of_those_with(runs: Runs, recorded: Collection[Series]) -> Runs:
     keys = {series.algorithm for series in recorded}
     return runs.restrict(runs.selection.where(lambda algorithm: algorithm.key in keys))
+
+
+def _chosen_quantities(plan: Plan, known: Sequence[str]) -> Sequence[str]:
+    for name in plan.config.figure_quantities:
+        if name not in known:
+            raise unknown_name("quantity in figure_quantities:", name, known)
+    return plan.config.figure_quantities or known
 
 
 def _evaluations_axis(panel: Axes) -> None:
@@ -77,8 +84,9 @@ def curves(plan: Plan, runs: Runs) -> Figure:
     if not recorded:
         raise TooFewError(f"No run has recorded anything. {_HOW}")
     looks = highlighted(plan, runs)
-    runs = _of_those_with(runs, recorded)
-    names = list(dict.fromkeys(series.name for series in recorded))
+    known = list(dict.fromkeys(series.name for series in recorded))
+    names = _chosen_quantities(plan, known)
+    runs = _of_those_with(runs, [series for series in recorded if series.name in names])
     places = {f"{name} on {each}": (each, name) for each in runs.names for name in names}
     panels = _Panels("panels", {title: title for title in places})
     panels.quantities = len(names)
@@ -97,8 +105,9 @@ def curves(plan: Plan, runs: Runs) -> Figure:
                 panel.plot(at, median, **looks[key].line() | lone_point)
                 panel.fill_between(at, low, high, color=looks[key].color, alpha=0.15, linewidth=0)
             _evaluations_axis(panel)
-    if "packing_diversity" in names:
-        figure.remark = _OF_SALPS
+    meanings = [f"{name} is {_OF_SALPS[name]}" for name in names if name in _OF_SALPS]
+    if meanings and _OF_SALPS.keys() <= set(known):
+        figure.remark = f"For the salps, {'; '.join(meanings)}."
     figure.about = runs.selection
     return figure
 

@@ -23,7 +23,7 @@ from dkp.study.snapshot import snapshot
 _ROOM_FOR_LEFT_OUT = 150  # characters of a caption
 _MORE_ROOM = (
     "Its caption says so. For more room, raise style.width or lower style.font_size; "
-    "figure_instances chooses the instances that get a panel."
+    "figure_instances and figure_quantities choose what gets a panel."
 )
 _SEE_THE_WARNINGS = "The notes under the study's tables have warnings about these runs."
 

@@ -116,6 +116,7 @@ class Config:
     alpha: float
     margin: float | None
     figure_instances: tuple[str, ...] | None
+    figure_quantities: tuple[str, ...]
     published: PublishedFile | None
     exact: ExactLimits
     style: Style
@@ -140,6 +141,7 @@ class Config:
             alpha=settings["alpha"],
             margin=settings["margin"],
             figure_instances=None if shown is None else tuple(shown),
+            figure_quantities=tuple(settings["figure_quantities"] or ()),
             published=PublishedFile.from_settings(settings["published"]),
             exact=settings["exact"],
             style=settings["style"],
