@@ -4,6 +4,7 @@ from scipy import stats
 
 import dkp
 from dkp.kernel.jit import kernel
+from dkp.kernel.simd import LANES
 from dkp.solvers import noisy_greedy
 from dkp.solvers.options import NoisyGreedy
 from dkp.solvers.protocol import Run
@@ -23,7 +24,9 @@ def candidates():
         control = noisy_greedy.new_control(INSTANCE, NoisyGreedy(**options), Run(key=key))
         draw(control, done)
         words = control.candidates.bits[..., : INSTANCE.groups]
-        lanes = [words[row // 64] >> np.uint64(row % 64) & 1 for row in range(control.population)]
+        lanes = [
+            words[row // LANES] >> np.uint64(row % LANES) & 1 for row in range(control.population)
+        ]
         return np.array([low + 2 * high for low, high in lanes], int)
 
     return drawn

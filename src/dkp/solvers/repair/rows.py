@@ -1,7 +1,7 @@
 """Repairing rows of choices. They become the lanes of `candidates`, and then rows again.
 
-A word has a bit for each of 64 rows. Its bytes are made first, from eight rows each, since a vector
-holds eight times as many bytes as words.
+A word has a bit for each of `LANES` rows. Its bytes are made first, from eight rows each, since a
+vector holds eight times as many bytes as words.
 """
 
 import threading
