@@ -106,7 +106,8 @@ def curves(plan: Plan, runs: Runs) -> Figure:
                 panel.fill_between(at, low, high, color=looks[key].color, alpha=0.15, linewidth=0)
             _evaluations_axis(panel)
     meanings = [f"{name} is {_OF_SALPS[name]}" for name in names if name in _OF_SALPS]
-    if meanings and _OF_SALPS.keys() <= set(known):
+    salps_have_recorded = all(name in known for name in _OF_SALPS)
+    if meanings and salps_have_recorded:
         figure.remark = f"For the salps, {'; '.join(meanings)}."
     figure.about = runs.selection
     return figure

@@ -10,6 +10,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from dkp.common.notices import distinct
 from dkp.errors import InputError
 from dkp.outside.layout import Description
 from dkp.outside.paths import as_glob, fixed_part, zip_of
@@ -62,17 +63,18 @@ def _csv_options(raw: RawTable, names: Names) -> Iterator[str]:
         yield f"encoding={raw.source.encoding!r}"
 
 
-def _examples(error: UnclearError, names: Names) -> Iterator[str]:
-    """Yield comments with code for the values, for the kind of file that was refused."""
+def _examples(error: UnclearError, names: Names) -> dict[str, str]:
+    """Return code for VALUES, and the use of each, for the kind of file that was refused."""
+    if examples := _BY_SUFFIX.get(error.file.suffix.lower()):
+        return examples
     raw = error.raw
     options = "".join(f", {option}" for option in _csv_options(raw, names)) if raw else ""
     encoding = repr(raw.source.encoding if raw else "utf-8")
-    for code, use in _BY_SUFFIX.get(error.file.suffix.lower(), _FOR_TEXT).items():
-        yield f"#   {code.format(options=options, encoding=encoding)}  # {use}"
+    return {code.format(options=options, encoding=encoding): use for code, use in _FOR_TEXT.items()}
 
 
-def _finding(file: Path, path: str) -> list[str]:
-    """Return the code up to a loop over those files of an entry that are of this one's kind."""
+def _loop_over_files(file: Path, path: str) -> list[str]:
+    """Return the start of a loop over the files under `path` that have the suffix of `file`."""
     archive = zip_of(file)
     top = archive or fixed_part(path)
     if top == file:
@@ -96,8 +98,9 @@ def _instance(description: Description, files: list[Path], names: Names) -> str:
     in_paths = [names.split(file.as_posix())[0] or "" for file in files]
     if not all(in_paths):
         return "'NAME'"
-    longest_first = sorted(dict.fromkeys(in_paths), key=len, reverse=True)
-    return f"re.search({'|'.join(map(re.escape, longest_first))!r}, str(file), re.I)[0]"
+    longest_first = sorted(distinct(in_paths), key=len, reverse=True)
+    pattern = "|".join(map(re.escape, longest_first))
+    return f"re.search({pattern!r}, str(file), re.I)[0]"
 
 
 def pandas_lines(
@@ -107,7 +110,7 @@ def pandas_lines(
     of_its_kind = [file for file, _ in files if file.suffix == error.file.suffix]
     for_each_file = [
         "# The final value of each run in the file. For example:",
-        *_examples(error, names),
+        *(f"#   {example}  # {use}" for example, use in _examples(error, names).items()),
         "runs = pd.DataFrame({'value': VALUES})",
         f"runs['instance'] = {_instance(description, of_its_kind, names)}  # or one for each run",
         f"runs['algorithm'] = {description.label or 'NAME'!r}  # likewise",
@@ -115,13 +118,13 @@ def pandas_lines(
     ]
     code = [
         "tables = []",
-        *_finding(error.file, description.path),
+        *_loop_over_files(error.file, description.path),
         *(f"    {line}" for line in for_each_file),
         "plain = pd.concat(tables)",
         "plain['seed'] = plain.groupby(['instance', 'algorithm']).cumcount() + 1",
         f"plain.to_csv({_OUTPUT!r}, index=False, mode='x')",
     ]
-    imports = {line: None for use, line in _IMPORTS.items() if use in "\n".join(code)}
+    imports = distinct(line for use, line in _IMPORTS.items() if use in "\n".join(code))
     return [
         "The plain table is always read. To write it, put in VALUES and each NAME below. Then",
         f"check it with dkp inspect {_OUTPUT}, and use the entry {{runs: {_OUTPUT}}}:",

@@ -100,7 +100,7 @@ def fixed_part(path: str) -> Path:
     """Return the part of a path before its first pattern or wildcard."""
     if Path(path).exists():
         return Path(path)
-    return Path(*takewhile(lambda p: not glob.has_magic(_WILDCARD.sub("*", p)), Path(path).parts))
+    return Path(*takewhile(lambda p: not glob.has_magic(as_glob(p)), Path(path).parts))
 
 
 def _is_selected(path: str, name: Path) -> bool:

@@ -91,7 +91,7 @@ class TableReading:
         return [place for place in spare if self.table.column(place)]
 
     def unused(self) -> list[int]:
-        """Return those of them that do more than number the rows."""
+        """Return the places of the columns without a role, less any that only number the rows."""
         return [place for place in self.without_role() if not self.table.is_index(place)]
 
 

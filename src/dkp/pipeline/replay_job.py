@@ -57,14 +57,11 @@ def _failure(plan: Plan, algorithms: list[AlgorithmEntry]) -> str:
     lines = [f"the stored runs of {labels} do not repeat, so do not trust their tables."]
     if stale := Stamps(plan).outdated():
         lines.append(f"Out of date, and without the mark until made again: {names_of(stale)}")
-    return "\n".join(
-        [
-            *lines,
-            "Likely causes:",
-            *(f"  - {cause}" for cause in dict.fromkeys(causes)),
-            f"Once that is mended, remove them and run again: {removal_command(plan, algorithms)}",
-        ]
-    )
+    lines.append("Likely causes:")
+    lines += [f"  - {cause}" for cause in dict.fromkeys(causes)]
+    removal = removal_command(plan, algorithms)
+    lines.append(f"Once that is mended, remove them and run again: {removal}")
+    return "\n".join(lines)
 
 
 def replay(jobs: Jobs, processes: int) -> None:

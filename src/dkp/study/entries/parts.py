@@ -50,15 +50,19 @@ class UserParts(UserFunction):
         return replace(self, options=others | changed)
 
     def _defaults(self) -> dict[str, str]:
-        """Return each default by its option, or by such as "rate of spiral" where parts differ."""
+        """Return the default of each option.
+
+        If two parts have different defaults for `rate`, the keys name the part: "rate of spiral".
+        """
         of_loop = self._defaults_of_the_loop()
         of_parts = {part: stated_defaults(Path(self.file), part) for part in self.own_parts}
         defaults = dict(of_loop)
         for part, own in of_parts.items():
             for name, text in own.items():
-                every = {each[name] for each in (of_loop, *of_parts.values()) if name in each}
-                differ = len(every) > 1 and name not in self.options
-                defaults[f"{name} of {part}" if differ else name] = text
+                texts = {each[name] for each in (of_loop, *of_parts.values()) if name in each}
+                is_ambiguous = len(texts) > 1 and name not in self.options
+                key = f"{name} of {part}" if is_ambiguous else name
+                defaults[key] = text
         return defaults
 
     def _defaults_of_the_loop(self) -> dict[str, str]:
